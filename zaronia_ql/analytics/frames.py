@@ -13,7 +13,7 @@ from zaronia_ql.pricing.periods import check_traded
 from zaronia_ql.pricing.problems import Problems
 from zaronia_ql.trades.batches import Batch, batches
 from zaronia_ql.trades.book import Book, TradesLike, read_book
-from zaronia_ql.values.errors import Failures, InputError, choose, listed
+from zaronia_ql.values.errors import Failures, InputError, collects, listed
 
 Errors = Literal["raise", "collect"]
 Calculation = Callable[[Batch[Any], Problems], list[Columns]]
@@ -46,7 +46,7 @@ def in_passes(found: Sequence[Batch[Any]]) -> list[Batch[Any]]:
 
 def settle_failures(book: Book, failures: Failures, errors: Errors, mend: str = _COLLECT) -> None:
     """Raise for all failed trades at once, unless the caller asked to collect them."""
-    if choose("way to treat errors", errors, ("raise", "collect")) == "raise" and failures:
+    if not collects(errors) and failures:
         if len(book.ids) == 1:
             raise failures[0]
         raise InputError(

@@ -12,7 +12,7 @@ from zaronia_ql.conventions.jse import ATM, BondOptionConvention
 from zaronia_ql.jse.blocks import read_blocks
 from zaronia_ql.jse.cells import PRICE_VOLS, YIELD_VOLS, positive_rates, sound_rows
 from zaronia_ql.jse.futures import SYNONYMS, Futures, Surface
-from zaronia_ql.market.quotes import on_date
+from zaronia_ql.tables.dated import on_date
 from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.reader import TableLike, read_table, table_files
 from zaronia_ql.tables.table import Table

@@ -11,7 +11,7 @@ from zaronia_ql.jse.catalogue import Bonds
 from zaronia_ql.jse.cells import positive_rates, sound_rows
 from zaronia_ql.jse.days import Days
 from zaronia_ql.jse.formula import Settlement
-from zaronia_ql.market.quotes import on_date
+from zaronia_ql.tables.dated import on_date
 from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.reader import TableLike, read_table
 from zaronia_ql.values.errors import InputError, choose

@@ -27,7 +27,7 @@ from zaronia_ql.jse.swap_curve import read_swap_curve
 from zaronia_ql.jse.triggers import move_checks, trade_checks
 from zaronia_ql.market.market import Market
 from zaronia_ql.values.days import DateLike, parse_date
-from zaronia_ql.values.errors import InputError, choose, listed, unknown, warn
+from zaronia_ql.values.errors import Errors, InputError, choose, collects, listed, unknown, warn
 
 Kind = Literal["scheduled", "ad_hoc", "marks_only"]
 _NEEDED = {
@@ -105,7 +105,7 @@ def jse_marks(
     kind: Kind = "scheduled",
     example: bool = False,
     convention: Any = STANDARD,
-    errors: Literal["raise", "collect"] = "raise",
+    errors: Errors = "raise",
     **inputs: Any,
 ) -> JSEMarks:
     """Calibrate the JSE's bond option surface from contributed swaption volatilities, and mark positions on it.
@@ -124,7 +124,7 @@ def jse_marks(
     if as_of is None and not example:
         raise InputError("give a folder and the as-of date, or try the example")
     day, chosen = parse_date(EXAMPLE_DATE if as_of is None else as_of), choose("kind", kind, get_args(Kind))
-    collect = choose("way to treat errors", errors, ("raise", "collect")) == "collect"
+    collect = collects(errors)
     rules, inputs = (
         lookup(convention, BondOptionConvention),
         _gathered(EXAMPLE_FOLDER if example else folder, inputs, chosen),

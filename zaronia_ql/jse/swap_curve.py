@@ -16,8 +16,8 @@ from zaronia_ql.jse.bonds import rand_rates
 from zaronia_ql.jse.cells import positive_rates, sound_rows
 from zaronia_ql.jse.days import Days
 from zaronia_ql.market.market import Market
-from zaronia_ql.market.quotes import on_date
 from zaronia_ql.market.state import borrowed, state
+from zaronia_ql.tables.dated import on_date
 from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.reader import TableLike, read_table
 from zaronia_ql.values.errors import InputError, choose

@@ -14,7 +14,7 @@ from pydantic import BeforeValidator, model_validator
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR, TIME
 from zaronia_ql.dates.serials import SPAN, Floats, Serials, serial, to_ql
 from zaronia_ql.market.instruments import curve_name
-from zaronia_ql.market.quotes import on_date, says_illustrative
+from zaronia_ql.tables.dated import on_date, says_illustrative
 from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.reader import TableLike, read_table
 from zaronia_ql.values.days import LAST_YEAR

@@ -8,8 +8,8 @@ import pandas as pd
 from zaronia_ql.conventions.options import Decay
 from zaronia_ql.conventions.registry import currency_index
 from zaronia_ql.conventions.vocabulary import Currency
-from zaronia_ql.market.quotes import on_date, says_illustrative
 from zaronia_ql.tables.cells import coded
+from zaronia_ql.tables.dated import on_date, says_illustrative
 from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.reader import read_table
 from zaronia_ql.tables.table import Table

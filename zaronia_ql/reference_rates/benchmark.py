@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from typing import Literal
 
 import pandas as pd
 
@@ -23,7 +22,7 @@ from zaronia_ql.reference_rates.published import by_day, read_published, tenor_n
 from zaronia_ql.reference_rates.transactions import EXAMPLE_FOLDER, read_transactions
 from zaronia_ql.tables.reader import TableLike
 from zaronia_ql.values.days import DateLike, parse_date
-from zaronia_ql.values.errors import InputError, choose, listed, warn
+from zaronia_ql.values.errors import Errors, InputError, collects, listed, warn
 from zaronia_ql.values.fields import several
 
 
@@ -81,7 +80,7 @@ def benchmark(
     end: DateLike = None,
     tenors: str | Sequence[str] = (),
     holidays: HolidaysLike = None,
-    errors: Literal["raise", "collect"] = "raise",
+    errors: Errors = "raise",
 ) -> Benchmark:
     """Determine a benchmark on every business day from the first transaction to the last.
 
@@ -97,7 +96,7 @@ def benchmark(
         tenors: the tenors to report. The others still serve contingency.
         errors: `collect` keeps the row of a day that has no rate, with the reason in `error`.
     """
-    collect = choose("way to treat errors", errors, ("raise", "collect")) == "collect"
+    collect = collects(errors)
     convention = benchmark_convention(name)
     wanted = [tenor_named(tenor, convention) for tenor in several(tenors)] or convention.tenors
     calendar = business_calendar(convention.calendar, read_holidays(holidays))

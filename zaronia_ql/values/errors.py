@@ -6,7 +6,7 @@ import unicodedata
 import warnings
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from pydantic import ValidationError
 
@@ -68,6 +68,14 @@ def choose(what: str, given: object, known: Iterable[str]) -> str:
     if key(given) not in names:
         raise unknown(what, given, names.values())
     return names[key(given)]
+
+
+Errors = Literal["raise", "collect"]
+
+
+def collects(errors: Errors) -> bool:
+    """Whether the caller wants a row for each failure, in place of an error."""
+    return choose("way to treat errors", errors, ("raise", "collect")) == "collect"
 
 
 def listed(problems: Sequence[str], limit: int = 200) -> str:
