@@ -62,6 +62,11 @@ def test_a_users_own_toml(write):
         zq.convention(path)
 
 
+def test_a_row_may_be_the_same_as_another_tables(write):
+    path = write("desk.toml", '[A]\nbased_on = "ZAR-OIS"\nday_count = { same_as = "USD-OIS.day_count" }')
+    assert zq.convention(path).day_count == "ACT/360"
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -69,6 +74,7 @@ def test_a_users_own_toml(write):
         ("[A]\nlookback = 5", "based_on"),
         ('version = 2\n[A]\nbased_on = "ZAR-OIS"', "upgrade"),
         ("lookback = 5", "under a heading"),
+        ('[A]\nbased_on = "ZAR-OIS"\nlookback = { same_as = "USD-OIS.lookbak" }', "did you mean lookback"),
         ("[A", "not valid TOML"),
         ('[A]\nbased_on = "ZAR-OIS"\ncalendar = "ZAJ0"', "did you mean ZAJO"),
     ],

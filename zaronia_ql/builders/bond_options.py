@@ -68,10 +68,7 @@ class OnMarket:
 
     def forward_price(self, settle: date) -> float:
         bond, spot = self.bond, self.settles(self.market.as_of)
-        received = [
-            bond.calendar.adjust(bond.coupon_date(k), "Following")
-            for k in range(bond.coupons_due(settle), bond.coupons_due(spot))
-        ]
+        received = [bond.payment_date(k) for k in range(bond.coupons_due(settle), bond.coupons_due(spot))]
         coupons = bond.half_coupon * sum(map(self._carry, received))
         return (bond.price(spot, self.spot_yield) * self._carry(spot) - coupons) / self._carry(settle)
 

@@ -100,3 +100,7 @@ class TreasuryOptionConvention(OptionRules):
     """Decimals of a settled price per 100, for a bond that is not near maturity."""
     cash_decimals: Decimals
     """Decimals of a settled amount."""
+    coupon_convention: BusinessDayRule = "Following"
+    """How the payment of a coupon or of the principal moves from a closed day."""
+    record_convention: BusinessDayRule = "Preceding"
+    """How a record date moves from a closed day."""

@@ -51,7 +51,10 @@ def display(value: object) -> str:
 
 
 class Convention(Frozen):
-    """One column of a published convention table."""
+    """One column of a published convention table.
+
+    A row that was added after format version 1 has a default: the value that files without it were computed with.
+    """
 
     version: Version = FORMAT_VERSION
     kind: str

@@ -8,6 +8,7 @@ from pydantic import model_validator
 from zaronia_ql.conventions.afma import SettlementStyle, TermCapConvention
 from zaronia_ql.conventions.base import DESCRIBES, Convention
 from zaronia_ql.conventions.linear import TermSwapConvention
+from zaronia_ql.conventions.registry import lookup
 from zaronia_ql.conventions.rules import AcfrRules, TermRules
 from zaronia_ql.conventions.vocabulary import BusinessDayRule
 from zaronia_ql.values.errors import InputError
@@ -77,8 +78,6 @@ class JibarRules(TermRules):
     @cached_property
     def fallback_rules(self) -> FallbackConvention:
         """The fallback's table, with this one's changes."""
-        from zaronia_ql.conventions.registry import lookup
-
         months = parse_period(self.accrual_period).months
         changes = {f"spread_{months}m": self.fallback_spread, "cessation_date": self.cessation_date}
         given = {name: value for name, value in changes.items() if value is not None}

@@ -100,6 +100,10 @@ class BondOptionConvention(Convention):
     """The day count of both legs of a Jibar swap."""
     jibar_business_day_convention: BusinessDayRule
     """How a Jibar swap's dates move off closed days."""
+    jibar_spot_lag: BusinessDays = 0
+    """Business days from the calibration to the start of the curve's Jibar deposits and swaps."""
+    jibar_end_of_month: bool = False
+    """Whether one of those that starts on a month's last business day also ends on one."""
 
     outlier_distance: Threshold
     """A yield volatility this far from the median, or further, is excluded."""

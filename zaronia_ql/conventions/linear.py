@@ -1,8 +1,9 @@
-"""Models of the tables for indexes, swaps and their market segments."""
+"""Models of the tables for swaps and their market segments."""
 
 from typing import Annotated, Literal
 
 from zaronia_ql.conventions.base import DESCRIBES, Convention
+from zaronia_ql.conventions.registry import lookup
 from zaronia_ql.conventions.rules import (
     AcfrRules,
     DateRules,
@@ -11,34 +12,8 @@ from zaronia_ql.conventions.rules import (
     SingleIndexRules,
     TermRules,
 )
-from zaronia_ql.conventions.vocabulary import BusinessDayRule, CalendarName, Currency, DayCount
-from zaronia_ql.values.fields import SEVERAL, BusinessDays, Date, Decimals, PeriodText, Rate, TenorText, one_of
-
-
-class IndexConvention(Convention):
-    """An interest rate index."""
-
-    kind: Literal["index"] = "index"
-    currency: Currency
-    """The index's currency."""
-    calendar: CalendarName
-    """The days that have a fixing."""
-    day_count: DayCount
-    """The day count on which a fixing accrues."""
-    tenor: PeriodText | None = None
-    """The length of a term rate. An overnight rate has none."""
-    swap: Annotated[str | None, DESCRIBES] = None
-    """The convention of swaps on this index."""
-    usual_range: Annotated[tuple[Rate, Rate], DESCRIBES]
-    """The levels by which a file's bare numbers are told to be percent or decimals."""
-    near_zero_until: Annotated[Date | None, DESCRIBES] = None
-    """Up to this date the index may also have been just above zero."""
-    policy_meetings: Annotated[tuple[Date, ...], DESCRIBES] = ()
-    """The days on which the central bank announces its policy rate."""
-    policy_lag: BusinessDays | None = None
-    """Business days from such an announcement to the first day of the new rate."""
-    business_day_convention: BusinessDayRule | None = None
-    """How a term rate's end moves from a closed day."""
+from zaronia_ql.conventions.vocabulary import Currency, DayCount
+from zaronia_ql.values.fields import SEVERAL, BusinessDays, Decimals, PeriodText, TenorText, one_of
 
 
 class SegmentConvention(Convention):
@@ -77,8 +52,6 @@ class OISConvention(SingleIndexRules):
     @property
     def standard_tenors(self) -> tuple[str, ...]:
         """The quoted tenors of all its segments."""
-        from zaronia_ql.conventions.registry import lookup
-
         return tuple(t for name in self.segments for t in lookup(name, SegmentConvention).standard_tenors)
 
 

@@ -9,54 +9,16 @@ from typing import Any, TypeVar
 
 from pydantic.json_schema import models_json_schema
 
-from zaronia_ql.conventions.afma import (
-    BermudanConvention,
-    TermCapConvention,
-    TermSwaptionConvention,
-    TreasuryOptionConvention,
-)
 from zaronia_ql.conventions.base import Convention, Source
-from zaronia_ql.conventions.benchmarks import AveragesConvention, OvernightBenchmarkConvention, TermBenchmarkConvention
-from zaronia_ql.conventions.jibar import FallbackConvention, JibarCapConvention, JibarSwapConvention
-from zaronia_ql.conventions.jse import BondConvention, BondOptionConvention
-from zaronia_ql.conventions.linear import (
-    CCBSConvention,
-    FXSwapConvention,
-    IndexConvention,
-    OISConvention,
-    SegmentConvention,
-    TermSwapConvention,
-)
-from zaronia_ql.conventions.options import CapConvention, SwaptionConvention
+from zaronia_ql.conventions.indexes import IndexConvention
 from zaronia_ql.values.errors import InputError, choose, key, unknown
 from zaronia_ql.values.frozen import FORMAT_VERSION, check_version
 from zaronia_ql.values.text import decode, read_bytes
 
 C = TypeVar("C", bound=Convention)
 
-_MODELS: tuple[type[Convention], ...] = (
-    IndexConvention,
-    SegmentConvention,
-    OISConvention,
-    FXSwapConvention,
-    CCBSConvention,
-    CapConvention,
-    SwaptionConvention,
-    TermSwapConvention,
-    TermCapConvention,
-    TermSwaptionConvention,
-    BermudanConvention,
-    TreasuryOptionConvention,
-    OvernightBenchmarkConvention,
-    TermBenchmarkConvention,
-    AveragesConvention,
-    BondConvention,
-    BondOptionConvention,
-    FallbackConvention,
-    JibarSwapConvention,
-    JibarCapConvention,
-)
-KINDS = {str(model.model_fields["kind"].default): model for model in _MODELS}
+KINDS: dict[str, type[Convention]] = {}
+"""The model of each kind of table. The package fills it, as models look each other's tables up here."""
 _CITATION = ("paper", "table", "section")
 _MAX_BYTES = 1_000_000
 
@@ -65,6 +27,13 @@ def _published_folder() -> Path:
     """Inside the package in a wheel; at the top of the checkout in an editable install."""
     installed = Path(__file__).parent / "published"
     return installed if installed.is_dir() else Path(__file__).parents[2] / "conventions"
+
+
+def _same_as(row: str, find: Callable[[str], Convention]) -> object:
+    """The value of another table's row, written as `JIBAR-SWAP.day_count`."""
+    name, _, feature = row.rpartition(".")
+    table = find(name)
+    return getattr(table, choose(f"field of {table.name}", feature, table.features()))
 
 
 def _entry(name: str, rows: dict[str, Any], citation: dict[str, Any], find: Callable[[str], Convention]) -> Convention:
@@ -79,8 +48,8 @@ def _entry(name: str, rows: dict[str, Any], citation: dict[str, Any], find: Call
     for feature, given in rows.items():
         if feature not in model.model_fields:
             raise unknown("field", feature, model.features())
-        cited = dict(given) if isinstance(given, dict) and "value" in given else {"value": given}
-        values[feature] = cited.pop("value")
+        cited = dict(given) if isinstance(given, dict) and given.keys() & {"value", "same_as"} else {"value": given}
+        values[feature] = _same_as(str(cited.pop("same_as")), find) if "same_as" in cited else cited.pop("value")
         if feature in model.features():
             # A value that names another paper, or is only a reading, takes no table from the file.
             own = "paper" in cited or set(cited) == {"reading"}
@@ -191,5 +160,5 @@ def indexes() -> tuple[IndexConvention, ...]:
 
 def json_schema() -> dict[str, Any]:
     """The JSON Schema that any convention's JSON satisfies."""
-    references, schema = models_json_schema([(model, "validation") for model in _MODELS], title="Convention")
+    references, schema = models_json_schema([(model, "validation") for model in KINDS.values()], title="Convention")
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", "anyOf": list(references.values()), **schema}

@@ -62,7 +62,8 @@ def _jibar(quotes: dict[Tenor, float], as_of: date, days: Days) -> SwapCurve:
     months, rule = parse_period(rules.jibar_period).months, QL_RULE[rules.jibar_business_day_convention]
     period, counter = ql.Period(months, ql.Months), day_counter(rules.jibar_day_count, days.calendar)
     # A name of its own keeps a user's Jibar fixings out of the curve.
-    index = ql.IborIndex("Jibar curve", period, 0, ql.ZARCurrency(), calendar, rule, False, counter)
+    lag, dating = rules.jibar_spot_lag, (calendar, rule, rules.jibar_end_of_month, counter)
+    index = ql.IborIndex("Jibar curve", period, lag, ql.ZARCurrency(), *dating)
 
     def helper(tenor: Tenor, rate: float) -> Any:
         quote, (forward, length) = ql.QuoteHandle(ql.SimpleQuote(rate)), tenor
@@ -71,10 +72,10 @@ def _jibar(quotes: dict[Tenor, float], as_of: date, days: Days) -> SwapCurve:
         if forward or length.days:
             raise InputError(f"{tenor} is no Jibar deposit of whole months, FRA or spot swap: remove it")
         if length.months <= months:
-            return ql.DepositRateHelper(quote, ql.Period(length.months, ql.Months), 0, calendar, rule, False, counter)
-        return ql.SwapRateHelper(
-            quote, ql.Period(length.months, ql.Months), calendar, period.frequency(), rule, counter, index
-        )
+            return ql.DepositRateHelper(quote, ql.Period(length.months, ql.Months), lag, *dating)
+        swap = (ql.Period(length.months, ql.Months), calendar, period.frequency(), rule, counter, index)
+        spot_start = (ql.QuoteHandle(), ql.Period(0, ql.Days), ql.YieldTermStructureHandle(), lag)
+        return ql.SwapRateHelper(quote, *swap, *spot_start, ql.Pillar.LastRelevantDate, ql.Date(), index.endOfMonth())
 
     with borrowed(state(as_of, {})):
         try:

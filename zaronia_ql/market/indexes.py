@@ -36,11 +36,11 @@ def make_index(name: str, calendar: Any, curve: Any) -> Any:
         return ql.IborIndex(
             family,
             period,
-            0,
+            terms.fixing_lag,
             ql_currency(terms.currency),
             calendar,
             QL_RULE[str(terms.business_day_convention)],
-            False,
+            terms.end_of_month,
             counter,
             curve_handle(curve),
         )

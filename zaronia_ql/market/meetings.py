@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from zaronia_ql.conventions.linear import IndexConvention
+from zaronia_ql.conventions.indexes import IndexConvention
 from zaronia_ql.dates.calendars import Calendar
 from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.reader import read_table

@@ -35,7 +35,11 @@ class TreasuryBond:
         return _HALF_YEAR.after(self.maturity, -before_maturity)
 
     def record_date(self, before_maturity: int) -> date:
-        return self.calendar.adjust(self.coupon_date(before_maturity) - timedelta(self.rules.record_days), "Preceding")
+        day = self.coupon_date(before_maturity) - timedelta(self.rules.record_days)
+        return self.calendar.adjust(day, self.rules.record_convention)
+
+    def payment_date(self, before_maturity: int) -> date:
+        return self.calendar.adjust(self.coupon_date(before_maturity), self.rules.coupon_convention)
 
     def _half_years_after_next(self, settle: date) -> int:
         count = max((self.maturity - settle).days // 184 - 1, 0)
@@ -52,7 +56,7 @@ class TreasuryBond:
         """Formulae 1 and 2 (basic and ex-interest), and 3 and 4 (near maturity)."""
         due, n = self.coupons_due(settle), self._half_years_after_next(settle)
         if due <= 1:
-            days = (self.calendar.adjust(self.maturity, "Following") - settle).days
+            days = (self.payment_date(0) - settle).days
             return (FACE + due * self.half_coupon) / (1 + bond_yield * days / DAYS_IN_YEAR)
         v, upcoming = 1 / (1 + bond_yield / 2), self.coupon_date(n)
         annuity = sum(v**k for k in range(1, n + 1))

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import NamedTuple
 
-from zaronia_ql.conventions.linear import IndexConvention
+from zaronia_ql.conventions.indexes import IndexConvention
 from zaronia_ql.values.fields import MAX_BLACK_VOL, MAX_NORMAL_VOL, MAX_SPREAD
 from zaronia_ql.values.numbers import MAX_RATE, Unit
 
