@@ -150,10 +150,6 @@ def model_fields(model):
             yield f"`{name}`", meaning, default
 
 
-INTERNAL = ("Fixings.require", "Fixings.on_open_days", "MissingFixingsError.joined", "Scenario.shift")
-"""Methods that the layers use between themselves, which are no part of the public API."""
-
-
 def members(cls):
     """A result's fields, and the methods and properties that the library defines."""
     if dataclasses.is_dataclass(cls):
@@ -162,7 +158,7 @@ def members(cls):
                 yield f"`.{node.target.id}`", following.value.value if isinstance(following, ast.Expr) else ""
     owners = [each for each in reversed(cls.__mro__) if each.__module__.startswith("zaronia_ql")]
     for name, member in {name: member for each in owners for name, member in vars(each).items()}.items():
-        if name.startswith(("_", "model_")) or f"{cls.__name__}.{name}" in INTERNAL:
+        if name.startswith(("_", "model_")):
             continue
         if isinstance(member, property | cached_property):
             yield f"`.{name}`", summary(member)

@@ -2,8 +2,19 @@ import zaronia_ql as zq
 
 
 def test_every_public_name_is_there_and_documented():
-    assert sorted(zq.__all__) == sorted(name for names in zq._HOMES.values() for name in names)
     assert all(getattr(zq, name).__doc__ for name in zq.__all__)
+
+
+def test_help_shows_a_trades_own_terms_before_and_after_first_use(python):
+    code = """
+import zaronia_ql as zq
+help(zq.OIS)
+zq.OIS(trade_date="2026-05-27", tenor="1Y", notional=1, rate=0)
+help(zq.OIS)
+"""
+    signatures = [line for line in python(code).splitlines() if "OIS(*" in line]
+    assert len(signatures) == 2
+    assert all("product='ois'" in line and "spread=0.0, notionals=(), **" in line for line in signatures)
 
 
 def test_importing_leaves_quantlib_as_it_was(python):

@@ -3,8 +3,7 @@ from datetime import UTC, date, datetime
 
 import pytest
 import QuantLib as ql
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import zaronia_ql as zq
 from tests import oracle

@@ -5,8 +5,7 @@ from datetime import date
 import pandas as pd
 import pytest
 import QuantLib as ql
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import zaronia_ql as zq
 from tests.markets import history, two_curves

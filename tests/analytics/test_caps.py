@@ -5,8 +5,7 @@ from decimal import Decimal
 import numpy as np
 import pytest
 import QuantLib as ql
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import zaronia_ql as zq
 from tests import oracle

@@ -5,8 +5,7 @@ from decimal import Decimal
 
 import pandas as pd
 import pytest
-from hypothesis import example, given
-from hypothesis import strategies as st
+from hypothesis import example, given, strategies as st
 
 import zaronia_ql as zq
 from tests import oracle

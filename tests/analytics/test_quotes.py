@@ -1,8 +1,7 @@
 from datetime import date
 
 import pytest
-from hypothesis import assume, given, settings
-from hypothesis import strategies as st
+from hypothesis import assume, given, settings, strategies as st
 
 import zaronia_ql as zq
 from tests import oracle

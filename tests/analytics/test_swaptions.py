@@ -4,8 +4,7 @@ from datetime import UTC, date, datetime
 import holidays
 import pytest
 import QuantLib as ql
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import zaronia_ql as zq
 from tests import oracle

@@ -4,8 +4,7 @@ from datetime import date
 import numpy as np
 import pytest
 import QuantLib as ql
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import zaronia_ql as zq
 from tests import oracle

@@ -2,8 +2,7 @@ from datetime import date
 
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import zaronia_ql as zq
 from tests import oracle

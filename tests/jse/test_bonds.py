@@ -7,8 +7,7 @@ from decimal import Decimal
 import pandas as pd
 import pytest
 import QuantLib as ql
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from pytest import approx
 
 import zaronia_ql as zq

@@ -5,8 +5,7 @@ from datetime import date, timedelta
 import pandas as pd
 import pytest
 import QuantLib as ql
-from hypothesis import example, given, settings
-from hypothesis import strategies as st
+from hypothesis import example, given, settings, strategies as st
 
 import zaronia_ql as zq
 from tests import oracle

@@ -3,8 +3,7 @@
 from fractions import Fraction as F
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import zaronia_ql as zq
 from tests.reference_rates.deals import deal, decimal, frame, on, published, spread_over_banks, trimmed_mean

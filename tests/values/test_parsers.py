@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import QuantLib as ql
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from zaronia_ql import InputError
 from zaronia_ql.values.days import parse_date

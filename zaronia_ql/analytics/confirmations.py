@@ -17,13 +17,14 @@ from zaronia_ql.trades.options import Option
 from zaronia_ql.trades.swaptions import Swaption
 from zaronia_ql.values.days import DateLike, parse_date
 from zaronia_ql.values.errors import InputError, key, listed
+from zaronia_ql.values.saved import Saved
 
 Items = dict[str, str | None]
 _NOT_DISCOUNTED = "FRA Yield Discounting will not apply. State this where the 2006 ISDA Definitions govern."
 
 
 @dataclass(frozen=True)
-class Confirmation:
+class Confirmation(Saved):
     """One trade's items, in the paper's order. An item that the trade does not give is None."""
 
     id: str

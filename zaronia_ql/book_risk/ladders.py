@@ -116,7 +116,7 @@ def risk(trades: TradesLike, market: Market, *, by: str = "id", errors: Errors =
 def gamma(trades: TradesLike, market: Market, *, by: str = "id", errors: Errors = "raise") -> pd.DataFrame:
     """`delta` for +1bp in every swap rate at once, and `gamma`, the change in that delta for +1bp."""
     inner = live(market)
-    markets = [inner.shifted(Scenario.parallel(size).shift(inner)) for size in (BASIS_POINT, -BASIS_POINT)]
+    markets = [inner.shifted(Scenario.parallel(size)._shift(inner)) for size in (BASIS_POINT, -BASIS_POINT)]
 
     def measure(position: Position, totals: Any, problems: Problems) -> list[Any]:
         found = position.values([*markets, inner], problems, np.array([[0.5, 1], [-0.5, 1], [0, -2]]), totals)

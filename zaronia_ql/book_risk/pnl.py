@@ -30,7 +30,7 @@ def _profits(
     """One task: each position's trades or totals, by scenario."""
     inner, failures, found = live(market), Failures(), []
     with inner.active():
-        shifts = [scenario.shift(inner) for scenario in chosen]
+        shifts = [scenario._shift(inner) for scenario in chosen]
         markets = [inner.shifted(shift) for shift in shifts]
         for position, totals in held:
             moved = [at for at, shift in enumerate(shifts) if shift.touches(inner.data) & position.curves]

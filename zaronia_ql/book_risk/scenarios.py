@@ -19,8 +19,9 @@ from zaronia_ql.tables.units import SPREAD
 from zaronia_ql.values.days import DateLike, parse_date
 from zaronia_ql.values.errors import InputError, choose, listed, warn
 from zaronia_ql.values.fields import Rate, Version
-from zaronia_ql.values.frozen import FORMAT_VERSION, Frozen
+from zaronia_ql.values.frozen import Frozen
 from zaronia_ql.values.numbers import BASIS_POINT, clean, parse_rate
+from zaronia_ql.values.saved import FORMAT_VERSION
 
 _POLICY_INDEX = "ZARONIA"
 _TARGETS = (*INSTRUMENTS, "all", "mpc")
@@ -131,7 +132,7 @@ class Scenario(Frozen):
             for start, end in zip(days, list(days)[horizon:], strict=False)
         ]
 
-    def shift(self, market: LiveMarket) -> Shift:
+    def _shift(self, market: LiveMarket) -> Shift:
         quotes: dict[int, float] = defaultdict(float)
         zero_rates: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
         moves: dict[int, float] = defaultdict(float)

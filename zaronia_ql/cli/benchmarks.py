@@ -69,7 +69,7 @@ def benchmark(
     """Determine a SARB benchmark from transactions, by the draft methodology of June 2020."""
     from zaronia_ql.reference_rates.transactions import EXAMPLE_FOLDER
     from zaronia_ql.tables.reader import VERSION_COLUMN
-    from zaronia_ql.values.frozen import FORMAT_VERSION
+    from zaronia_ql.values.saved import FORMAT_VERSION
 
     check_plot(plot)
     if example == (transactions is not None):

@@ -7,8 +7,9 @@ from pydantic import Field
 
 from zaronia_ql.values.errors import unknown
 from zaronia_ql.values.fields import Version
-from zaronia_ql.values.frozen import FORMAT_VERSION, Frozen
+from zaronia_ql.values.frozen import Frozen
 from zaronia_ql.values.markup import html_table
+from zaronia_ql.values.saved import FORMAT_VERSION
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -103,6 +104,12 @@ class Convention(Frozen):
             | self.source(name).model_dump()
             for name in self.features()
         )
+
+    def _saved_name(self) -> str:
+        return self.kind
+
+    def _saved(self) -> dict[str, Any]:
+        return self.model_dump()
 
     def _heading(self) -> str:
         return f"{self.name}: {self.title}" if self.title else self.name

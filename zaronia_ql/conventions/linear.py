@@ -13,7 +13,7 @@ from zaronia_ql.conventions.rules import (
     TermRules,
 )
 from zaronia_ql.conventions.vocabulary import Currency, DayCount
-from zaronia_ql.values.fields import SEVERAL, BusinessDays, Decimals, PeriodText, TenorText, one_of
+from zaronia_ql.values.fields import SEVERAL, Decimals, PeriodText, TenorText, one_of
 
 
 class SegmentConvention(Convention):

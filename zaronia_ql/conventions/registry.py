@@ -12,7 +12,7 @@ from pydantic.json_schema import models_json_schema
 from zaronia_ql.conventions.base import Convention, Source
 from zaronia_ql.conventions.indexes import IndexConvention
 from zaronia_ql.values.errors import InputError, choose, key, unknown
-from zaronia_ql.values.frozen import FORMAT_VERSION, check_version
+from zaronia_ql.values.saved import FORMAT_VERSION, check_version
 from zaronia_ql.values.text import decode, read_bytes
 
 C = TypeVar("C", bound=Convention)

@@ -21,6 +21,7 @@ from zaronia_ql.values.days import DateLike, parse_date
 from zaronia_ql.values.errors import InputError, warn
 from zaronia_ql.values.fields import MAX_SPREAD
 from zaronia_ql.values.numbers import exact, parse_amount, parse_rate
+from zaronia_ql.values.saved import Saved
 
 _OVERRIDES = (
     "lookback",
@@ -35,7 +36,7 @@ _OVERRIDES = (
 
 
 @dataclass(frozen=True)
-class Compounding:
+class Compounding(Saved):
     """A period's realised rate, rounded and unrounded, and the days that made it."""
 
     index: str

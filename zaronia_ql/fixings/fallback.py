@@ -20,6 +20,7 @@ from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.fields import MAX_SPREAD
 from zaronia_ql.values.numbers import parse_rate
 from zaronia_ql.values.periods import parse_period
+from zaronia_ql.values.saved import Saved
 
 
 def _calendar(rules: FallbackConvention, holidays: Holidays) -> Calendar:
@@ -47,7 +48,7 @@ def windows(
 
 
 @dataclass(frozen=True)
-class FallbackRate:
+class FallbackRate(Saved):
     """The fallback rate for one Jibar fixing, and the days that made it."""
 
     tenor: str

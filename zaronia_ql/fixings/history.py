@@ -12,11 +12,14 @@ from zaronia_ql.conventions.registry import index_convention
 from zaronia_ql.dates.calendars import Calendar
 from zaronia_ql.values.errors import InputError, listed, warn
 from zaronia_ql.values.fields import Date, Rate, Version
-from zaronia_ql.values.frozen import FORMAT_VERSION, Frozen
+from zaronia_ql.values.frozen import Frozen
+from zaronia_ql.values.saved import FORMAT_VERSION
 
 
 class MissingFixingsError(InputError):
     """Fixings that a calculation needs are not in the history. `gaps` has them all, by index."""
+
+    __module__ = "zaronia_ql"
 
     def __init__(self, gaps: Mapping[str, Iterable[date]]) -> None:
         self.gaps = {index: tuple(sorted(set(days))) for index, days in gaps.items()}
@@ -27,6 +30,7 @@ class MissingFixingsError(InputError):
         return f"{missing}. Add the published rates to the fixings, or a closed day to the holidays"
 
     def joined(self, other: "MissingFixingsError") -> "MissingFixingsError":
+        """One error with the gaps of both."""
         return MissingFixingsError(
             {name: self.gaps.get(name, ()) + other.gaps.get(name, ()) for name in self.gaps | other.gaps}
         )

@@ -11,8 +11,8 @@ from zaronia_ql.jse.blend import weights
 from zaronia_ql.jse.contributions import strike_name
 from zaronia_ql.jse.futures import Futures, Node, Surface
 from zaronia_ql.jse.screening import Entry
-from zaronia_ql.values.frozen import FORMAT_VERSION
 from zaronia_ql.values.periods import Period
+from zaronia_ql.values.saved import FORMAT_VERSION
 
 _COLUMNS = {
     "surface": "expiry bond moneyness strike future_yield modified_duration yield_vol price_vol old_price_vol "

@@ -13,8 +13,9 @@ from zaronia_ql.conventions.registry import lookup
 from zaronia_ql.values.days import parse_date
 from zaronia_ql.values.errors import InputError, shown
 from zaronia_ql.values.fields import Date, Rate, Version
-from zaronia_ql.values.frozen import FORMAT_VERSION, Frozen
+from zaronia_ql.values.frozen import Frozen
 from zaronia_ql.values.numbers import clean
+from zaronia_ql.values.saved import FORMAT_VERSION
 
 STANDARD = "JSE-BOND"
 FACE = 100

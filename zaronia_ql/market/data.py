@@ -16,7 +16,8 @@ from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.reader import table_files
 from zaronia_ql.values.errors import InputError, key, warn
 from zaronia_ql.values.fields import Date, Version
-from zaronia_ql.values.frozen import FORMAT_VERSION, Frozen
+from zaronia_ql.values.frozen import Frozen
+from zaronia_ql.values.saved import FORMAT_VERSION
 
 EXAMPLE_FOLDER = Path(__file__).parent / "example"
 EXAMPLE_DATE = date(2026, 5, 27)

@@ -29,9 +29,10 @@ from zaronia_ql.market.vols import read_vols
 from zaronia_ql.values.days import DateLike, parse_date
 from zaronia_ql.values.errors import InputError, explain
 from zaronia_ql.values.markup import html_table
+from zaronia_ql.values.saved import Saved
 
 
-class Market:
+class Market(Saved):
     """Quotes, curves and fixings on one date. Each curve is built when it is first needed.
 
     Args:
@@ -157,8 +158,12 @@ class Market:
         market._live = LiveMarket(data, {}, {})
         return market
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return self.from_json, (self.to_json(),)
+    def _saved(self) -> dict[str, Any]:
+        return {"json": self.to_json()}
+
+    @classmethod
+    def _from_saved(cls, saved: dict[str, Any]) -> Self:
+        return cls.from_json(saved["json"])
 
     def __repr__(self) -> str:
         fixings = [f"{name} to {each.rates[-1][0]}" for name, each in self._live.histories.items() if each.rates]

@@ -8,7 +8,7 @@ import pandas as pd
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR
 from zaronia_ql.market.live_market import LiveMarket
 from zaronia_ql.tables.reader import VERSION_COLUMN
-from zaronia_ql.values.frozen import FORMAT_VERSION
+from zaronia_ql.values.saved import FORMAT_VERSION
 
 _COLUMNS = (
     "curve",

@@ -14,8 +14,8 @@ from zaronia_ql.tables.grids import EXTENSIONS, Grid, grids
 from zaronia_ql.tables.headers import Hints, Layout, hints
 from zaronia_ql.tables.table import Table
 from zaronia_ql.values.errors import InputError, key, shown, warn
-from zaronia_ql.values.frozen import check_version
 from zaronia_ql.values.numbers import clean, parse_number
+from zaronia_ql.values.saved import check_version
 
 TableLike = pd.DataFrame | str | PathLike[str]
 VERSION_COLUMN = "format_version"

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from zaronia_ql.values.errors import InputError
-from zaronia_ql.values.frozen import FORMAT_VERSION
+from zaronia_ql.values.saved import FORMAT_VERSION
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _SHEET_ROWS = 1_048_575

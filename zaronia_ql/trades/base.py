@@ -17,10 +17,11 @@ from zaronia_ql.dates.schedules import Roll, Schedule, schedule
 from zaronia_ql.values.days import parse_date
 from zaronia_ql.values.errors import InputError, choose, shown, unknown
 from zaronia_ql.values.fields import MAX_SPREAD, SEVERAL, Amount, Date, Spread, TenorText, Version, one_of, several
-from zaronia_ql.values.frozen import FORMAT_VERSION, Frozen
+from zaronia_ql.values.frozen import Frozen
 from zaronia_ql.values.markup import html_table
 from zaronia_ql.values.numbers import BASIS_POINT, clean, exact, parse_number, parse_rate, round_half_up
 from zaronia_ql.values.periods import Period, Tenor, parse_tenor
+from zaronia_ql.values.saved import FORMAT_VERSION
 
 C = TypeVar("C", bound=Convention)
 

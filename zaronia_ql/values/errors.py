@@ -6,9 +6,10 @@ import unicodedata
 import warnings
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import Literal, TypeVar
+from typing import TYPE_CHECKING, Literal, TypeVar
 
-from pydantic import ValidationError
+if TYPE_CHECKING:
+    from pydantic import ValidationError
 
 T = TypeVar("T")
 
@@ -16,9 +17,13 @@ T = TypeVar("T")
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause and the mend."""
 
+    __module__ = "zaronia_ql"  # the name that pickles and tracebacks use
+
 
 class DataWarning(UserWarning):
     """Input that was usable, but of which a part was set aside or deserves a look."""
+
+    __module__ = "zaronia_ql"
 
 
 Failures = dict[int, InputError]
@@ -84,7 +89,7 @@ def listed(problems: Sequence[str], limit: int = 200) -> str:
     return "\n".join([*problems[:limit], *more])
 
 
-def explain(error: ValidationError) -> str:
+def explain(error: "ValidationError") -> str:
     """Pydantic's findings in one line, each with its field."""
     parts = []
     for item in error.errors():

@@ -8,9 +8,9 @@ from pydantic import BeforeValidator, Field
 
 from zaronia_ql.values.days import parse_date
 from zaronia_ql.values.errors import InputError, choose, key, shown
-from zaronia_ql.values.frozen import check_version
 from zaronia_ql.values.numbers import clean, parse_amount, parse_basis_points, parse_number, parse_rate
 from zaronia_ql.values.periods import parse_period, parse_tenor
+from zaronia_ql.values.saved import check_version
 
 MAX_SPREAD = 0.2
 MAX_AMOUNT = 1e15
