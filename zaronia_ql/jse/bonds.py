@@ -5,14 +5,13 @@ from typing import Any
 
 import QuantLib as ql
 
-from zaronia_ql.conventions.registry import index_convention
 from zaronia_ql.dates import zajo
 from zaronia_ql.dates.calendars import business_calendar
 from zaronia_ql.dates.holidays import HolidaysLike, read_holidays
 from zaronia_ql.dates.serials import to_ql
 from zaronia_ql.jse.formula import BondPrice, Settlement, carried
 from zaronia_ql.jse.terms import FACE, BondTerms
-from zaronia_ql.tables.units import Plausible, rate_level
+from zaronia_ql.tables.units import Plausible, rand_level
 from zaronia_ql.values.days import DateLike, parse_date
 from zaronia_ql.values.errors import InputError, shown, warn
 from zaronia_ql.values.numbers import parse_amount, parse_number, parse_rate
@@ -20,7 +19,7 @@ from zaronia_ql.values.numbers import parse_amount, parse_number, parse_rate
 
 def rand_rates() -> Plausible:
     """The usual size of yields, coupons and swap rates. In a file a larger one is refused: it may be a price."""
-    usual = rate_level(index_convention("ZARONIA"))
+    usual = rand_level()
     return usual._replace(limit=usual.high)
 
 

@@ -1,63 +1,36 @@
-"""Columns that several of a calibration's files have: moments, yes or no, and counts."""
+"""Columns that several of a calibration's files have: moments, sizes and rates."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime, time
 from typing import Any
-from zoneinfo import ZoneInfo
 
-from zaronia_ql.tables.table import Table, as_text
+from zaronia_ql.tables.table import Table
 from zaronia_ql.tables.units import Plausible
-from zaronia_ql.values.errors import InputError, key, shown, warn
-from zaronia_ql.values.numbers import clean
+from zaronia_ql.values.errors import InputError, shown, warn
+from zaronia_ql.values.times import on_clock, split_time
 
 YIELD_VOLS = Plausible(0.02, 1.5, 3.0)
 PRICE_VOLS = Plausible(0.0001, 0.6)
 
-_CLOCK = re.compile(
-    r"(?:^|[t ,]+)(?P<hour>\d{1,2})[:h](?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?"
-    r" ?(?P<half>[ap]m)? ?(?P<zone>z|utc|sast|[-+]\d\d(?::?\d\d)?)?$",
-    re.IGNORECASE,
-)
-_ZONES = {"z": "+00:00", "utc": "+00:00", "sast": "+02:00"}
-_ANSWERS = dict.fromkeys(("yes", "y", "true", "1", "ja"), True) | dict.fromkeys(("no", "n", "false", "0", "nee"), False)
 
-
-def yes_or_no(text: str) -> bool:
-    if key(text) not in _ANSWERS:
-        raise InputError(f"{shown(text)} is neither yes nor no")
-    return _ANSWERS[key(text)]
-
-
-def _clock(text: str) -> time:
-    if match := _CLOCK.search(clean(text)):
-        hour, zone = int(match["hour"]), (match["zone"] or "").lower()
-        if match["half"] and hour <= 12:
-            hour = hour % 12 + 12 * (match["half"].lower() == "pm")
-        try:
-            return time.fromisoformat(f"{hour:02}:{match['minute']}:{match['second'] or '00'}{_ZONES.get(zone, zone)}")
-        except ValueError:
-            pass
+def _day_and_clock(text: str) -> tuple[str, time]:
+    if parts := split_time(text):
+        return parts
     raise InputError(f"{shown(text)} has no time of day: write it as 09:15 or 2026-05-27 09:15")
 
 
 def moments(table: Table, column: str, zone: str, day: date | None = None) -> list[datetime | None]:
     """Moments on the clock of `zone`. A time without a date is on `day`, and is refused if there is none."""
-    clocks = table.parsed(column, _clock)
-    dated = [
-        _CLOCK.sub("", clean(as_text(cell))) or None if clock else None
-        for cell, clock in zip(table.cells(column), clocks, strict=True)
-    ]
-    days = replace(table, columns={column: dated}).dates(column)
-    found: list[datetime | None] = []
-    for row, (clock, text, own) in enumerate(zip(clocks, dated, days, strict=True)):
+    written = [parts or ("", None) for parts in table.parsed(column, _day_and_clock)]
+    days = replace(table, columns={column: [text or None for text, _ in written]}).dates(column)
+    local: list[datetime | None] = []
+    for row, ((text, clock), written_day) in enumerate(zip(written, days, strict=True)):
         if clock and not text and not day:
             table.note(row, "it has no date: write it as 2026-05-26 14:30", column)
-        on = own if text else day
-        moment = datetime.combine(on, clock) if on and clock else None
-        found.append(moment.astimezone(ZoneInfo(zone)).replace(tzinfo=None) if moment and moment.tzinfo else moment)
-    return found
+        on = written_day if text else day
+        local.append(on_clock(datetime.combine(on, clock), zone) if on and clock else None)
+    return local
 
 
 def sizes(table: Table, column: str) -> list[float | None]:

@@ -5,11 +5,12 @@ from datetime import date, datetime
 from typing import Literal, NamedTuple, get_args
 
 from zaronia_ql.conventions.jse import BondOptionConvention
-from zaronia_ql.jse.cells import moments, sizes, sound_rows, yes_or_no
+from zaronia_ql.jse.cells import moments, sizes, sound_rows
 from zaronia_ql.jse.contributions import CONTRIBUTOR
 from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.reader import TableLike, read_table
 from zaronia_ql.tables.table import Table
+from zaronia_ql.values.answers import yes_or_no
 from zaronia_ql.values.errors import InputError, choose, key
 from zaronia_ql.values.numbers import parse_number
 

@@ -1,24 +1,28 @@
 """A table's columns as arrays, and the words that a file of transactions may use."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
-from typing import Any, get_args
+from typing import get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from zaronia_ql.conventions.benchmarks import Collateral, CounterpartyType, Instrument
-from zaronia_ql.conventions.registry import index_convention
-from zaronia_ql.dates.serials import Flags, Serials, serial
+from zaronia_ql.dates.serials import Serials, serial
+from zaronia_ql.tables.cells import Flags
 from zaronia_ql.tables.table import Table
-from zaronia_ql.tables.units import Plausible, rate_level
+from zaronia_ql.values.answers import NO, YES, yes_or_no
 from zaronia_ql.values.errors import choose, key
 
 Codes = NDArray[np.int64]
 """Each row's place in a list of words."""
 BLANK = -1
 
-_NO, _YES = ("no", "n", "false", "0", "nee"), ("yes", "y", "true", "1", "ja")
+
+def _codes(table: Table, column: str, code: Callable[[str], int]) -> Codes:
+    if column not in table:
+        return np.full(len(table), BLANK)
+    return np.array([BLANK if place is None else place for place in table.parsed(column, code)], np.int64)
 
 
 class Words:
@@ -34,12 +38,10 @@ class Words:
     def read(self, table: Table, column: str) -> Codes:
         def code(text: str) -> int:
             typed = key(text)
-            found = self._codes.get(typed, self._codes.get(typed.removesuffix("s")))
-            return self.names.index(choose(column.replace("_", " "), text, self._offered)) if found is None else found
+            place = self._codes.get(typed, self._codes.get(typed.removesuffix("s")))
+            return self.names.index(choose(column.replace("_", " "), text, self._offered)) if place is None else place
 
-        if column not in table:
-            return np.full(len(table), BLANK)
-        return np.array([BLANK if each is None else each for each in table.parsed(column, code)], np.int64)
+        return _codes(table, column, code)
 
     def among(self, codes: Codes, names: Sequence[str]) -> Flags:
         return np.isin(codes, [self.names.index(name) for name in names])
@@ -69,21 +71,20 @@ INSTRUMENTS = Words(
 COLLATERAL = Words(
     get_args(Collateral),
     {
-        "none": ("unsecured", *_NO),
+        "none": ("unsecured", *NO),
         "government": ("government bond", "government securities", "government security", "treasury bill", "SAGB"),
         "other": ("corporate", "corporate bond", "equity"),
-        "unstated": ("secured", *_YES),
+        "unstated": ("secured", *YES),
     },
 )
 RATE_TYPES = Words(("fixed", "floating"), {"floating": ("variable", "float")})
 SIDES = Words(("borrowing", "lending"), {"borrowing": ("borrow", "taken"), "lending": ("lend", "placed")})
-_ANSWERS = Words(("no", "yes"), {"no": _NO, "yes": _YES})
 
 
 def flags(table: Table, column: str, default: Flags | bool = False) -> Flags:
     """A column of yes and no."""
-    codes = _ANSWERS.read(table, column)
-    return np.where(codes == BLANK, default, _ANSWERS.among(codes, ["yes"]))
+    answers = _codes(table, column, lambda text: yes_or_no(text, column.replace("_", " ")))
+    return np.where(answers == BLANK, default, answers == 1)
 
 
 def serials(days: Sequence[date | None]) -> Serials:
@@ -92,11 +93,6 @@ def serials(days: Sequence[date | None]) -> Serials:
     return np.fromiter(map(numbers.__getitem__, days), np.int64, len(days))
 
 
-def note_rows(table: Table, wrong: NDArray[Any], problem: str, column: str) -> None:
+def note_rows(table: Table, wrong: Flags, problem: str, column: str) -> None:
     for row in np.flatnonzero(wrong).tolist():
         table.note(row, problem, column)
-
-
-def rand_rates() -> Plausible:
-    """The usual size of a rand money-market rate, by which percent is told from decimals."""
-    return rate_level(index_convention("ZARONIA"))

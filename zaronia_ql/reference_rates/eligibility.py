@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 
 from zaronia_ql.conventions.benchmarks import BenchmarkConvention, OvernightBenchmarkConvention, TermBenchmarkConvention
 from zaronia_ql.dates.calendars import Calendar
-from zaronia_ql.dates.serials import MONTH_END, Flags, Serials, add_months
+from zaronia_ql.dates.serials import MONTH_END, Serials, add_months
 from zaronia_ql.reference_rates import columns as c
 from zaronia_ql.reference_rates.transactions import Transactions, minute_of
+from zaronia_ql.tables.cells import Flags
 from zaronia_ql.values.errors import warn
 from zaronia_ql.values.periods import parse_period
 

@@ -13,12 +13,11 @@ import pandas as pd
 
 from zaronia_ql.conventions.benchmarks import BenchmarkConvention, MarketRate
 from zaronia_ql.conventions.registry import index_convention
-from zaronia_ql.reference_rates.columns import rand_rates
 from zaronia_ql.reference_rates.published import tenor_named
 from zaronia_ql.tables.grids import EXTENSIONS
 from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.reader import TableLike, read_table
-from zaronia_ql.tables.units import SPREAD
+from zaronia_ql.tables.units import SPREAD, rand_level
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.numbers import exact, parse_rate
 
@@ -116,7 +115,7 @@ def _dated_rates(source: TableLike, layout: Layout, names: Sequence[str]) -> dic
     days = table.dates("date")
     found: dict[tuple[str, date], Fraction] = {}
     for name in names:
-        for row, (day, rate) in enumerate(zip(days, table.rates(name, rand_rates()), strict=True)):
+        for row, (day, rate) in enumerate(zip(days, table.rates(name, rand_level()), strict=True)):
             if day and rate is not None and found.setdefault((name, day), exact(rate)) != exact(rate):
                 table.note(row, f"an earlier row has another rate for {day}: remove the wrong one", name)
     table.raise_problems()

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from zaronia_ql.dates.serials import Flags
 from zaronia_ql.reference_rates.transactions import CENTS, Transactions
+from zaronia_ql.tables.cells import Flags, Floats
 
 RATE_SCALE = 10**15
 """A float below 1 holds this many decimals without error."""
@@ -74,7 +74,7 @@ class Pool:
         kept = self._kept(trim)
         return Fraction(np.dot(kept, self._levels.rates), kept.sum() * self.rate_scale)
 
-    def shares_kept(self, trim: Fraction) -> NDArray[np.float64]:
+    def shares_kept(self, trim: Fraction) -> Floats:
         """A cut that falls within a level takes the same share of each transaction at it."""
         shares = self._kept(trim) / (self._levels.volumes * trim.denominator)
         return np.repeat(shares.astype(np.float64), self._levels.counts)

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from zaronia_ql.conventions.benchmarks import OVERNIGHT, BenchmarkConvention
 from zaronia_ql.reference_rates.clock import Moment, parse_moment
-from zaronia_ql.reference_rates.columns import rand_rates
 from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.reader import TableLike, read_table
 from zaronia_ql.tables.table import Table
+from zaronia_ql.tables.units import rand_level
 from zaronia_ql.values.errors import InputError, choose, key, listed, shown, unknown, warn
 from zaronia_ql.values.numbers import exact
 from zaronia_ql.values.periods import parse_period
@@ -73,7 +73,7 @@ def read_published(source: TableLike, convention: BenchmarkConvention) -> list[P
     columns = zip(
         table.dates("date"),
         table.parsed("tenor", lambda text: tenor_named(text, convention)),
-        table.rates("rate", rand_rates()),
+        table.rates("rate", rand_level()),
         table.parsed("method", lambda text: choose("method", text, (NORMAL, CONTINGENCY))),
         table.numbers("volume"),
         table.text("publication_type"),

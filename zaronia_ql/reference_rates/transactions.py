@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from zaronia_ql.conventions.benchmarks import BenchmarkConvention
 from zaronia_ql.dates import zajo
-from zaronia_ql.dates.serials import LAST, Flags, Serials, from_serial, serial
+from zaronia_ql.dates.serials import LAST, Serials, from_serial, serial
 from zaronia_ql.reference_rates import columns as c
 from zaronia_ql.reference_rates.clock import Moment, find_moment, parse_moment
-from zaronia_ql.tables.cells import collector_paused
+from zaronia_ql.tables.cells import Flags, Floats, collector_paused
 from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.reader import TableLike, read_table
 from zaronia_ql.tables.table import Table
+from zaronia_ql.tables.units import rand_level
 from zaronia_ql.values.errors import InputError, key, shown, warn
 
 EXAMPLE_FOLDER = Path(__file__).parent / "example"
@@ -66,8 +67,8 @@ class Transactions:
     """Minutes after midnight, or `BLANK`."""
     settlement: Serials
     maturity: Serials
-    rate: NDArray[np.float64]
-    amount: NDArray[np.float64]
+    rate: Floats
+    amount: Floats
     foreign: Flags
     counterparty: c.Codes
     instrument: c.Codes
@@ -138,7 +139,7 @@ def _currency(text: str) -> str:
     return code
 
 
-def _amounts(table: Table, currency: str) -> tuple[NDArray[np.float64], Flags]:
+def _amounts(table: Table, currency: str) -> tuple[Floats, Flags]:
     """Each amount, and whether it is in another currency."""
     amount, in_cells = table.amounts("amount")
     c.note_rows(table, amount < 1 / CENTS, "it must be above zero: mark a loan with side lending", "amount")
@@ -204,7 +205,7 @@ def read_transactions(source: TableLike, convention: BenchmarkConvention) -> Tra
         minute=_minutes(table, days, convention.time_zone) if convention.hours else np.full(len(table), c.BLANK),
         settlement=settlement,
         maturity=maturity,
-        rate=table.rate_array("rate", c.rand_rates()),
+        rate=table.rate_array("rate", rand_level()),
         amount=amount,
         foreign=foreign,
         counterparty=counterparty,

@@ -4,6 +4,7 @@ from datetime import date
 from typing import NamedTuple
 
 from zaronia_ql.conventions.linear import IndexConvention
+from zaronia_ql.conventions.registry import index_convention
 from zaronia_ql.values.fields import MAX_BLACK_VOL, MAX_NORMAL_VOL, MAX_SPREAD
 from zaronia_ql.values.numbers import MAX_RATE, Unit
 
@@ -29,3 +30,8 @@ def rate_level(index: IndexConvention, day: date | None = None) -> Plausible:
     low, high = index.usual_range
     near_zero = day is not None and index.near_zero_until is not None and day <= index.near_zero_until
     return Plausible(_NEAR_ZERO if near_zero else low, high)
+
+
+def rand_level() -> Plausible:
+    """The usual size of any rand interest rate."""
+    return rate_level(index_convention("ZARONIA"))
