@@ -20,7 +20,7 @@ from zaronia_ql.values.errors import InputError, key
 
 _SURFACE = Layout("surface", ("bond", "expiry", "price_vol"), ("moneyness", "calibrated"), SYNONYMS)
 _RECORD = Layout("contributors", ("contributor", "weeks"))
-_SHEETS = ("surface", "contributors", "quotes", "overrides")
+_SHEETS = {"surface", "contributors", "quotes", "overrides"}
 
 
 @dataclass(frozen=True)
@@ -58,10 +58,8 @@ def _surface(source: TableLike, bonds: Bonds, rules: BondOptionConvention) -> tu
 def _sheets(source: Any) -> Mapping[str, TableLike]:
     if isinstance(source, JSEMarks):
         return source.sheets()
-    if isinstance(source, str | PathLike):
-        names = {grid.name.rpartition(", sheet ")[2] for grid in grids(Path(source).expanduser())}
-        if names.issuperset(_SHEETS):
-            return dict.fromkeys(_SHEETS, source)
+    if isinstance(source, str | PathLike) and {grid.sheet for grid in grids(Path(source).expanduser())} >= _SHEETS:
+        return dict.fromkeys(_SHEETS, source)
     return {"surface": source}
 
 

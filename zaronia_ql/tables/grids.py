@@ -29,6 +29,8 @@ class Grid:
     separator: str | None = None
     text: str | None = None
     """Where set, `rows` is only the head of this text, and `whole` splits the rest."""
+    sheet: str = ""
+    """The name of the sheet, in a workbook."""
     formats_lost: bool = False
 
     def whole(self) -> list[list[Any]]:
@@ -93,7 +95,9 @@ def grids(path: Path) -> Iterator[Grid]:
     data = read_bytes(path, limits.MAX_BYTES)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         for sheet in workbooks.sheets(data, path.name):
-            yield Grid(f"{path.name}, sheet {sheet.name}", sheet.rows, formats_lost=sheet.formats_lost)
+            yield Grid(
+                f"{path.name}, sheet {sheet.name}", sheet.rows, sheet=sheet.name, formats_lost=sheet.formats_lost
+            )
         return
     text = decode(data, path.name).lstrip("\ufeff")
     text = re.sub(r"(?m)^```\w*[ \t]*(?=\r?$)", "", text) if "```" in text else text

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -23,9 +23,19 @@ _TITLE_ROWS = 60
 _FOOTNOTE = re.compile(r"(?:sources?|notes?|disclaimer) ?:|©|copyright\b|\*+ ?[a-z]{2,} [a-z]", re.IGNORECASE)
 
 
-def _header_score(row: Sequence[Any], layout: Layout) -> tuple[bool, int]:
-    names = {found[0] for cell in row[: limits.MAX_COLUMNS] if isinstance(cell, str) and (found := layout.match(cell))}
-    return names.issuperset(layout.required), len(names)
+class _Header(NamedTuple):
+    """A row as the header of a layout."""
+
+    complete: bool
+    """Whether it has every required column."""
+    columns: int
+    grid: Grid
+    at: int
+    layout: Layout
+
+
+def _columns_in(row: Sequence[Any], layout: Layout) -> set[str]:
+    return {match[0] for cell in row[: limits.MAX_COLUMNS] if isinstance(cell, str) and (match := layout.match(cell))}
 
 
 def _is_caption(row: Sequence[Any]) -> bool:
@@ -34,30 +44,30 @@ def _is_caption(row: Sequence[Any]) -> bool:
     return len(cells) == 2 and bool(re.match(r"\d|[A-Za-z]{3,9},? \d", str(cells[1])))
 
 
-def _find_header(path: Path, layouts: Sequence[Layout]) -> tuple[Grid, int, Layout]:
+def _best_header(grid: Grid, layouts: Sequence[Layout]) -> _Header:
     """The first row that has all of a layout's columns; failing that, the row that comes closest."""
-    best = []
-    for grid in grids(path):
-        scored = [
-            (_header_score(row, layout), -rank, -number, not _is_caption(row))
-            for rank, layout in enumerate(layouts)
-            for number, row in enumerate(grid.rows[:_TITLE_ROWS])
-        ]
-        if scored:
-            (complete, count), rank, number, _ = max(
-                scored, key=lambda s: (True, s[3], s[1], s[2]) if s[0][0] else (False, s[0][1], s[2], -s[1])
-            )
-            best.append((complete, count, grid, -number, layouts[-rank]))
-    if not best:
+    headers = []
+    for layout in layouts:
+        for at, row in enumerate(grid.rows[:_TITLE_ROWS]):
+            names = _columns_in(row, layout)
+            headers.append(_Header(names.issuperset(layout.required), len(names), grid, at, layout))
+    if complete := [header for header in headers if header.complete]:
+        return min(complete, key=lambda header: _is_caption(grid.rows[header.at]))
+    return max(reversed(headers), key=lambda header: (header.columns, -header.at))
+
+
+def _find_header(path: Path, layouts: Sequence[Layout]) -> _Header:
+    headers = [_best_header(grid, layouts) for grid in grids(path) if grid.rows]
+    if not headers:
         raise InputError(f"{path.name} is empty: export it again")
-    sheets = [each for each in best if each[0] and each[2].separator is None]
-    named = [each for each in sheets if key(each[2].name.rpartition(", sheet ")[2]) == key(each[4].what)]
-    if len(sheets) > 1 and not named:
+    on_sheets = [header for header in headers if header.complete and header.grid.sheet]
+    named = [header for header in on_sheets if key(header.grid.sheet) == key(header.layout.what)]
+    if len(on_sheets) > 1 and not named:
         raise InputError(
-            f"{' and '.join(each[2].name for each in sheets)} could each be the {layouts[0].what}: "
+            f"{' and '.join(header.grid.name for header in on_sheets)} could each be the {layouts[0].what}: "
             f"name the right sheet '{layouts[0].what}'"
         )
-    return max(named or best, key=lambda each: each[:2])[2:]
+    return max(named or headers, key=lambda header: (header.complete, header.columns))
 
 
 def _name_columns(
@@ -128,7 +138,7 @@ def _is_number(cell: object) -> bool:
 
 @collector_paused()
 def _from_file(path: Path, layouts: Sequence[Layout]) -> tuple[Table, Layout]:
-    grid, at, layout = _find_header(path, layouts)
+    *_, grid, at, layout = _find_header(path, layouts)
     rows = grid.whole()
     header = tidy(rows[at])
     while header and header[-1] is None:
@@ -184,7 +194,7 @@ def _from_frame(frame: pd.DataFrame, layouts: Sequence[Layout]) -> tuple[Table, 
     elif isinstance(frame.index, pd.DatetimeIndex) and "date" not in map(key, frame.columns):
         frame = frame.rename_axis("date").reset_index()
     header = [str(name) for name in frame.columns]
-    layout = next((each for each in layouts if _header_score(header, each)[0]), layouts[-1])
+    layout = next((each for each in layouts if _columns_in(header, each).issuperset(each.required)), layouts[-1])
     table = Table(f"the {layout.what} table", range(1, len(frame) + 1), {}, from_python=True)
     columns = [FrameCells(series) for _, series in frame.items()]
     _name_columns(table, header, columns, layout, [None] * len(header))
