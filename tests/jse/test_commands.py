@@ -70,6 +70,15 @@ def test_one_table_goes_to_standard_output_alone(cli):
     assert changes.loc[0, ["expiry", "bond", "old"]].tolist() == ["2013-05-02", "R206", 0.0041]
 
 
+def test_a_later_releases_workbook_is_no_previous(cli, folder, tmp_path, monkeypatch):
+    book = tmp_path / "week.xlsx"
+    monkeypatch.setattr("zaronia_ql.tables.writer.FORMAT_VERSION", 2)
+    assert cli("jse-marks", folder, "--as-of", "2013-04-17", "--output", book).code == 0
+    run = cli("jse-marks", folder, "--as-of", "2013-04-24", "--previous", book)
+    assert run.code == 2
+    assert "week.xlsx: format version 2 is not one that this release reads (1)" in run.err
+
+
 def test_one_weeks_workbook_is_the_next_weeks_previous(cli, folder, tmp_path):
     book = tmp_path / "week.xlsx"
     assert cli("jse-marks", folder, "--as-of", "2013-04-17", "--output", book).code == 0

@@ -5,6 +5,7 @@ from datetime import date, time
 
 import openpyxl
 import pytest
+from openpyxl.packaging.custom import IntProperty, StringProperty
 
 import zaronia_ql as zq
 from zaronia_ql.dates.holidays import read_holidays
@@ -114,6 +115,33 @@ def test_workbooks_with_titles_real_dates_and_percent_cells(tmp_path, kind, left
             cell.value, cell.number_format = cell_of(typed)
     book.save(tmp_path / "file.xlsx")
     assert read(tmp_path / "file.xlsx") == expected
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_workbook_of_a_later_format_is_refused(tmp_path, kind):
+    text, read, expected = KINDS[kind]
+
+    def saved_with(custom_property):
+        book = openpyxl.Workbook()
+        for line in text.splitlines():
+            book.active.append(line.replace("1.125", "1.1250").split(","))
+        book.custom_doc_props.append(custom_property)
+        book.save(tmp_path / "file.xlsx")
+        return tmp_path / "file.xlsx"
+
+    assert read(saved_with(IntProperty("format_version", 1))) == expected
+    assert read(saved_with(IntProperty("revision", 2))) == expected
+    for later in (IntProperty("format_version", 2), StringProperty("format_version", "2")):
+        with pytest.raises(zq.InputError, match=r"^file\.xlsx: format version 2 .* upgrade"):
+            read(saved_with(later))
+
+
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "blocks"])
+def test_a_table_of_a_later_format_is_refused(write, kind):
+    text, read, _ = KINDS[kind]
+    header, *rows = text.splitlines()
+    with pytest.raises(zq.InputError, match=r"^file\.csv: format version 2 .* upgrade"):
+        read(write("file.csv", "\n".join([f"{header},format_version", *(f"{row},2" for row in rows)])))
 
 
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "blocks"])

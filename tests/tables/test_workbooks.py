@@ -117,3 +117,23 @@ def test_a_far_cell_in_an_ods_file_is_refused(tmp_path):
     path = write_ods(tmp_path / "t.ods", ods_row(*HEADER) + ods_gap(900_000) + ods_row("x"))
     with pytest.raises(zq.InputError, match="row 900,002 and column 6, over the limit"):
         zq.read_trades(path)
+
+
+def test_an_ods_keeps_its_format_version(tmp_path):
+    path = write_ods(tmp_path / "t.ods", ods_row("date", "rate") + ods_row("2026-05-27", "7%"))
+    with zipfile.ZipFile(path, "a") as archive:
+        archive.writestr(
+            "meta.xml",
+            '<o:document-meta xmlns:o="office" xmlns:m="meta"><o:meta>'
+            '<m:user-defined m:name="format_version" m:value-type="float">2</m:user-defined>'
+            "</o:meta></o:document-meta>",
+        )
+    with pytest.raises(zq.InputError, match=r"t\.ods: format version 2"):
+        zq.read_fixings(path)
+
+
+def test_damaged_properties_state_no_version(tmp_path):
+    expected = trades(workbook(HEADER, ROW), tmp_path)
+    with zipfile.ZipFile(tmp_path / "t.xlsx", "a") as archive:
+        archive.writestr("docProps/custom.xml", "<Properties")
+    assert list(zq.read_trades(tmp_path / "t.xlsx")) == list(expected)

@@ -1,6 +1,7 @@
-"""How large an input file may be."""
+"""How large an input file may be, and of which format version."""
 
 from zaronia_ql.values.errors import InputError
+from zaronia_ql.values.frozen import check_version
 
 MAX_BYTES = 500_000_000
 MAX_ROWS = 5_000_000
@@ -8,6 +9,8 @@ MAX_COLUMNS = 1_000
 MAX_CELLS = 60_000_000
 MAX_SPARSE_CELLS = 1_000_000
 """The limit for a sheet on which under one cell in a hundred is filled."""
+VERSION_NAME = "format_version"
+"""The column, or the custom property of a workbook, that states the version."""
 
 
 def check_size(name: str, rows: int, columns: int) -> None:
@@ -28,3 +31,10 @@ def check_extent(name: str, rows: int, columns: int, filled: int) -> None:
             "sheet that is nearly empty: clear the stray cells (Ctrl+End finds the last)"
         )
     check_size(name, rows, columns)
+
+
+def check_format(name: str, version: object) -> None:
+    try:
+        check_version(version)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None

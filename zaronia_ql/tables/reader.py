@@ -14,11 +14,10 @@ from zaronia_ql.tables.grids import EXTENSIONS, Grid, grids
 from zaronia_ql.tables.headers import Hints, Layout, hints
 from zaronia_ql.tables.table import Table
 from zaronia_ql.values.errors import InputError, key, shown, warn
-from zaronia_ql.values.frozen import check_version
 from zaronia_ql.values.numbers import clean, parse_number
 
 TableLike = pd.DataFrame | str | PathLike[str]
-VERSION_COLUMN = "format_version"
+VERSION_COLUMN = limits.VERSION_NAME
 _TITLE_ROWS = 60
 _FOOTNOTE = re.compile(r"(?:sources?|notes?|disclaimer) ?:|©|copyright\b|\*+ ?[a-z]{2,} [a-z]", re.IGNORECASE)
 
@@ -96,7 +95,7 @@ def _name_columns(
             continue
         if key(cell) == key(VERSION_COLUMN):
             for version in set(columns[at]) - {None}:
-                check_version(version)
+                limits.check_format(table.name, version)
         elif meant := layout.misspelt(str(cell), list(taken)):
             problems.append(
                 f"column {shown(cell)} looks like a misspelt '{meant}': correct it, or give it a name of its own"

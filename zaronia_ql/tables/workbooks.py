@@ -5,6 +5,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
@@ -101,12 +102,21 @@ def _check_ods_extent(xml: bytes, name: str) -> None:
         limits.check_extent(name, rows, columns, filled)
 
 
+def _check_format(archive: zipfile.ZipFile, name: str) -> None:
+    """Custom properties outlast a save as ods. Ones that cannot be parsed state no version."""
+    with suppress(ElementTree.ParseError):
+        for entry in (*_part(archive, "docProps/custom.xml"), *_part(archive, "meta.xml").iterfind("*/*")):
+            if limits.VERSION_NAME in entry.attrib.values() and (version := "".join(entry.itertext()).strip()):
+                limits.check_format(name, version)
+
+
 def _checked_archive(data: bytes, name: str) -> zipfile.ZipFile:
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(part.file_size for part in archive.infolist()) > limits.MAX_BYTES:
         raise InputError(f"{name} unpacks to over the limit of {limits.MAX_BYTES / 1e6:,.0f} MB: split it")
     if damaged := archive.testzip():
         raise zipfile.BadZipFile(f"{damaged} is damaged")
+    _check_format(archive, name)
     if "xl/workbook.bin" in archive.namelist():
         raise InputError(f"{name} is a binary workbook (xlsb): save it as xlsx")
     if "content.xml" in archive.namelist():

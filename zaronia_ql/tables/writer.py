@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from zaronia_ql.tables.limits import VERSION_NAME
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.frozen import FORMAT_VERSION
 
@@ -91,7 +92,7 @@ def to_xlsx(sheets: Mapping[str, pd.DataFrame], formats: Mapping[str, str]) -> b
     buffer = io.BytesIO()
     options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False, "nan_inf_to_errors": True}
     with xlsxwriter.Workbook(buffer, options) as workbook:
-        workbook.set_custom_property("format_version", FORMAT_VERSION)
+        workbook.set_custom_property(VERSION_NAME, FORMAT_VERSION)
         bold, day = workbook.add_format({"bold": True}), workbook.add_format({"num_format": "yyyy-mm-dd"})
         dates = {date: day, datetime: workbook.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})}
         for name, frame in sheets.items():
