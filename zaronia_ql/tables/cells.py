@@ -10,6 +10,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+Cell = Any
+"""Text, a number, a date or a time as a file or DataFrame holds it, or None for a blank."""
+Cells = Sequence[Cell]
+"""A column or a row."""
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 _MAY_BE_THOUSANDS = 1000

@@ -1,21 +1,17 @@
-"""Reads a column of rates, and settles once whether its bare numbers are decimals, percent or basis points."""
+"""Settles once whether the bare numbers in a column of rates are decimals, percent or basis points."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from zaronia_ql.tables.cells import Coded, Flags, Floats, blank, plain_numbers
-from zaronia_ql.tables.headers import Hints
+from zaronia_ql.tables.cells import Cell, Cells, Coded, Flags, Floats
 from zaronia_ql.tables.units import Plausible
 from zaronia_ql.values.errors import InputError, shown
 from zaronia_ql.values.numbers import EXPONENT, Unit, parse_number
 
-if TYPE_CHECKING:
-    from zaronia_ql.tables.table import Table
-
 _DECIMAL_OR_PERCENT: list[Unit] = ["decimal", "percent"]
 _UNIT_HEADERS = {"decimal": "(decimal)", "percent": "(%)", "bp": "(bp)"}
+_MEND_REFUSED = "check it, and write it with its % or bp"
 _DECIMALS = 15
 _SKIPPED = Plausible(np.nan, np.nan, np.nan, ())
 
@@ -29,83 +25,66 @@ def _in_unit(bare: Floats, unit: Unit) -> Floats:
     return np.where(digits / scale == bare, digits / 10.0**_DECIMALS, bare / 10.0 ** -EXPONENT[unit])
 
 
-def _number(cell: Any) -> tuple[float, bool]:
-    """A rate and True if the cell has its own unit; otherwise the bare number."""
+def rate_and_unit(cell: Cell) -> tuple[float, Unit | None]:
+    """A rate as a decimal if the cell has its own unit; otherwise the bare number."""
     number = parse_number(cell, small=True)
     if number.currency or number.multiple:
         raise InputError(f"{shown(cell)} is an amount, not a rate")
-    return number.rate(), number.unit is not None
+    return number.rate(), number.unit
 
 
-def _only_unit(table: "Table", column: str, bare: Flags, fits: dict[Unit, Flags], prefer: Unit | None) -> Unit:
-    telling = np.logical_or.reduce(list(fits.values()))
-    shared = [unit for unit, fit in fits.items() if fit[telling].all()] if telling.any() else _DECIMAL_OR_PERCENT
-    if len(shared) == 1:
-        return shared[0]
-    if prefer and shared == _DECIMAL_OR_PERCENT:
-        return prefer
-    header, cells = table.headers.get(column, column), table.cells(column)
-    if shared:
-        example = cells[int(np.argmax(telling if telling.any() else bare))]
-        cause = f"{shown(example)} may be in {' or '.join(sorted(shared))}"
-        cause = cause if telling.any() else f"{shown(example)} is an unusual size for this rate in any unit"
-    else:
-        rows = dict.fromkeys(
-            int(np.argmax(fit & ~np.all([f for f in fits.values() if f.any()], axis=0)))
-            for fit in fits.values()
-            if fit.any()
-        )
-        examples = " and ".join(f"row {table.row_numbers[row]} has {shown(cells[row])}" for row in rows)
-        cause = f"its numbers are not all in one unit: {examples}"
-    names = " or ".join(f"'{header} {_UNIT_HEADERS[unit]}'" for unit in sorted(shared))
-    mend = f", or name the column {names}" if shared else ""
-    raise InputError(f"{table.name}, column {header}: {cause}. Write each with its % or bp{mend}")
+class RateColumn:
+    """A column's numbers as `rate_and_unit` gives them, beside the size that is `usual` in each row."""
 
+    def __init__(self, cells: Cells, numbers: Floats, rows_with_unit: list[int], usual: Coded) -> None:
+        self.cells, self.numbers, self.bare = cells, numbers, np.abs(numbers) > 0
+        self.bare[rows_with_unit] = False
+        kinds = Coded(usual.codes, [kind or _SKIPPED for kind in usual.distinct])
+        self.low, self.high, self.limit = kinds.mapped(lambda kind: kind[:3]).reshape(-1, 3).T
+        self.allows = {unit: np.array([unit in k.units for k in kinds.distinct])[kinds.codes] for unit in EXPONENT}
 
-def read_rates(table: "Table", column: str, usual: Coded, prefer: Unit | None = None) -> Floats:
-    """Rates as decimals, with NaN for a blank or bad cell. `usual` is each row's plausible size; None skips it.
+    def _fits(self, unit: Unit) -> Flags:
+        """The bare numbers that are of a usual size in this unit."""
+        size = np.abs(_in_unit(self.numbers, unit))
+        fits: Flags = self.bare & self.allows[unit] & (self.low <= size) & (size <= self.high)
+        return fits
 
-    A cell's own `%` or `bp` counts first. Bare numbers share one unit: the header's, or the only one in which they
-    are all plausible. `prefer` breaks a tie of decimal and percent.
-    """
-    if column not in table or not any(usual.distinct):
-        return np.full(len(table), np.nan)
-    cells: Sequence[Any] = table.columns[column]
-    kinds = Coded(usual.codes, [kind or _SKIPPED for kind in usual.distinct])
-    low, high, limit = kinds.mapped(lambda kind: kind[:3]).reshape(-1, 3).T
+    def possible_percent_cells(self) -> list[int]:
+        """The rows of a workbook whose number would be as usual if a percent format had scaled it."""
+        rows = np.flatnonzero(self.bare & (np.abs(self.numbers) <= self.high) & self.allows["bp"]).tolist()
+        return [row for row in rows if not isinstance(self.cells[row], str)]
 
-    def allows(unit: Unit) -> Any:
-        return kinds.mapped(lambda kind: unit in kind.units)
+    def only_unit(self, prefer: Unit | None, name: str, header: str, row_numbers: Sequence[int]) -> Unit:
+        """The one unit in which all bare numbers are usual. `prefer` breaks a tie; the rest words the refusal."""
+        fits = {unit: fit for unit in EXPONENT if (fit := self._fits(unit)).any()}
+        telling = np.any(list(fits.values()), axis=0)
+        shared = [unit for unit, fit in fits.items() if fit[telling].all()] if fits else _DECIMAL_OR_PERCENT
+        if len(shared) == 1:
+            return shared[0]
+        if prefer and shared == _DECIMAL_OR_PERCENT:
+            return prefer
+        if not fits:
+            cause = f"{shown(self.cells[int(self.bare.argmax())])} is an unusual size for this rate in any unit"
+        elif shared:
+            cause = f"{shown(self.cells[int(telling.argmax())])} may be in {' or '.join(sorted(shared))}"
+        else:
+            rows = dict.fromkeys(int(np.argmax(fit & ~np.all(list(fits.values()), axis=0))) for fit in fits.values())
+            examples = " and ".join(f"row {row_numbers[row]} has {shown(self.cells[row])}" for row in rows)
+            cause = f"its numbers are not all in one unit: {examples}"
+        names = " or ".join(f"'{header} {_UNIT_HEADERS[unit]}'" for unit in sorted(shared))
+        mend = f", or name the column {names}" if shared else ""
+        raise InputError(f"{name}, column {header}: {cause}. Write each with its % or bp{mend}")
 
-    wanted = ~np.isnan(limit)
-    values, own_unit = np.where(wanted, plain_numbers(cells, small=True), np.nan), np.zeros(len(table), bool)
-    for row, found in table.parse_rows(column, wanted & np.isnan(values) & ~blank(cells), _number):
-        values[row], own_unit[row] = found
-    bare = ~own_unit & (np.abs(values) > 0)
-    stated = table.hints.get(column, Hints()).unit
-    if table.formats_lost and stated in ("percent", "bp"):
-        for row in np.flatnonzero(bare & (np.abs(values) <= high) & allows("bp")).tolist():
-            if not isinstance(cells[row], str):
-                table.note(row, f"{shown(cells[row])} may be a percent cell: save the workbook as xlsx", column)
-    if not bare.any():
-        rates, suspect = values, bare
-    else:
-        sizes = {unit: np.abs(_in_unit(values, unit)) for unit in EXPONENT}
-        fits = {u: bare & (low <= size) & (size <= high) & allows(u) for u, size in sizes.items()}
-        # A DataFrame's bare rates are decimals, unless another of its columns has shown that it came from a file.
-        as_typed = table.from_python and not stated and set(table.units.values()) <= {"decimal"}
-        as_typed = as_typed and bool((np.abs(values) < limit)[bare].all())
-        unit = table.units[column] = stated or (
-            "decimal" if as_typed else _only_unit(table, column, bare, fits, prefer)
-        )
-        rates = np.where(bare, _in_unit(values, unit), values)
+    def decimals(self, unit: Unit, *, stated: bool, trusted: bool) -> tuple[Floats, dict[int, str]]:
+        """The rates, and by row why one is NaN: it is over the limit, or bare, of an odd size and not `trusted`."""
+        rates = np.where(self.bare, _in_unit(self.numbers, unit), self.numbers)
+        refused, tiny = np.abs(rates) >= self.limit, np.abs(rates) < self.low
         # A rate that is tiny in this unit and usual in another is a decimal under a % header. A spread may be tiny.
-        tiny = (sizes[unit] < low) & np.logical_or.reduce(list(fits.values()))
-        may_be_tiny = allows("bp") & bool(stated)
-        suspect = bare & (not as_typed) & ((tiny & ~may_be_tiny) | ((sizes[unit] > high) & (not stated)))
-    refused = np.abs(rates) >= limit
-    for row in np.flatnonzero(refused | suspect).tolist():
-        size = f"{rates[row]:.0%}" if refused[row] else f"{'only ' * bool(abs(rates[row]) < low[row])}{rates[row]:.4%}"
-        mend = "check it, and write it with its % or bp" if refused[row] else "if that is meant, write it with its %"
-        table.note(row, f"{shown(cells[row])} would be {size}: {mend}", column)
-    return np.where(refused | suspect, np.nan, rates)
+        odd = tiny & np.any(list(map(self._fits, EXPONENT)), axis=0) if tiny.any() else tiny
+        odd = odd & ~self.allows["bp"] if stated else odd | (np.abs(rates) > self.high)
+        faults = {}
+        for row in np.flatnonzero(refused | (odd & self.bare & (not trusted))).tolist():
+            size = f"{rates[row]:.0%}" if refused[row] else f"{'only ' if tiny[row] else ''}{rates[row]:.4%}"
+            mend = _MEND_REFUSED if refused[row] else "if that is meant, write it with its %"
+            faults[row], rates[row] = f"{shown(self.cells[row])} would be {size}: {mend}", np.nan
+        return rates, faults

@@ -10,9 +10,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from zaronia_ql.tables.cells import Coded, Flags, Floats, blank, coded, optional, plain_numbers
+from zaronia_ql.tables.cells import Cell, Coded, Flags, Floats, blank, coded, optional, plain_numbers
 from zaronia_ql.tables.headers import Hints
-from zaronia_ql.tables.rates import read_rates
+from zaronia_ql.tables.rates import RateColumn, rate_and_unit
 from zaronia_ql.tables.units import Plausible
 from zaronia_ql.values.days import SERIAL_ZERO, Order, readings
 from zaronia_ql.values.errors import InputError, listed, shown
@@ -210,6 +210,18 @@ class Table:
 
         return self._converted(column, self.cells(column, only), parse)
 
+    def _floats(
+        self, column: str, wanted: Flags | bool, plain: Floats, parse: Callable[[Cell], tuple[float, T | None]]
+    ) -> tuple[Floats, dict[int, T]]:
+        """The wanted rows' numbers, and by row the unit or currency that `parse` finds in those that are not plain."""
+        values, labels = np.where(wanted, plain, np.nan), {}
+        rest = wanted & np.isnan(values) & ~blank(self.columns[column])
+        for row, (value, label) in self.parse_rows(column, rest, parse):
+            values[row] = value
+            if label:
+                labels[row] = label
+        return values, labels
+
     def amounts(self, column: str, only: Flags | None = None) -> tuple[Floats, dict[int, str]]:
         """Plain numbers and amounts such as `100m` and `R1 000 000`, and by row the currency that a cell names."""
         if column not in self:
@@ -225,21 +237,37 @@ class Table:
                 raise InputError(f"{shown(cell)} is a rate: write a plain number")
             return float(number.value if number.multiple else number.value.scaleb(exponent)), number.currency
 
-        cells, currencies = self.columns[column], {}
-        values = np.where(wanted & (exponent == 0), plain_numbers(cells, small=False), np.nan)
-        for row, (value, currency) in self.parse_rows(column, wanted & np.isnan(values) & ~blank(cells), parse):
-            values[row] = value
-            if currency:
-                currencies[row] = currency
-        return values, currencies
+        plain = np.where(exponent == 0, plain_numbers(self.columns[column], small=False), np.nan)
+        return self._floats(column, wanted, plain, parse)
 
     def numbers(self, column: str, only: Sequence[bool] | None = None) -> list[float | None]:
         return optional(self.amounts(column, None if only is None else np.array(only, bool))[0])
 
     def rate_array(self, column: str, usual: Plausible | Coded, prefer: Unit | None = None) -> Floats:
-        """Rates as decimals. `usual` gives their plausible size, for all rows or by row (None skips a row)."""
+        """Rates as decimals. `usual` gives their plausible size, for all rows or by row (None skips a row).
+
+        A cell's own `%` or `bp` counts first. Bare numbers share one unit: the header's, or the only one in which they
+        are all plausible. `prefer` breaks a tie of decimal and percent. A blank or bad cell is NaN.
+        """
         kinds = Coded(np.zeros(len(self), np.int64), [usual]) if isinstance(usual, Plausible) else usual
-        return read_rates(self, column, kinds, prefer)
+        if column not in self or not any(kinds.distinct):
+            return np.full(len(self), np.nan)
+        cells, stated = self.columns[column], self.hints.get(column, Hints()).unit
+        numbers, units = self._floats(column, kinds.mapped(bool), plain_numbers(cells, small=True), rate_and_unit)
+        written = RateColumn(cells, numbers, list(units), kinds)
+        for row in written.possible_percent_cells() if self.formats_lost and stated in ("percent", "bp") else ():
+            self.note(row, f"{shown(cells[row])} may be a percent cell: save the workbook as xlsx", column)
+        # A DataFrame's bare rates are decimals, unless another of its columns has shown that it came from a file.
+        as_typed = self.from_python and not stated and set(self.units.values()) <= {"decimal"}
+        as_typed = as_typed and bool((np.abs(numbers) < written.limit)[written.bare].all())
+        unit = "decimal" if as_typed else stated
+        if written.bare.any():
+            header = self.headers.get(column, column)
+            unit = self.units[column] = unit or written.only_unit(prefer, self.name, header, self.row_numbers)
+        rates, faults = written.decimals(unit or "decimal", stated=bool(stated), trusted=as_typed)
+        for row, fault in faults.items():
+            self.note(row, fault, column)
+        return rates
 
     def like(self, column: str) -> Unit | None:
         """The unit to prefer for spreads beside this column. Decimal rates go with decimal spreads, but a spread
