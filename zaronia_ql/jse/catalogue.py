@@ -8,7 +8,7 @@ from typing import Any
 from zaronia_ql.jse.bonds import Bond, rand_rates
 from zaronia_ql.jse.terms import month_days
 from zaronia_ql.tables.headers import Layout
-from zaronia_ql.tables.reader import TableLike, read_table
+from zaronia_ql.tables.reader import TableLike, read_filled
 from zaronia_ql.values.errors import InputError, choose, key, unknown
 
 Bonds = dict[str, Bond]
@@ -38,8 +38,7 @@ def _government() -> Bonds:
 
 
 def _read(source: TableLike) -> Bonds:
-    table = read_table(source, _LAYOUT)
-    table.require(*_LAYOUT.required)
+    table = read_filled(source, _LAYOUT)
     columns: dict[str, list[Any]] = {
         "code": table.text("code"),
         "coupon": table.rates("coupon", rand_rates()),

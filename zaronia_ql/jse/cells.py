@@ -1,10 +1,11 @@
 """Columns that several of a calibration's files have: moments, sizes and rates."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime, time
-from typing import Any
 
+import numpy as np
+
+from zaronia_ql.tables.cells import Cell, Cells
 from zaronia_ql.tables.table import Table
 from zaronia_ql.tables.units import Plausible
 from zaronia_ql.values.errors import InputError, shown, warn
@@ -36,22 +37,20 @@ def moments(table: Table, column: str, zone: str, day: date | None = None) -> li
 def sizes(table: Table, column: str) -> list[float | None]:
     """Numbers that cannot be negative."""
     numbers = table.numbers(column)
-    for row in (row for row, number in enumerate(numbers) if number and number < 0):
-        table.note(row, "it is negative: give its size, without a sign", column)
+    table.note_rows(np.array(numbers, float) < 0, "it is negative: give its size, without a sign", column)
     return numbers
 
 
 def positive_rates(table: Table, column: str, usual: Plausible, ours: bool = False) -> list[float | None]:
     """Yields or volatilities. In a table that we saved, a bare number is a decimal."""
     rates = table.rates(column, usual, prefer="decimal" if ours else None)
-    for row in (row for row, rate in enumerate(rates) if rate is not None and rate <= 0):
-        table.note(row, "it must be above zero: correct it", column)
+    table.note_rows(np.array(rates, float) <= 0, "it must be above zero: correct it", column)
     if not ours and (odd := [(row, rate) for row, rate in enumerate(rates) if rate and 0 < rate < usual.low]):
         (row, rate), more = odd[0], f", as are {len(odd) - 1:,} more" if odd[1:] else ""
         warn(f"{table.where(row)}: the {column} is {rate:.4%}, below the usual {usual.low:.2%}{more}: check its unit")
     return rates
 
 
-def sound_rows(table: Table, *columns: Sequence[Any]) -> list[tuple[Any, ...]]:
+def sound_rows(table: Table, *columns: Cells) -> list[tuple[Cell, ...]]:
     """The number and values of each row in which no problem has been noted."""
     return [(row, *values) for row, values in enumerate(zip(*columns, strict=True)) if row not in table.problems]

@@ -14,7 +14,7 @@ from zaronia_ql.jse.cells import PRICE_VOLS, YIELD_VOLS, positive_rates, sound_r
 from zaronia_ql.jse.futures import SYNONYMS, Futures, Surface
 from zaronia_ql.tables.dated import on_date
 from zaronia_ql.tables.headers import Layout
-from zaronia_ql.tables.reader import TableLike, read_table, table_files
+from zaronia_ql.tables.reader import TableLike, read_filled, read_table, table_files
 from zaronia_ql.tables.table import Table
 from zaronia_ql.values.errors import InputError, choose, listed, shown, warn
 from zaronia_ql.values.numbers import BASIS_POINT, clean, parse_number
@@ -157,8 +157,7 @@ def read_overrides(
     source: TableLike, names: Collection[str] | None, futures: Futures | None, rules: BondOptionConvention
 ) -> dict[str, Surface]:
     """Each contributor's own price volatilities. An earlier day's are read without `names` and `futures`."""
-    table = read_table(source, _OVERRIDES)
-    table.require(*_OVERRIDES.required)
+    table = read_filled(source, _OVERRIDES)
     codes = dict.fromkeys(code for code, _ in futures or ())
     columns = (
         _contributors(table, names),

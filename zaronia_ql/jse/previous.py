@@ -15,7 +15,7 @@ from zaronia_ql.jse.futures import SYNONYMS, Surface
 from zaronia_ql.jse.result import JSEMarks
 from zaronia_ql.tables.grids import grids
 from zaronia_ql.tables.headers import Layout
-from zaronia_ql.tables.reader import TableLike, read_table
+from zaronia_ql.tables.reader import TableLike, read_filled
 from zaronia_ql.values.errors import InputError, key
 
 _SURFACE = Layout("surface", ("bond", "expiry", "price_vol"), ("moneyness", "calibrated"), SYNONYMS)
@@ -33,8 +33,7 @@ class Previous:
 
 
 def _surface(source: TableLike, bonds: Bonds, rules: BondOptionConvention) -> tuple[Surface, date | None]:
-    table = read_table(source, _SURFACE)
-    table.require(*_SURFACE.required, *(["moneyness"] if "moneyness" in table else []))
+    table = read_filled(source, _SURFACE, "moneyness")
     codes = {key(code): code for code in bonds}
     columns = (
         table.parsed("bond", lambda text: codes.get(key(text), text)),
@@ -71,8 +70,7 @@ def read_previous(source: Any, bonds: Bonds, rules: BondOptionConvention) -> Pre
     surface, calibrated = _surface(sheets["surface"], bonds, rules)
     if "quotes" not in sheets:
         return Previous(surface, calibrated)
-    record = read_table(sheets["contributors"], _RECORD)
-    record.require(*_RECORD.required)
+    record = read_filled(sheets["contributors"], _RECORD)
     rows = sound_rows(record, record.text("contributor"), sizes(record, "weeks"))
     record.raise_problems()
     if not rows:  # a day of marks alone passes its surface on, and has no contributions

@@ -9,7 +9,7 @@ from zaronia_ql.jse.cells import moments, sizes, sound_rows
 from zaronia_ql.jse.contributors import Contributor
 from zaronia_ql.jse.days import Days
 from zaronia_ql.tables.headers import Layout
-from zaronia_ql.tables.reader import TableLike, read_table
+from zaronia_ql.tables.reader import TableLike, read_filled
 from zaronia_ql.values.errors import key
 from zaronia_ql.values.numbers import exact
 
@@ -43,8 +43,7 @@ def request_checks(
 
     A request that was in time for the calibration of `since` has had its answer.
     """
-    rules, table = days.rules, read_table(source, _LAYOUT)
-    table.require(*_LAYOUT.required)
+    rules, table = days.rules, read_filled(source, _LAYOUT)
     members, times = table.text("member"), moments(table, "received", rules.time_zone)
     rows = sound_rows(table, members, times, *(sizes(table, name) for name in _SIZES))
 

@@ -12,7 +12,7 @@ from zaronia_ql.jse.cells import sizes, sound_rows
 from zaronia_ql.jse.days import Days
 from zaronia_ql.jse.requests import Check
 from zaronia_ql.tables.headers import Layout
-from zaronia_ql.tables.reader import TableLike, read_table
+from zaronia_ql.tables.reader import TableLike, read_filled
 from zaronia_ql.values.errors import choose
 from zaronia_ql.values.numbers import BASIS_POINT, exact
 
@@ -52,8 +52,7 @@ def _moves(series: str, levels: Mapping[date, Fraction], window: Mapping[date, i
 
 def move_checks(source: TableLike, as_of: date, bonds: Bonds, days: Days) -> list[Check]:
     """The largest recent moves in a table of `date, series, level`: USDZAR, EURZAR and bonds' yields."""
-    table = read_table(source, _LEVELS)
-    table.require(*_LEVELS.required)
+    table = read_filled(source, _LEVELS)
     names = table.parsed("series", lambda text: choose("series", text, (*_RAND, *bonds)))
     prices = table.parsed("level", parse_price, [name in _RAND for name in names])
     yields = table.rates("level", [rand_rates() if name in bonds else None for name in names])
@@ -67,8 +66,7 @@ def move_checks(source: TableLike, as_of: date, bonds: Bonds, days: Days) -> lis
 
 def trade_checks(source: TableLike, as_of: date, days: Days) -> list[Check]:
     """Each recent large trade in a table of `date` and `contracts` or `nominal`."""
-    rules, table = days.rules, read_table(source, _TRADES)
-    table.require("date")
+    rules, table = days.rules, read_filled(source, _TRADES)
     first = days.calendar.advance(as_of, -rules.move_window)
     limits = f"{rules.large_trade_contracts:,.0f} contracts or R{rules.large_trade_nominal:,.0f}"
     checks = []

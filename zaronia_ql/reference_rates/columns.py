@@ -91,8 +91,3 @@ def serials(days: Sequence[date | None]) -> Serials:
     """A blank is 0."""
     numbers = {day: serial(day) if day else 0 for day in set(days)}
     return np.fromiter(map(numbers.__getitem__, days), np.int64, len(days))
-
-
-def note_rows(table: Table, wrong: Flags, problem: str, column: str) -> None:
-    for row in np.flatnonzero(wrong).tolist():
-        table.note(row, problem, column)

@@ -16,7 +16,7 @@ from zaronia_ql.conventions.registry import index_convention
 from zaronia_ql.reference_rates.published import tenor_named
 from zaronia_ql.tables.grids import EXTENSIONS
 from zaronia_ql.tables.headers import Layout
-from zaronia_ql.tables.reader import TableLike, read_table
+from zaronia_ql.tables.reader import TableLike, read_filled
 from zaronia_ql.tables.units import SPREAD, rand_level
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.numbers import exact, parse_rate
@@ -110,8 +110,7 @@ class MarketRates:
 
 
 def _dated_rates(source: TableLike, layout: Layout, names: Sequence[str]) -> dict[tuple[str, date], Fraction]:
-    table = read_table(source, layout)
-    table.require(*layout.required)
+    table = read_filled(source, layout)
     days = table.dates("date")
     found: dict[tuple[str, date], Fraction] = {}
     for name in names:

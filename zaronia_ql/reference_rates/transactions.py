@@ -105,10 +105,10 @@ def _dates(table: Table, days: list[date | None]) -> tuple[Serials, Serials, Ser
     settlement = c.serials(table.dates("settlement_date")) if "settlement_date" in table else day
     settlement = np.where(settlement > 0, settlement, day)
     known = f"our calendars run from {zajo.FIRST_DAY} to {from_serial(LAST)}: check it"
-    c.note_rows(table, (day > 0) & (day < serial(zajo.FIRST_DAY)) | (day > LAST), known, "date")
-    c.note_rows(table, settlement < day, "it is before the trade date: correct one of them", "settlement_date")
+    table.note_rows((day > 0) & (day < serial(zajo.FIRST_DAY)) | (day > LAST), known, "date")
+    table.note_rows(settlement < day, "it is before the trade date: correct one of them", "settlement_date")
     early = (maturity > 0) & (maturity < settlement)
-    c.note_rows(table, early, "it is before the transaction starts: correct one of the dates", "maturity_date")
+    table.note_rows(early, "it is before the transaction starts: correct one of the dates", "maturity_date")
     return day, settlement, maturity
 
 
@@ -142,8 +142,8 @@ def _currency(text: str) -> str:
 def _amounts(table: Table, currency: str) -> tuple[Floats, Flags]:
     """Each amount, and whether it is in another currency."""
     amount, in_cells = table.amounts("amount")
-    c.note_rows(table, amount < 1 / CENTS, "it must be above zero: mark a loan with side lending", "amount")
-    c.note_rows(table, amount >= _MAX_AMOUNT, f"it is not below {_MAX_AMOUNT:,.0f}: check its unit", "amount")
+    table.note_rows(amount < 1 / CENTS, "it must be above zero: mark a loan with side lending", "amount")
+    table.note_rows(amount >= _MAX_AMOUNT, f"it is not below {_MAX_AMOUNT:,.0f}: check its unit", "amount")
     stated = table.parsed("currency", _currency)
     for row, named in in_cells.items():
         if stated[row] not in (None, named):
@@ -166,7 +166,7 @@ def _security(table: Table, convention: BenchmarkConvention) -> tuple[c.Codes, c
     collateral = np.where(collateral == c.BLANK, np.where(secured, security("unstated"), security("none")), collateral)
     if wants_security:
         mend = f"{convention.published_as} needs to know the collateral: write government or other"
-        c.note_rows(table, collateral == security("unstated"), mend, "collateral")
+        table.note_rows(collateral == security("unstated"), mend, "collateral")
     implied = np.where(collateral == security("none"), kind("deposit"), kind("repo"))
     instrument = np.where(instrument == c.BLANK, implied, instrument)
     return np.where(c.flags(table, "tradable"), kind("ncd"), instrument), collateral

@@ -23,25 +23,25 @@ class Coded(NamedTuple):
     """A column as codes into its distinct cells."""
 
     codes: NDArray[np.int64]
-    distinct: list[Any]
+    distinct: list[Cell]
 
-    def mapped(self, convert: Callable[[Any], Any]) -> Any:
+    def mapped(self, convert: Callable[[Cell], object]) -> Any:
         """An array of each row's result, with each distinct cell converted once."""
-        return np.array([convert(each) for each in self.distinct])[self.codes]
+        return np.array([convert(cell) for cell in self.distinct])[self.codes]
 
-    def at(self, row: int) -> Any:
+    def at(self, row: int) -> Cell:
         return self.distinct[self.codes[row]]
 
-    def tolist(self) -> list[Any]:
+    def tolist(self) -> list[Cell]:
         return np.fromiter(self.distinct, object, len(self.distinct))[self.codes].tolist()  # type: ignore[no-any-return]
 
 
-def _factorized(values: Any) -> Coded:
+def _factorized(values: "pd.Series[Cell] | NDArray[np.object_]") -> Coded:
     codes, distinct = pd.factorize(values)
     return Coded(np.where(codes < 0, len(distinct), codes), [*distinct.tolist(), None])
 
 
-def tidy(cells: Sequence[Any]) -> list[Any]:
+def tidy(cells: Cells) -> list[Cell]:
     """Trimmed cells, with None for blanks."""
     return [
         (cell.strip(" \t\r\n\xa0\u200b\ufeff") or None)
@@ -53,10 +53,10 @@ def tidy(cells: Sequence[Any]) -> list[Any]:
     ]
 
 
-class FrameCells(Sequence[Any]):
+class FrameCells(Sequence[Cell]):
     """A DataFrame's column. It becomes a list only if someone reads it cell by cell."""
 
-    def __init__(self, series: "pd.Series[Any]") -> None:
+    def __init__(self, series: "pd.Series[Cell]") -> None:
         self.series = series
 
     @cached_property
@@ -70,7 +70,7 @@ class FrameCells(Sequence[Any]):
         return Coded(codes, tidy(distinct))
 
     @cached_property
-    def cells(self) -> list[Any]:
+    def cells(self) -> list[Cell]:
         """Factorizing pays only where cells repeat, which ids do not."""
         if "coded" in vars(self) or self.series.dtype == object:
             return self.coded.tolist()
@@ -79,17 +79,17 @@ class FrameCells(Sequence[Any]):
     def __len__(self) -> int:
         return len(self.series)
 
-    def __getitem__(self, at: Any) -> Any:
+    def __getitem__(self, at: int | slice) -> Cell:
         return self.cells[at]
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[Cell]:
         return iter(self.cells)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, FrameCells) and self.cells == other.cells
 
 
-def coded(cells: Sequence[Any]) -> Coded:
+def coded(cells: Cells) -> Coded:
     """The last of the distinct cells is None, whether or not a row is blank."""
     return cells.coded if isinstance(cells, FrameCells) else _factorized(np.fromiter(cells, object, len(cells)))
 
@@ -100,29 +100,26 @@ def coded_pairs(first: Coded, second: Coded) -> Coded:
     return Coded(codes, [(first.distinct[a], second.distinct[b]) for a, b in pairs])
 
 
-def is_numeric(cells: Sequence[Any]) -> bool:
+def is_numeric(cells: Cells) -> bool:
     return isinstance(cells, FrameCells) and cells.series.dtype.kind in "fiu"
 
 
-def blank(cells: Sequence[Any]) -> Flags:
+def blank(cells: Cells) -> Flags:
     if isinstance(cells, FrameCells):
-        found: Flags = (
-            cells.series.isna().to_numpy() if is_numeric(cells) else cells.coded.mapped(lambda cell: cell is None)
-        )
-        return found
-    return (
-        np.fromiter((cell is None for cell in cells), bool, len(cells)) if None in cells else np.zeros(len(cells), bool)
-    )
+        return np.asarray(cells.series.isna() if is_numeric(cells) else cells.coded.mapped(lambda cell: cell is None))
+    if None not in cells:
+        return np.zeros(len(cells), bool)
+    return np.fromiter((cell is None for cell in cells), bool, len(cells))
 
 
-def _float(cell: Any) -> float:
+def _float(cell: Cell) -> float:
     try:
         return float(cell) if type(cell) in (float, int) or (type(cell) is str and "_" not in cell) else np.nan
     except (ValueError, OverflowError):
         return np.nan
 
 
-def plain_numbers(cells: Sequence[Any], *, small: bool) -> Floats:
+def plain_numbers(cells: Cells, *, small: bool) -> Floats:
     """The cells that are numbers with one reading and no unit. The others are NaN, and need the full parser.
 
     Unless they are known to be `small`, 1.500 and its like are left out: they may be thousands.

@@ -7,10 +7,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 from zaronia_ql.tables import limits, workbooks
+from zaronia_ql.tables.cells import Cell
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.text import decode, read_bytes
 
@@ -24,7 +25,7 @@ class Grid:
     """One way to see a file as rows: a sheet of a workbook, or text split on one separator."""
 
     name: str
-    rows: list[list[Any]]
+    rows: list[list[Cell]]
     first_row: int = 1
     separator: str | None = None
     text: str | None = None
@@ -33,7 +34,7 @@ class Grid:
     """The name of the sheet, in a workbook."""
     formats_lost: bool = False
 
-    def whole(self) -> list[list[Any]]:
+    def whole(self) -> list[list[Cell]]:
         if self.text is None or self.separator is None:
             return self.rows
         try:
@@ -47,7 +48,7 @@ class Grid:
         return rows
 
 
-def _split(text: str, separator: str, *, strict: bool, name: str = "the file") -> list[list[Any]]:
+def _split(text: str, separator: str, *, strict: bool, name: str = "the file") -> list[list[Cell]]:
     lines = io.StringIO(text, newline=None)
     try:
         return list(csv.reader(lines, delimiter=separator, skipinitialspace=separator != "\t", strict=strict))
@@ -57,7 +58,7 @@ def _split(text: str, separator: str, *, strict: bool, name: str = "the file") -
         raise InputError(f'{name} cannot be split into cells ({error}): look for a quote (") left open') from None
 
 
-def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _no_repeats(pairs: list[tuple[str, Cell]]) -> dict[str, Cell]:
     record = dict(pairs)
     if len(record) < len(pairs):
         names = [name for name, _ in pairs]
@@ -66,14 +67,14 @@ def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _json_grid(text: str, name: str) -> Grid:
-    options: dict[str, Any] = {"parse_float": Decimal, "parse_constant": str, "object_pairs_hook": _no_repeats}
+    load = partial(json.loads, parse_float=Decimal, parse_constant=str, object_pairs_hook=_no_repeats)
     try:
         try:
-            document = json.loads(text, **options)
+            document = load(text)
         except json.JSONDecodeError as error:
             if error.msg != "Extra data":
                 raise
-            document = [json.loads(line, **options) for line in text.splitlines() if line.strip()]
+            document = [load(line) for line in text.splitlines() if line.strip()]
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not valid JSON: {error}. Download or save it again") from None
     if isinstance(document, dict):

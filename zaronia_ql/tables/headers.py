@@ -35,14 +35,14 @@ class Hints(NamedTuple):
 def hints(note: str) -> Hints | None:
     """The meaning of a header's bracket, or of a cell in a row of units. None if it has none that we know."""
     note = clean(note).lower().strip("()[] ").removeprefix("in ")
-    found = Hints(
+    meaning = Hints(
         next((unit for unit, pattern in _RATE_UNITS.items() if re.search(pattern, note)), None),
         next((order for order, pattern in _ORDERS.items() if re.search(pattern, note)), None),
         next(
             (n for n, word in _MULTIPLES.items() if re.fullmatch(rf"{_CURRENCY}[ ']?(?:{word}) ?{_CURRENCY}", note)), 0
         ),
     )
-    return found if found != Hints() or re.fullmatch(_NEUTRAL, note) else None
+    return meaning if meaning != Hints() or re.fullmatch(_NEUTRAL, note) else None
 
 
 @dataclass(frozen=True)

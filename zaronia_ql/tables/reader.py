@@ -4,12 +4,13 @@ import re
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from zaronia_ql.tables import limits
-from zaronia_ql.tables.cells import FrameCells, collector_paused, tidy
+from zaronia_ql.tables.cells import Cells, FrameCells, collector_paused, tidy
 from zaronia_ql.tables.grids import EXTENSIONS, Grid, grids
 from zaronia_ql.tables.headers import Hints, Layout, hints
 from zaronia_ql.tables.table import Table
@@ -33,11 +34,11 @@ class _Header(NamedTuple):
     layout: Layout
 
 
-def _columns_in(row: Sequence[Any], layout: Layout) -> set[str]:
+def _columns_in(row: Cells, layout: Layout) -> set[str]:
     return {match[0] for cell in row[: limits.MAX_COLUMNS] if isinstance(cell, str) and (match := layout.match(cell))}
 
 
-def _is_caption(row: Sequence[Any]) -> bool:
+def _is_caption(row: Cells) -> bool:
     """A label and its value above the table, such as `Date, 2026-05-27`, which could pass for a header."""
     cells = [cell for cell in tidy(row[: limits.MAX_COLUMNS]) if cell is not None]
     return len(cells) == 2 and bool(re.match(r"\d|[A-Za-z]{3,9},? \d", str(cells[1])))
@@ -69,10 +70,8 @@ def _find_header(path: Path, layouts: Sequence[Layout]) -> _Header:
     return max(named or headers, key=lambda header: (header.complete, header.columns))
 
 
-def _name_columns(
-    table: Table, header: Sequence[Any], columns: Sequence[Sequence[Any]], layout: Layout, units: Sequence[Any]
-) -> None:
-    matches = {at: found for at, cell in enumerate(header) if cell is not None and (found := layout.match(str(cell)))}
+def _name_columns(table: Table, header: Cells, columns: Sequence[Cells], layout: Layout, units: Cells) -> None:
+    matches = {at: match for at, cell in enumerate(header) if cell is not None and (match := layout.match(str(cell)))}
     problems = []
     taken: dict[str, int] = {}
     for at, (name, rank, note) in sorted(matches.items(), key=lambda item: item[1][1]):
@@ -111,7 +110,7 @@ def _name_columns(
         raise InputError("\n".join(f"{table.name}: {problem}" for problem in problems))
 
 
-def _is_units_row(row: Sequence[Any]) -> bool:
+def _is_units_row(row: Cells) -> bool:
     return all(
         cell is None
         or (isinstance(cell, str) and not any(map(str.isdigit, cell.replace("000", ""))) and hints(cell) is not None)
@@ -119,7 +118,7 @@ def _is_units_row(row: Sequence[Any]) -> bool:
     )
 
 
-def _is_footer(row: Sequence[Any]) -> bool:
+def _is_footer(row: Cells) -> bool:
     """A footnote alone in its row, or a total: its label, some blanks, and nothing else but numbers."""
     label, *rest = [cell for cell in row if cell is not None]
     if key(label) in ("total", "totals", "grandtotal"):
@@ -144,7 +143,7 @@ def _from_file(path: Path, layouts: Sequence[Layout]) -> tuple[Table, Layout]:
         header.pop()
     width = len(header)
     limits.check_size(grid.name, len(rows), width)
-    body, long_rows = rows[at + 1 :], set()
+    body, first_row, long_rows = rows[at + 1 :], grid.first_row + at + 1, set()
     for number, row in enumerate(body):
         if len(row) != width:
             if grid.separator and any(cell is not None for cell in tidy(row[width:])):
@@ -168,21 +167,20 @@ def _from_file(path: Path, layouts: Sequence[Layout]) -> tuple[Table, Layout]:
     while kept and _is_footer(tidy(body[kept[-1]])):
         last = kept.pop()
         label = next(cell for cell in tidy(body[last]) if cell is not None)
-        warn(f"{grid.name}, row {grid.first_row + at + 1 + last}: {shown(label)} is taken as a footer, and not read")
+        warn(f"{grid.name}, row {first_row + last}: {shown(label)} is taken as a footer, and not read")
     if len(kept) < len(body):
         columns = [[cells[number] for number in kept] for cells in columns]
-    numbers = [grid.first_row + at + 1 + number for number in kept]
+    numbers = [first_row + number for number in kept]
     table = Table(grid.name, numbers, {}, preamble=[tidy(row) for row in rows[:at]], separator=grid.separator)
     table.formats_lost = grid.formats_lost
     _name_columns(table, header, columns, layout, units)
-    for place in (place for place, number in enumerate(kept) if number in long_rows) if long_rows else ():
-        table.note(
-            place, f"it has more cells than the header: put quotes around a value that contains {grid.separator!r}"
-        )
+    if long_rows:
+        problem = f"it has more cells than the header: put quotes around a value that contains {grid.separator!r}"
+        table.note_rows(np.isin(kept, list(long_rows)), problem)
     return table, layout
 
 
-def _is_data(row: Sequence[Any], header: Sequence[Any]) -> bool:
+def _is_data(row: Cells, header: Cells) -> bool:
     """Neither an empty row nor the header again, as where two downloads were joined."""
     return row != header and any(cell is not None for cell in row)
 
@@ -212,6 +210,13 @@ def read_any(source: TableLike, layouts: Sequence[Layout]) -> tuple[Table, Layou
 def read_table(source: TableLike, layout: Layout) -> Table:
     """A file's or DataFrame's table, with its columns under the layout's names."""
     return read_any(source, [layout])[0]
+
+
+def read_filled(source: TableLike, layout: Layout, *if_present: str) -> Table:
+    """As `read_table`, with each blank noted in the required columns, and in these optional ones."""
+    table = read_table(source, layout)
+    table.require(*layout.required, *(column for column in if_present if column in table))
+    return table
 
 
 def table_files(folder: Path) -> list[Path]:

@@ -1,6 +1,7 @@
 """A file's columns as typed values, with every bad cell noted by row and column."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from decimal import Decimal
@@ -10,7 +11,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from zaronia_ql.tables.cells import Cell, Coded, Flags, Floats, blank, coded, optional, plain_numbers
+from zaronia_ql.tables.cells import Cell, Cells, Coded, Flags, Floats, blank, coded, optional, plain_numbers
 from zaronia_ql.tables.headers import Hints
 from zaronia_ql.tables.rates import RateColumn, rate_and_unit
 from zaronia_ql.tables.units import Plausible
@@ -54,9 +55,9 @@ class Table:
     """Each a list of cells, or a DataFrame's `FrameCells`."""
     headers: dict[str, str] = field(default_factory=dict)
     hints: dict[str, Hints] = field(default_factory=dict)
-    others: dict[str, Sequence[Any]] = field(default_factory=dict)
+    others: dict[str, Cells] = field(default_factory=dict)
     """The user's own columns, by their headers."""
-    preamble: Sequence[Sequence[Any]] = ()
+    preamble: Sequence[Cells] = ()
     """The rows above the header."""
     separator: str | None = None
     from_python: bool = False
@@ -79,6 +80,10 @@ class Table:
         place = f", column {self.headers.get(column, column)}" if column else ""
         self.problems.setdefault(row, []).append(f"{self.where(row)}{place}: {problem}")
 
+    def note_rows(self, wrong: Flags, problem: str, column: str | None = None) -> None:
+        for row in np.flatnonzero(wrong).tolist():
+            self.note(row, problem, column)
+
     def raise_problems(self) -> None:
         if self.problems:
             raise InputError(listed([text for row in sorted(self.problems) for text in self.problems[row]]))
@@ -87,24 +92,16 @@ class Table:
         """The table with only some rows."""
         kept = list(rows)
 
-        def cut(columns: dict[str, Sequence[Any]]) -> dict[str, Sequence[Any]]:
+        def cut(columns: dict[str, Cells]) -> dict[str, Cells]:
             return {name: [cells[row] for row in kept] for name, cells in columns.items()}
 
-        return Table(
-            self.name,
-            [self.row_numbers[row] for row in kept],
-            cut(self.columns),
-            self.headers,
-            self.hints,
-            cut(self.others),
-            self.preamble,
-            self.separator,
-            self.from_python,
-            {new: list(self.problems[old]) for new, old in enumerate(kept) if old in self.problems},
-            formats_lost=self.formats_lost,
+        numbers = [self.row_numbers[row] for row in kept]
+        problems = {new: list(self.problems[old]) for new, old in enumerate(kept) if old in self.problems}
+        return replace(
+            self, row_numbers=numbers, columns=cut(self.columns), others=cut(self.others), problems=problems, units={}
         )
 
-    def cells(self, column: str, only: Sequence[bool] | None = None) -> list[Any]:
+    def cells(self, column: str, only: Sequence[bool] | None = None) -> list[Cell]:
         """A column's cells as they came. `only` marks the rows wanted; the others are None."""
         given = self.columns.get(column, [None] * len(self))
         cells = given if isinstance(given, list) else list(given)
@@ -113,26 +110,26 @@ class Table:
     def require(self, *columns: str) -> None:
         """Note each blank cell of these columns."""
         for column in columns:
-            for row in np.flatnonzero(blank(self.columns.get(column, [None] * len(self)))).tolist():
-                self.note(row, "it is empty: fill it in, or remove the row", column)
+            empty = blank(self.columns.get(column, [None] * len(self)))
+            self.note_rows(empty, "it is empty: fill it in, or remove the row", column)
 
-    def coded(self, column: str, read: Callable[["Table"], list[Any]]) -> Coded:
+    def coded(self, column: str, read: Callable[["Table"], list[Cell]]) -> Coded:
         """A typed reader's result as codes. It runs on the distinct cells alone, unless one of them is bad."""
         if column not in self:
             return Coded(np.zeros(len(self), np.int64), [None])
         codes, distinct = coded(self.columns[column])
         short = replace(self, row_numbers=range(len(distinct)), columns={column: distinct}, problems={})
-        found = read(short)
+        typed = read(short)
         if short.problems:
             read(self)
-        return Coded(codes, found)
+        return Coded(codes, typed)
 
-    def parse_rows(self, column: str, chosen: Flags, convert: Callable[[Any], T]) -> list[tuple[int, T]]:
+    def parse_rows(self, column: str, chosen: Flags, convert: Callable[[Cell], T]) -> list[tuple[int, T]]:
         """Some rows' cells, converted, with their rows. A bad one is noted and left out."""
-        found = self._converted(column, self.cells(column, chosen.tolist()), convert) if chosen.any() else []
-        return [(row, each) for row, each in enumerate(found) if each is not None]
+        values = self._converted(column, self.cells(column, chosen.tolist()), convert) if chosen.any() else []
+        return [(row, value) for row, value in enumerate(values) if value is not None]
 
-    def _converted(self, column: str, cells: Sequence[Hashable], convert: Callable[[Any], T]) -> list[T | None]:
+    def _converted(self, column: str, cells: Sequence[Hashable], convert: Callable[[Cell], T]) -> list[T | None]:
         """Convert each distinct cell once."""
         results: dict[Hashable, T | None] = {None: None}
         failures: dict[Hashable, str] = {}
@@ -157,15 +154,16 @@ class Table:
     def dates(self, column: str, order: Order | None = None) -> list[date | None]:
         """Day/month order comes from the header, the publisher's `order`, or dates that fit only one."""
         cells = self.cells(column)
-        distinct = list(set(cells) - {None})
-        scratch = Table(self.name, range(len(distinct)), {})
         stated = self.hints.get(column, Hints()).order
         read = partial(_date_readings, year_last=bool(stated))
-        found = dict(zip(distinct, scratch._converted(column, distinct, read), strict=True))
-        ordered = {cell: each for cell, each in found.items() if each and None not in each}
-        proofs = {next(iter(each)): cell for cell, each in ordered.items() if len(each) == 1}
+        meanings = {}
+        for cell in set(cells) - {None}:
+            with suppress(ValueError):  # `convert` notes it
+                meanings[cell] = read(cell)
+        ordered = {cell: days for cell, days in meanings.items() if None not in days}
+        proofs = {next(iter(days)): cell for cell, days in ordered.items() if len(days) == 1}
         order = stated or (next(iter(proofs)) if len(proofs) == 1 else order)
-        doubtful = [cell for cell, each in ordered.items() if len(set(each.values())) > 1]
+        doubtful = [cell for cell, days in ordered.items() if len(set(days.values())) > 1]
         if order is None and (doubtful or len(proofs) > 1):
             header = self.headers.get(column, column)
             cause = (
@@ -178,11 +176,11 @@ class Table:
                 f"'{header} (dd/mm/yyyy)' or '{header} (mm/dd/yyyy)'"
             )
 
-        def convert(cell: Any) -> date:
-            each = found[cell] or read(cell)
-            if order and None not in each and order not in each:
+        def convert(cell: Cell) -> date:
+            days = meanings.get(cell) or read(cell)
+            if order and None not in days and order not in days:
                 raise InputError(f"{shown(cell)} is not a date with the {order.replace('_', ' ')}")
-            return each.get(order) or next(iter(each.values()))
+            return days.get(order) or next(iter(days.values()))
 
         return self._converted(column, cells, convert)
 
@@ -203,12 +201,8 @@ class Table:
     def basis_points(self, column: str, only: Sequence[bool] | None = None) -> list[float | None]:
         """A premium in basis points, unless its cell or header says percent."""
         unit = self.hints.get(column, Hints()).unit or "bp"
-
-        def parse(cell: Any) -> float:
-            number = parse_number(cell, self._decimal_mark)
-            return number.basis_points(unit)
-
-        return self._converted(column, self.cells(column, only), parse)
+        cells = self.cells(column, only)
+        return self._converted(column, cells, lambda cell: parse_number(cell, self._decimal_mark).basis_points(unit))
 
     def _floats(
         self, column: str, wanted: Flags | bool, plain: Floats, parse: Callable[[Cell], tuple[float, T | None]]
@@ -228,7 +222,7 @@ class Table:
             return np.full(len(self), np.nan), {}
         exponent, wanted = self.hints.get(column, Hints()).exponent, True if only is None else only
 
-        def parse(cell: Any) -> tuple[float, str | None]:
+        def parse(cell: Cell) -> tuple[float, str | None]:
             try:
                 number = parse_number(cell, None)
             except InputError:

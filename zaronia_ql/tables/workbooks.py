@@ -7,12 +7,13 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from zaronia_ql.tables import limits
+from zaronia_ql.tables.cells import Cell
 from zaronia_ql.values.errors import InputError
 
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
@@ -27,7 +28,7 @@ _DAMAGED = (CalamineError, zipfile.BadZipFile, zlib.error, ElementTree.ParseErro
 
 class Sheet(NamedTuple):
     name: str
-    rows: list[list[Any]]
+    rows: list[list[Cell]]
     formats_lost: bool
     """Number formats are read from xlsx alone."""
 
@@ -60,11 +61,11 @@ def _unit_styles(archive: zipfile.ZipFile) -> dict[str, list[bytes]]:
     codes = _BUILT_IN_FORMATS | {
         entry.get("numFmtId", ""): entry.get("formatCode", "") for entry in styles.iterfind("{*}numFmts/{*}numFmt")
     }
-    found: dict[str, list[bytes]] = {}
+    by_unit: dict[str, list[bytes]] = {}
     for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
         if unit := _shown_unit(codes.get(style.get("numFmtId", ""), "")):
-            found.setdefault(unit, []).append(b"%d" % number)
-    return found
+            by_unit.setdefault(unit, []).append(b"%d" % number)
+    return by_unit
 
 
 def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
@@ -124,7 +125,7 @@ def _checked_archive(data: bytes, name: str) -> zipfile.ZipFile:
     return archive
 
 
-def _fill_merged(rows: list[list[Any]], merged: Iterable[tuple[tuple[int, int], tuple[int, int]]]) -> None:
+def _fill_merged(rows: list[list[Cell]], merged: Iterable[tuple[tuple[int, int], tuple[int, int]]]) -> None:
     """A cell merged down several rows holds for each of them, and must not pass for a blank."""
     for (top, column), (bottom, _) in merged:
         if top < len(rows) and column < len(rows[top]):
@@ -133,10 +134,10 @@ def _fill_merged(rows: list[list[Any]], merged: Iterable[tuple[tuple[int, int], 
                     row[column] = rows[top][column]
 
 
-def _mark_cells(rows: list[list[Any]], xml: bytes, unit_styles: dict[str, list[bytes]]) -> None:
+def _mark_cells(rows: list[list[Cell]], xml: bytes, unit_styles: dict[str, list[bytes]]) -> None:
     """Show what the reader drops: the unit that a number is shown with, and that a blank is a failed formula."""
 
-    def cells(pattern: re.Pattern[bytes]) -> Iterator[tuple[list[Any], int]]:
+    def cells(pattern: re.Pattern[bytes]) -> Iterator[tuple[list[Cell], int]]:
         for letters, number in pattern.findall(xml):
             if int(number) <= len(rows) and _column(letters) < len(rows[0]):
                 yield rows[int(number) - 1], _column(letters)

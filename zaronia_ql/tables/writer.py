@@ -8,11 +8,11 @@ import secrets
 from collections.abc import Mapping
 from datetime import date, datetime
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from zaronia_ql.tables.cells import Cell
 from zaronia_ql.tables.limits import VERSION_NAME
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.frozen import FORMAT_VERSION
@@ -23,7 +23,7 @@ _WIDEST = 60
 _GENERAL_WIDTH = 11
 
 
-def plain(cell: Any) -> Any:
+def plain(cell: Cell) -> Cell:
     """A cell as None, a bool, a number, text, a date, or a datetime where it has a time of day."""
     if cell is None or cell is pd.NA or cell != cell:
         return None
@@ -34,7 +34,7 @@ def plain(cell: Any) -> Any:
     return cell if isinstance(cell, int | float | str | date) else str(cell)
 
 
-def plain_rows(frame: pd.DataFrame) -> list[tuple[Any, ...]]:
+def plain_rows(frame: pd.DataFrame) -> list[tuple[Cell, ...]]:
     columns = []
     for _, series in frame.items():
         if pd.api.types.is_datetime64_dtype(series) and (series.isna() | (series == series.dt.normalize())).all():
@@ -44,7 +44,7 @@ def plain_rows(frame: pd.DataFrame) -> list[tuple[Any, ...]]:
     return list(zip(*columns, strict=True))
 
 
-def _csv_cell(cell: Any) -> str:
+def _csv_cell(cell: Cell) -> str:
     if isinstance(cell, float):
         text = repr(cell + 0.0)
         return np.format_float_positional(cell, trim="0") if "e" in text else text
@@ -74,7 +74,7 @@ def to_json(frame: pd.DataFrame) -> str:
     return "[\n" + ",\n".join(records) + "\n]\n"
 
 
-def _width(cells: list[Any], number_format: str) -> int:
+def _width(cells: list[Cell], number_format: str) -> int:
     """The characters that a column's widest cell shows. A spreadsheet hides a number that does not fit as `###`."""
     width = max((len(str(cell)) for cell in cells if cell is not None and not isinstance(cell, float)), default=0)
     numbers = [abs(cell) for cell in cells if isinstance(cell, int | float)]
