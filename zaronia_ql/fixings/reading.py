@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import date
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -30,13 +31,20 @@ _JIBAR = "jibar"
 
 class _Publisher(NamedTuple):
     layout: Layout
-    series: str
+    """Its first column holds the dates."""
+    series: str | None
+    """The column that names each row's index. None where each index has a column of its own."""
     unit: Unit | None = None
     order: Order | None = None
 
 
+_Fixing = tuple[str, date, float, str]
+"""Index, date, rate, and the place that gave them."""
+
+
+@cache
 def _names() -> dict[str, str]:
-    return {key(name): each.name for each in indexes() for name in (each.name, *each.aliases)}
+    return {key(name): index.name for index in indexes() for name in (index.name, *index.aliases)}
 
 
 def _publishers() -> list[_Publisher]:
@@ -53,7 +61,10 @@ def _publishers() -> list[_Publisher]:
     sarb = Layout("fixings", ("date", "benchmark_name", "rate"), ("publication_type",))
     sarb_api = Layout("fixings", ("date", "timeseries", "rate"), (), {"date": ("period",), "rate": ("value",)})
     fed = Layout("fixings", ("date", "rate_type", "rate"), (), {"date": ("effective_date",)})
+    # The RBA's table F1 has a column a series, under a row of series ids.
+    rba = Layout("fixings", ("series_id",), tuple(name for name in _names() if name.startswith("firmm")))
     return [
+        _Publisher(rba, None, "percent", "day_first"),
         _Publisher(sarb, "benchmark_name", "percent"),
         _Publisher(sarb_api, "timeseries", "percent"),
         _Publisher(fed, "rate_type", order="month_first"),
@@ -65,18 +76,16 @@ def _index_in(text: str) -> str | None:
     """The one index that a file's name or a header mentions."""
     words = re.findall(r"[a-z]+\d?|\d+[a-z]?", text.lower())
     spans = {"".join(words[at : at + length]) for at in range(len(words)) for length in (1, 2, 3)}
-    found = {_names().get(each) for each in (spans | {word.rstrip("0123456789") for word in words}) - {_JIBAR}}
-    named = [name for name in found if name]
+    spans |= {word.rstrip("0123456789") for word in words}
+    named = list({_names()[span] for span in spans - {_JIBAR} if span in _names()})
     return named[0] if len(named) == 1 else None
 
 
-def _series(
-    table: Table, publisher: _Publisher, file_name: str, index: str | None, default: str | None
-) -> list[str | None]:
+def _series(table: Table, column: str, file_name: str, index: str | None, default: str | None) -> list[str | None]:
     """Each row's index, or None for a benchmark that we do not use."""
-    if publisher.series in table:
-        table.require(publisher.series)
-        given = table.text(publisher.series)
+    if column in table:
+        table.require(column)
+        given = table.text(column)
         names = [_names().get(key(name)) for name in given]
         if given and not any(names):
             known = ", ".join(each.name for each in indexes())
@@ -97,50 +106,29 @@ def _series(
     return [name] * len(table)
 
 
-def _rba_layout() -> Layout:
-    """The RBA's table F1 has a column a series, under a row of series ids."""
-    return Layout("fixings", ("series_id",), tuple(name for name in _names() if name.startswith("firmm")))
-
-
-def _rba_rows(table: Table) -> Iterable[tuple[str, date, float, str]]:
-    table.require("series_id")
-    days, found = table.dates("series_id", "day_first"), []
-    for column in (column for column in table.columns if column != "series_id"):
-        name = _names()[column]
-        rates = table.rates(column, [rate_level(index_convention(name), day) for day in days], prefer="percent")
-        found += [
-            (name, day, rate, table.where(row))
-            for row, (day, rate) in enumerate(zip(days, rates, strict=True))
-            if day and rate is not None
-        ]
-    table.raise_problems()
-    return found
-
-
-def _rows(source: Any, index: str | None, default: str | None) -> Iterable[tuple[str, date, float, str]]:
+def _rows(source: FixingsLike, index: str | None, default: str | None) -> Iterable[_Fixing]:
     publishers = _publishers()
-    table, layout = read_any(source, [_rba_layout(), *(each.layout for each in publishers)])
-    if "series_id" in table:
-        yield from _rba_rows(table)
-        return
-    publisher = next(each for each in publishers if each.layout is layout)
-    names = _series(table, publisher, "" if table.from_python else Path(source).stem, index, default)
-    table.require("date")
-    days = table.dates("date", publisher.order)
-    levels = [rate_level(index_convention(name), day) if name else None for name, day in zip(names, days, strict=True)]
-    # A publisher's file that a spreadsheet has turned into decimals no longer has the publisher's unit.
-    rates = table.rates("rate", levels, prefer=publisher.unit)
+    table, layout = read_any(source, [each.layout for each in publishers])
+    _, series, unit, order = next(each for each in publishers if each.layout is layout)
+    if series:
+        names = {"rate": _series(table, series, "" if table.from_python else Path(source).stem, index, default)}
+    else:
+        names = {column: [_names()[column]] * len(table) for column in table.columns if column in layout.optional}
+    table.require(layout.required[0])
+    days, kinds = table.dates(layout.required[0], order), table.text("publication_type")
+    for column in names:
+        rows = list(zip(names[column], days, strict=True))
+        levels = [rate_level(index_convention(name), day) if name else None for name, day in rows]
+        # A publisher's file that a spreadsheet has turned into decimals no longer has the publisher's unit.
+        rates = table.rates(column, levels, prefer=unit)
+        republished = {mark for mark, kind in zip(rows, kinds, strict=True) if key(kind) == "republished"}
+        for row, ((name, day), rate, kind) in enumerate(zip(rows, rates, kinds, strict=True)):
+            if name and day and rate is not None and ((name, day) not in republished or key(kind) == "republished"):
+                yield name, day, rate, table.where(row)
     table.raise_problems()
-    kinds = table.text("publication_type")
-    republished = {
-        (name, day) for name, day, kind in zip(names, days, kinds, strict=True) if key(kind) == "republished"
-    }
-    for row, (name, day, rate, kind) in enumerate(zip(names, days, rates, kinds, strict=True)):
-        if name and day and rate is not None and ((name, day) not in republished or key(kind) == "republished"):
-            yield name, day, rate, table.where(row)
 
 
-def _gather(source: FixingsLike, index: str | None, default: str | None) -> Iterable[tuple[str, date, float, str]]:
+def _gather(source: FixingsLike, index: str | None, default: str | None) -> Iterable[_Fixing]:
     if isinstance(source, Fixings):
         yield from ((source.index, day, rate, "the given fixings") for day, rate in source.rates)
     elif isinstance(source, Mapping) and all(key(name) in _names() for name in source):
@@ -186,14 +174,14 @@ def read_fixings(source: FixingsLike, index: str | None = None) -> Fixings:
     wanted = index_convention(index).name if index else None
     if isinstance(source, Fixings) and wanted in (None, source.index):
         return source
-    found = read_histories(source, wanted or "ZARONIA")
+    histories = read_histories(source, wanted or "ZARONIA")
     # A download with several of one currency's rates stands for that currency's overnight index.
-    main = [name for name in found if currency_index(index_convention(name).currency).name == name] or list(found)
+    overnight = [name for name in histories if currency_index(index_convention(name).currency).name == name]
+    main = overnight or list(histories)
     name = wanted or (main[0] if len(main) == 1 else None)
-    if not found:
+    if not histories:
         raise InputError("there are no fixings below the header: download or export them again")
-    if name not in found:
-        raise InputError(
-            f"the fixings are for {' and '.join(found)}: name {'that' if len(found) == 1 else 'one'} as the index"
-        )
-    return found[name]
+    if name not in histories:
+        which = "that" if len(histories) == 1 else "one"
+        raise InputError(f"the fixings are for {' and '.join(histories)}: name {which} as the index")
+    return histories[name]
