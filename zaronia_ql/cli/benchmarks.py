@@ -124,7 +124,7 @@ def republication(
     output: o.Output = None,
 ) -> None:
     """Say which errors in a benchmark's published rates lead to republication."""
-    from zaronia_ql.reference_rates.names import benchmark_convention
+    from zaronia_ql.reference_rates.published import benchmark_convention
 
     rules = benchmark_convention(name)
     result = zq.republication(published, corrected, rules, found_at=found_at, holidays=holidays)

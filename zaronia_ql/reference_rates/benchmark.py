@@ -11,14 +11,18 @@ from zaronia_ql.conventions.benchmarks import BenchmarkConvention
 from zaronia_ql.dates.calendars import business_calendar
 from zaronia_ql.dates.holidays import HolidaysLike, read_holidays
 from zaronia_ql.dates.serials import from_serial
-from zaronia_ql.reference_rates.audit import audit_table, contributions_table
 from zaronia_ql.reference_rates.determination import determine
 from zaronia_ql.reference_rates.eligibility import screen
 from zaronia_ql.reference_rates.ledger import Determination, Ledger
 from zaronia_ql.reference_rates.market_rates import RepoLike, SpreadLike, read_market_rates
-from zaronia_ql.reference_rates.names import BenchmarkLike, benchmark_convention
-from zaronia_ql.reference_rates.publication import breakdown_table, rates_table
-from zaronia_ql.reference_rates.published import by_day, read_published, tenor_named
+from zaronia_ql.reference_rates.published import (
+    BenchmarkLike,
+    benchmark_convention,
+    by_day,
+    read_published,
+    tenor_named,
+)
+from zaronia_ql.reference_rates.reports import audit_table, breakdown_table, contributions_table, rates_table
 from zaronia_ql.reference_rates.transactions import EXAMPLE_FOLDER, read_transactions
 from zaronia_ql.tables.reader import TableLike
 from zaronia_ql.values.days import DateLike, parse_date

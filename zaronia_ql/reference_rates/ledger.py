@@ -81,14 +81,14 @@ class Ledger:
     def published(self, days: Iterable[date], tenors: Iterable[str]) -> dict[tuple[date, str], Fraction]:
         """Earlier days' rates: the history's where it has them, and otherwise those determined here."""
         wanted = sorted(days)
-        found: dict[tuple[date, str], Fraction] = {}
+        known: dict[tuple[date, str], Fraction] = {}
         missing: dict[str, list[str]] = {}
         for tenor in tenors:
             rates = {day: self._published(day, tenor) for day in wanted}
-            found |= {(day, tenor): rate for day, rate in rates.items() if rate is not None}
+            known |= {(day, tenor): rate for day, rate in rates.items() if rate is not None}
             if absent := ", ".join(str(day) for day, rate in rates.items() if rate is None):
                 missing.setdefault(absent, []).append(tenor)
         if missing:
             parts = (f"the published {', '.join(names)} rates of {absent}" for absent, names in missing.items())
             raise MissingInputError(f"{', and '.join(parts)} (--history)")
-        return found
+        return known

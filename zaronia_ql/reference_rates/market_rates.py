@@ -25,6 +25,7 @@ RepoLike = Any
 """One rate for every day, or the rates by the date from which each applies: a file, DataFrame, Series or mapping."""
 SpreadLike = float | str | Mapping[str, float | str]
 
+_DAY = timedelta(1)
 _FRAS = tuple(name for name in get_args(MarketRate) if name != "repo")
 _REPO_LAYOUT = Layout(
     "repo rates", ("date", "repo"), (), {"date": ("effective_date",), "repo": ("rate", "repo_rate", "policy_rate")}
@@ -49,34 +50,34 @@ class MarketRates:
         at = bisect_right(self.repo, day, key=lambda row: row[0])
         return self.repo[at - 1][1] if at else None
 
-    def _check_recent(self, since: date, day: date, caveats: list[str]) -> None:
+    def _met(self, since: date, day: date) -> list[date]:
+        """The MPC's meetings from one day to another, both included."""
+        return [meeting for meeting in self.meetings if since <= meeting <= day]
+
+    def _check_held(self, since: date, day: date, caveats: list[str], *, any_meeting: bool = False) -> None:
+        """Meetings before `day` that the repo rates cannot show. With `any_meeting`, also those before `since`."""
         last = self.repo[-1][0]
-        if last != date.min and (unseen := [each for each in self.meetings if last < each and since <= each < day]):
-            caveats.append(f"the repo rates end on {last}, so the MPC is taken to have held on {unseen[-1]}")
-
-    def _check_single(self, since: date, day: date, caveats: list[str]) -> None:
-        if self.repo[-1][0] == date.min:
+        if last == date.min:
             caveats.extend(
-                f"one repo rate was given, so the MPC is taken to have held on {each}: if it did not, give the "
+                f"one repo rate was given, so the MPC is taken to have held on {meeting}: if it did not, give the "
                 "rates by date (--repo FILE)"
-                for each in self.meetings
-                if since <= each < day
+                for meeting in self._met(since, day - _DAY)
             )
-
-    def _check_dating(self, since: date, day: date, caveats: list[str]) -> None:
-        for meeting in (each for each in self.meetings if since <= each <= day):
-            if self._repo_on(meeting - timedelta(1)) not in (None, self._repo_on(meeting)):
-                caveats.append(f"the repo rate changes on {meeting}, when the MPC met: check that it applied that day")
+        elif unseen := self._met(last + _DAY if any_meeting else max(since, last + _DAY), day - _DAY):
+            caveats.append(f"the repo rates end on {last}, so the MPC is taken to have held on {unseen[-1]}")
 
     def _repo_change(self, since: date, day: date, caveats: list[str]) -> Fraction | None:
         before, now = self._repo_on(since), self._repo_on(day)
         if before is not None and now is not None:
-            self._check_single(since, day, caveats)
-            self._check_recent(since, day, caveats)
-            self._check_dating(since, day, caveats)
+            self._check_held(since, day, caveats)
+            caveats.extend(
+                f"the repo rate changes on {meeting}, when the MPC met: check that it applied that day"
+                for meeting in self._met(since, day)
+                if self._repo_on(meeting - _DAY) not in (None, self._repo_on(meeting))
+            )
             return now - before
         listed = bool(self.meetings) and self.meetings[0] < since and day < self.meetings[-1]
-        if not self.repo and listed and not any(since <= each <= day for each in self.meetings):
+        if not self.repo and listed and not self._met(since, day):
             caveats.append("no repo rate was given: it is taken as unchanged, as the MPC did not meet")
             return Fraction()
         return None
@@ -104,23 +105,22 @@ class MarketRates:
         if repo is None or spread is None:
             missing = {f"the repo rate on {day} (--repo)": repo, "its long-term spread over repo (--spread)": spread}
             raise MissingInputError(", and ".join(name for name, value in missing.items() if value is None))
-        self._check_single(since, day, caveats)
-        self._check_recent(date.min, day, caveats)
+        self._check_held(since, day, caveats, any_meeting=True)
         return repo + spread
 
 
 def _dated_rates(source: TableLike, layout: Layout, names: Sequence[str]) -> dict[tuple[str, date], Fraction]:
     table = read_filled(source, layout)
     days = table.dates("date")
-    found: dict[tuple[str, date], Fraction] = {}
+    rates: dict[tuple[str, date], Fraction] = {}
     for name in names:
         for row, (day, rate) in enumerate(zip(days, table.rates(name, rand_level()), strict=True)):
-            if day and rate is not None and found.setdefault((name, day), exact(rate)) != exact(rate):
+            if day and rate is not None and rates.setdefault((name, day), exact(rate)) != exact(rate):
                 table.note(row, f"an earlier row has another rate for {day}: remove the wrong one", name)
     table.raise_problems()
-    if not found:
+    if not rates:
         raise InputError(f"{table.name} has no {layout.what}: it needs date, and rates under {', '.join(names)}")
-    return found
+    return rates
 
 
 def _repo(source: RepoLike) -> list[tuple[date, Fraction]]:

@@ -75,7 +75,7 @@ class Pool:
         return Fraction(np.dot(kept, self._levels.rates), kept.sum() * self.rate_scale)
 
     def shares_kept(self, trim: Fraction) -> Floats:
-        """A cut that falls within a level takes the same share of each transaction at it."""
+        """A cut that falls within a level takes the same share of pool transaction at it."""
         shares = self._kept(trim) / (self._levels.volumes * trim.denominator)
         return np.repeat(shares.astype(np.float64), self._levels.counts)
 
@@ -104,12 +104,12 @@ def pool_of(deals: Transactions, rows: Rows) -> Pool:
 
 def joined(pools: Sequence[Pool]) -> Pool:
     """One pool, in order of rate, of parts that need not be."""
-    rate_scale = math.lcm(*(each.rate_scale for each in pools))
-    volume_scale = math.lcm(*(each.volume_scale for each in pools))
+    rate_scale = math.lcm(*(pool.rate_scale for pool in pools))
+    volume_scale = math.lcm(*(pool.volume_scale for pool in pools))
     whole = Pool(
-        np.concatenate([each.rows for each in pools]),
-        np.concatenate([each.rates * (rate_scale // each.rate_scale) for each in pools]),
-        np.concatenate([each.volumes * (volume_scale // each.volume_scale) for each in pools]),
+        np.concatenate([pool.rows for pool in pools]),
+        np.concatenate([pool.rates * (rate_scale // pool.rate_scale) for pool in pools]),
+        np.concatenate([pool.volumes * (volume_scale // pool.volume_scale) for pool in pools]),
         rate_scale,
         volume_scale,
     )

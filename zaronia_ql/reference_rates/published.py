@@ -1,12 +1,16 @@
-"""Reads rates that a benchmark has had: the SARB's download, or a result of ours."""
+"""A benchmark as published: its name and tenors, and its rates in the SARB's download or a result of ours."""
 
 from collections.abc import Iterable
 from datetime import date
 from fractions import Fraction
+from os import PathLike
 from typing import NamedTuple
 
+from zaronia_ql.conventions.base import Convention
 from zaronia_ql.conventions.benchmarks import OVERNIGHT, BenchmarkConvention
+from zaronia_ql.conventions.registry import lookup, published
 from zaronia_ql.reference_rates.clock import Moment, parse_moment
+from zaronia_ql.tables.cells import Cells
 from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.reader import TableLike, read_table
 from zaronia_ql.tables.table import Table
@@ -15,6 +19,8 @@ from zaronia_ql.values.errors import InputError, choose, key, listed, shown, unk
 from zaronia_ql.values.numbers import exact
 from zaronia_ql.values.periods import parse_period
 
+BenchmarkLike = str | PathLike[str] | Convention
+"""A benchmark's published name, its table's name, a TOML file, or a convention."""
 NORMAL, CONTINGENCY = "normal", "contingency"
 
 _LAYOUT = Layout(
@@ -39,6 +45,16 @@ class Published(NamedTuple):
     volume: float | None
     republished: bool
     found_at: Moment | None
+
+
+def benchmark_convention(name: BenchmarkLike) -> BenchmarkConvention:
+    if not isinstance(name, str) or ".toml" in name.lower():
+        return lookup(name, BenchmarkConvention)
+    known = [rules for rules in published() if isinstance(rules, BenchmarkConvention)]
+    for rules in known:
+        if key(name) in map(key, (rules.published_as, rules.name, rules.title, *rules.aliases)):
+            return rules
+    raise unknown("benchmark", name, (rules.published_as for rules in known))
 
 
 def tenor_named(text: str, convention: BenchmarkConvention) -> str:
@@ -70,41 +86,28 @@ def read_published(source: TableLike, convention: BenchmarkConvention) -> list[P
             raise InputError(f"{table.name} has no column tenor: {convention.published_as} needs one")
         table.require("tenor")
     table.require("date")
-    columns = zip(
+    columns: tuple[Cells, ...] = (
+        [table.where(row) for row in range(len(table))],
         table.dates("date"),
-        table.parsed("tenor", lambda text: tenor_named(text, convention)),
-        table.rates("rate", rand_level()),
+        [tenor or convention.tenors[0] for tenor in table.parsed("tenor", lambda text: tenor_named(text, convention))],
+        [None if rate is None else exact(rate) for rate in table.rates("rate", rand_level())],
         table.parsed("method", lambda text: choose("method", text, (NORMAL, CONTINGENCY))),
         table.numbers("volume"),
-        table.text("publication_type"),
+        [key(kind) == "republished" for kind in table.text("publication_type")],
         table.parsed("found_at", parse_moment),
-        strict=True,
     )
     table.raise_problems()
-    return [
-        Published(
-            table.where(row),
-            day,
-            tenor or convention.tenors[0],
-            None if rate is None else exact(rate),
-            method,
-            volume,
-            key(kind) == "republished",
-            found_at,
-        )
-        for row, (day, tenor, rate, method, volume, kind, found_at) in enumerate(columns)
-        if day
-    ]
+    return [Published(*row) for row in zip(*columns, strict=True)]
 
 
 def by_day(rows: Iterable[Published]) -> dict[tuple[date, str], Published]:
     """The one rate of each day and tenor. A republished one replaces the first."""
-    found: dict[tuple[date, str], Published] = {}
+    standing: dict[tuple[date, str], Published] = {}
     conflicts = []
     for row in sorted(rows, key=lambda row: not row.republished):
-        first = found.setdefault((row.day, row.tenor), row)
+        first = standing.setdefault((row.day, row.tenor), row)
         if first.rate != row.rate and first.republished == row.republished:
             conflicts.append(f"{first.where} and {row.where} give two {row.tenor} rates for {row.day}: remove one")
     if conflicts:
         raise InputError(listed(conflicts))
-    return found
+    return standing

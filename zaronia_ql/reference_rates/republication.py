@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Any
 
 import pandas as pd
 
@@ -11,8 +10,14 @@ from zaronia_ql.conventions.benchmarks import BenchmarkConvention
 from zaronia_ql.dates.calendars import Calendar, business_calendar
 from zaronia_ql.dates.holidays import HolidaysLike, read_holidays
 from zaronia_ql.reference_rates.clock import Moment, parse_moment
-from zaronia_ql.reference_rates.names import BenchmarkLike, benchmark_convention
-from zaronia_ql.reference_rates.published import CONTINGENCY, Published, by_day, read_published
+from zaronia_ql.reference_rates.published import (
+    CONTINGENCY,
+    BenchmarkLike,
+    Published,
+    benchmark_convention,
+    by_day,
+    read_published,
+)
 from zaronia_ql.tables.reader import TableLike
 from zaronia_ql.values.errors import InputError, listed
 from zaronia_ql.values.numbers import EXPONENT, exact, round_half_up
@@ -88,7 +93,7 @@ def _footnote(row: Published, was: Published, day_before: Published | None) -> s
 
 def _errors(
     timed: list[tuple[datetime, Published]], first: _Rates, rules: BenchmarkConvention, calendar: Calendar
-) -> Iterator[tuple[Any, ...]]:
+) -> Iterator[tuple[object, ...]]:
     """Each correction is measured against the rate that stood when it was found."""
     standing = dict(first)
     for found, row in timed:

@@ -14,7 +14,7 @@ from zaronia_ql.reference_rates import columns as c
 from zaronia_ql.reference_rates.clock import Moment, find_moment, parse_moment
 from zaronia_ql.tables.cells import Flags, Floats, collector_paused
 from zaronia_ql.tables.headers import Layout
-from zaronia_ql.tables.reader import TableLike, read_table
+from zaronia_ql.tables.reader import TableLike, read_filled
 from zaronia_ql.tables.table import Table
 from zaronia_ql.tables.units import rand_level
 from zaronia_ql.values.errors import InputError, key, shown, warn
@@ -149,8 +149,7 @@ def _amounts(table: Table, currency: str) -> tuple[Floats, Flags]:
         if stated[row] not in (None, named):
             table.note(row, f"it is in {named}, and the currency is {stated[row]}: correct one of them", "amount")
         stated[row] = named
-    foreign = np.array([each is not None and each != currency for each in stated])
-    return amount, foreign
+    return amount, np.array([code not in (None, currency) for code in stated])
 
 
 def _security(table: Table, convention: BenchmarkConvention) -> tuple[c.Codes, c.Codes]:
@@ -185,10 +184,9 @@ def _ids(table: Table, bank: c.Codes, day: Serials) -> list[str | None]:
 
 @collector_paused()
 def read_transactions(source: TableLike, convention: BenchmarkConvention) -> Transactions:
-    table = read_table(source, _LAYOUT)
+    table = read_filled(source, _LAYOUT)
     if not len(table):
         raise InputError(f"{table.name} has no transactions below its header: export it again")
-    table.require(*_LAYOUT.required)
     days = table.dates("date")
     day, settlement, maturity = _dates(table, days)
     bank_names, bank = _banks(table)
