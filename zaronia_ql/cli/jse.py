@@ -93,16 +93,16 @@ def bond(
         raise zq.InputError("give one of --settle DATE and --trade-date DATE")
     if (forward is None) != (repo is None):
         raise zq.InputError("a forward price needs both --forward DATE and --repo RATE")
-    found = zq.bond(code, bonds=bonds, **({"convention": convention} if convention else {}))
-    day = settle if trade_date is None else found.settlement_date(trade_date, holidays)
-    prices = [found.price(day, _rate(ytm), all_in=all_in, clean=clean, nominal=nominal)]
+    priced = zq.bond(code, bonds=bonds, **({"convention": convention} if convention else {}))
+    day = settle if trade_date is None else priced.settlement_date(trade_date, holidays)
+    prices = [priced.price(day, _rate(ytm), all_in=all_in, clean=clean, nominal=nominal)]
     if repo is not None:
-        prices.append(found.forward(prices[0], forward, _rate(repo) or repo, nominal=nominal))
-    if found.source.startswith("Unconfirmed"):
-        say(f"The terms of {found.code} are unconfirmed: --bonds FILE gives your own.")
+        prices.append(priced.forward(prices[0], forward, _rate(repo) or repo, nominal=nominal))
+    if priced.source.startswith("Unconfirmed"):
+        say(f"The terms of {priced.code} are unconfirmed: --bonds FILE gives your own.")
     frame = pd.concat([each.to_frame() for each in prices], ignore_index=True)
-    hidden = [name for name in frame if str(name).startswith("unrounded")]
-    return emit("bond", frame, form, output, inputs=[bonds, holidays], styles=_BOND_STYLES, hidden=map(str, hidden))
+    hidden = [name for name in frame.columns if name.startswith("unrounded")]
+    return emit("bond", frame, form, output, inputs=[bonds, holidays], styles=_BOND_STYLES, hidden=hidden)
 
 
 def _report(result: "JSEMarks", show: Show | None, form: Format, output: Path | None, inputs: list[Path]) -> None:

@@ -39,10 +39,10 @@ def blended(
     A wing is the blended ATM level plus the blend of each contributor's distance from its own ATM level, so a third
     party that gives ATM levels alone moves the whole skew and leaves its shape.
     """
-    found = {}
+    surface = {}
     for node in nodes:
         centre = (*node[:2], ATM)
-        atm = {name: own[centre].price_vol for name, own in levels.items() if centre in own}
-        if skew := {name: own[node].price_vol - atm[name] for name, own in levels.items() if node in own}:
-            found[node] = average(atm, held, rules) + average(skew, held, rules)
-    return found
+        atm = {name: sent[centre].price_vol for name, sent in levels.items() if centre in sent}
+        if skew := {name: sent[node].price_vol - atm[name] for name, sent in levels.items() if node in sent}:
+            surface[node] = average(atm, held, rules) + average(skew, held, rules)
+    return surface

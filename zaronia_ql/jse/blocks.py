@@ -2,8 +2,8 @@
 
 import re
 from pathlib import Path
-from typing import Any
 
+from zaronia_ql.tables.cells import Cell, Cells
 from zaronia_ql.tables.grids import Grid, grids
 from zaronia_ql.tables.headers import Hints, hints
 from zaronia_ql.tables.table import Table
@@ -12,7 +12,7 @@ from zaronia_ql.values.numbers import clean
 from zaronia_ql.values.periods import parse_period
 
 _TITLE = re.compile(r"\bATM(?![a-z]).*?(?= ?(?:\(%\)|\[%\])?$)", re.IGNORECASE)
-_Cells = dict[int, Any]
+_Filled = dict[int, Cell]
 
 
 def _is_period(cell: object) -> bool:
@@ -22,13 +22,13 @@ def _is_period(cell: object) -> bool:
         return False
 
 
-def _is_header(cells: _Cells) -> bool:
+def _is_header(cells: _Filled) -> bool:
     """A label, or a blank, and then mostly tenors: a mistyped one is reported with its cells."""
     _, *rest = cells.values()
     return len(rest) > 1 and sum(map(_is_period, rest)) * 2 > len(rest)
 
 
-def _filled(row: list[Any]) -> _Cells:
+def _filled(row: Cells) -> _Filled:
     tidy = (clean(cell) if isinstance(cell, str) else cell for cell in row)
     return {place: cell for place, cell in enumerate(tidy) if cell not in (None, "")}
 
@@ -37,10 +37,10 @@ def _unfolded(grid: Grid) -> Table | None:
     rows = [(number, cells) for number, row in enumerate(grid.whole(), grid.first_row) if (cells := _filled(row))]
     if not any(_is_header(cells) for _, cells in rows):
         return None
-    found: list[tuple[int, Any, Any, Any, Any]] = []
+    quotes: list[Cells] = []
     problems: list[str] = []
     title = strike = None
-    tenors: _Cells = {}
+    tenors: _Filled = {}
     date_hints = Hints()
     for number, cells in rows:
         titles = [match[0] for cell in cells.values() if (match := _TITLE.search(str(cell)))]
@@ -58,22 +58,22 @@ def _unfolded(grid: Grid) -> Table | None:
             if first_place >= min(tenors) or any(place not in tenors for place, _ in rest):
                 problems.append(f"row {number}: a cell has no tenor above it, or no expiry before it: realign it")
             else:
-                found.extend((number, first, tenors[place], strike, cell) for place, cell in rest)
+                quotes.extend((number, first, tenors[place], strike, cell) for place, cell in rest)
     if problems:
         raise InputError("\n".join(f"{grid.name}, {problem}" for problem in problems))
-    numbers, *columns = ([each[place] for each in found] for place in range(5))
+    numbers, *columns = ([quote[place] for quote in quotes] for place in range(5))
     named = dict(zip(("expiry", "tenor", "strike", "vol"), columns, strict=True))
     return Table(grid.name, numbers, named, hints={"expiry": date_hints}, separator=grid.separator)
 
 
 def read_blocks(path: Path) -> Table | None:
     """A row for each filled cell, with `expiry, tenor, strike, vol`. None if the file has no block."""
-    found = []
+    tables = []
     for grid in grids(path):
         if (table := _unfolded(grid)) is not None:
             if grid.separator:
                 return table
-            found.append(table)
-    if len(found) > 1:
-        raise InputError(f"{' and '.join(each.name for each in found)} each hold blocks: keep them on one sheet")
-    return found[0] if found else None
+            tables.append(table)
+    if len(tables) > 1:
+        raise InputError(f"{' and '.join(table.name for table in tables)} each hold blocks: keep them on one sheet")
+    return tables[0] if tables else None

@@ -13,12 +13,12 @@ from zaronia_ql.values.errors import InputError, listed, warn
 
 
 def _nodes(day: Screening, strikes: Sequence[float]) -> list[Node]:
-    return [future.node(each) for future in day.conversion.futures for each in strikes]
+    return [future.node(moneyness) for future in day.conversion.futures for moneyness in strikes]
 
 
 def _blend(day: Screening, entries: Sequence[Entry], trial: Entry | None = None) -> Surface:
-    levels = {each.contributor.name: each.levels if each is trial else each.counted for each in entries}
-    held = {each.contributor.name: each.contributor.open_interest for each in entries}
+    levels = {entry.contributor.name: entry.levels if entry is trial else entry.counted for entry in entries}
+    held = {entry.contributor.name: entry.contributor.open_interest for entry in entries}
     return blended(levels, held, _nodes(day, day.strikes), day.rules)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from zaronia_ql.jse.bonds import Bond, rand_rates
 from zaronia_ql.jse.terms import month_days
+from zaronia_ql.tables.cells import Cells
 from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.reader import TableLike, read_filled
 from zaronia_ql.values.errors import InputError, choose, key, unknown
@@ -39,24 +40,24 @@ def _government() -> Bonds:
 
 def _read(source: TableLike) -> Bonds:
     table = read_filled(source, _LAYOUT)
-    columns: dict[str, list[Any]] = {
+    columns: dict[str, Cells] = {
         "code": table.text("code"),
         "coupon": table.rates("coupon", rand_rates()),
         "maturity": table.dates("maturity"),
         "books_closed_days": table.numbers("books_closed_days"),
     }
     columns |= {name: table.parsed(name, month_days) for name in ("coupon_dates", "books_closed")}
-    found: Bonds = {}
+    bonds: Bonds = {}
     for row in (row for row in range(len(table)) if row not in table.problems):
         try:
-            own = Bond(source=table.name, **{name: cells[row] for name, cells in columns.items()})
+            bond = Bond(source=table.name, **{name: cells[row] for name, cells in columns.items()})
         except InputError as error:
             table.note(row, error)
             continue
-        if found.setdefault(key(own.code), own) != own:
-            table.note(row, f"{own.code} has other terms in an earlier row: keep one")
+        if bonds.setdefault(key(bond.code), bond) != bond:
+            table.note(row, f"{bond.code} has other terms in an earlier row: keep one")
     table.raise_problems()
-    return found
+    return bonds
 
 
 def catalogue(own: TableLike | None = None) -> Bonds:
@@ -79,9 +80,9 @@ def bond(code: str, /, *, bonds: TableLike | None = None, **terms: Any) -> Bond:
         return Bond(**{"code": code} | terms)
     known = catalogue(bonds)
     try:
-        found = known[choose("bond", code, known)]
+        standard = known[choose("bond", code, known)]
     except InputError as error:
         raise InputError(f"{error}; or give its coupon and maturity") from None
     if terms.keys() - {"convention"}:
-        terms = {"source": f"{found.code} with changed terms"} | terms
-    return found.replace(**terms) if terms else found
+        terms = {"source": f"{standard.code} with changed terms"} | terms
+    return standard.replace(**terms) if terms else standard

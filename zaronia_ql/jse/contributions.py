@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from datetime import date
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from zaronia_ql.conventions.jse import ATM, BondOptionConvention
 from zaronia_ql.jse.blocks import read_blocks
@@ -57,10 +56,6 @@ def point_name(point: Point, rules: BondOptionConvention) -> str:
     return f"{point[0]} {Period(point[1])} {strike_name(point[2], rules)}"
 
 
-def grid_points(expiries: Iterable[date], moneyness: Iterable[float], rules: BondOptionConvention) -> list[Point]:
-    return [(expiry, months, each) for each in moneyness for expiry in expiries for months in rules.tenor_months]
-
-
 def _strike(text: str, rules: BondOptionConvention) -> float:
     """The moneyness for `ATM-100`, `-100bp` or `-1%`. A bare number is in basis points."""
     try:
@@ -73,11 +68,10 @@ def _strike(text: str, rules: BondOptionConvention) -> float:
 
 def parse_moneyness(text: str, rules: BondOptionConvention) -> float:
     """`80%`, `80` or `0.8`."""
-    number = ATM if clean(text).lower() == "atm" else parse_number(text, small=True)
-    readings = [number] if isinstance(number, float) else [number.rate(), number.rate("percent")]
-    for each in readings:
-        if each in rules.moneyness:
-            return each
+    number = parse_number(ATM if clean(text).lower() == "atm" else text, small=True)
+    for moneyness in (number.rate(), number.rate("percent")):
+        if moneyness in rules.moneyness:
+            return moneyness
     raise InputError(f"{shown(text)} is not one of {', '.join(f'{each:.0%}' for each in rules.moneyness)}")
 
 
@@ -109,7 +103,7 @@ def read_quotes(
         table.parsed("strike", lambda text: _strike(text, rules)) if "strike" in table else [ATM] * len(table),
         positive_rates(table, "vol", YIELD_VOLS, ours=names is None),
     )
-    found: dict[str, Quotes] = defaultdict(dict, {owner: {}} if owner else {})
+    quotes: dict[str, Quotes] = defaultdict(dict, {owner: {}} if owner else {})
     unused = set()
     for row, name, expiry, tenor, moneyness, vol in sound_rows(table, *columns):
         point = (expiry, tenor.months, moneyness)
@@ -117,7 +111,7 @@ def read_quotes(
             table.note(row, f"it is {name}'s, in the file of {owner}: move it")
         elif tenor.months not in rules.tenor_months:
             unused.add(str(tenor))
-        elif vol is not None and found[name].setdefault(point, vol) != vol:
+        elif vol is not None and quotes[name].setdefault(point, vol) != vol:
             table.note(row, f"{point_name(point, rules)} has another volatility further up: keep one")
     try:
         table.raise_problems()
@@ -125,32 +119,32 @@ def read_quotes(
         raise InputError(listed(list(dict.fromkeys(str(error).splitlines())))) from None
     if unused:
         warn(f"{table.name}: tenors {', '.join(sorted(unused))} are not used, only {', '.join(rules.tenors)}")
-    return dict(found)
+    return dict(quotes)
 
 
 def read_contributions(
-    source: Any, names: Collection[str], rules: BondOptionConvention, as_of: date
+    source: TableLike | Mapping[str, TableLike], names: Collection[str], rules: BondOptionConvention, as_of: date
 ) -> dict[str, Quotes]:
     """From a folder of files named after their contributors, a mapping by contributor, or one table of all."""
     if isinstance(source, str | PathLike) and (folder := Path(source).expanduser()).is_dir():
-        files = [(path.stem, path) for path in table_files(folder)]
+        files: Iterable[tuple[str, TableLike]] = [(path.stem, path) for path in table_files(folder)]
     elif isinstance(source, Mapping):
-        files = list(source.items())
+        files = source.items()
     else:
         return read_quotes(source, names, rules, as_of=as_of)
-    found: dict[str, Quotes] = {}
+    quotes: dict[str, Quotes] = {}
     problems = []
     for name, file in files:
         try:
             owner = choose("contributor", name, names)
-            if owner in found:
+            if owner in quotes:
                 raise InputError(f"{owner} has a second file: keep one")
-            found |= read_quotes(file, names, rules, owner, as_of)
+            quotes |= read_quotes(file, names, rules, owner, as_of)
         except InputError as error:
             problems.append(f"the contribution of {name}: {error}")
     if problems:
         raise InputError(listed(problems))
-    return found
+    return quotes
 
 
 def read_overrides(
@@ -166,11 +160,11 @@ def read_overrides(
         table.parsed("moneyness", lambda text: parse_moneyness(text, rules)),
         positive_rates(table, "price_vol", PRICE_VOLS, ours=names is None),
     )
-    found: dict[str, Surface] = defaultdict(dict)
+    overrides: dict[str, Surface] = defaultdict(dict)
     for row, name, code, expiry, moneyness, vol in sound_rows(table, *columns):
         if futures and (code, expiry) not in futures:
             table.note(row, f"there is no {code} future for {expiry}: check the expiry, or add the future")
-        elif found[name].setdefault((code, expiry, moneyness), vol) != vol:
+        elif overrides[name].setdefault((code, expiry, moneyness), vol) != vol:
             table.note(row, "an earlier row overrides the same point: keep one")
     table.raise_problems()
-    return dict(found)
+    return dict(overrides)

@@ -70,9 +70,9 @@ def read_contributors(source: TableLike, as_of: date, rules: BondOptionConventio
         table.parsed("two_way", yes_or_no),
         sizes(table, "weeks"),
     )
-    found: dict[str, Contributor] = {}
+    contributors: dict[str, Contributor] = {}
     for row, name, role, held, received, carry, two_way, weeks in sound_rows(table, *columns):
-        if key(name) in map(key, found):
+        if key(name) in map(key, contributors):
             table.note(row, f"{name} is in an earlier row too: keep one")
         elif role == "third_party" and held:
             table.note(row, "a third party holds no open interest: clear it, or change the role")
@@ -80,25 +80,25 @@ def read_contributors(source: TableLike, as_of: date, rules: BondOptionConventio
             table.note(row, "it is empty: write 0 if there is none", "open_interest")
         elif received and received.date() < as_of:
             table.note(row, f"{received.date()} is before the template of {as_of} went out: update it", "received")
-        found[name] = Contributor(
+        contributors[name] = Contributor(
             name, role or "member", held or 0.0, received, bool(carry), two_way is not False, int(weeks or 0)
         )
     table.raise_problems()
-    if not found:
+    if not contributors:
         raise InputError(f"{table.name} names no contributor: add a row for each")
-    return found
+    return contributors
 
 
 def check_times(contributors: Collection[Contributor], senders: Collection[str]) -> None:
     """Where times are kept, each member's contribution has one, and each time has its contribution."""
-    members = [each for each in contributors if each.role != "third_party"]
-    if any(each.received for each in members):
+    members = [who for who in contributors if who.role != "third_party"]
+    if any(who.received for who in members):
         problems = [
-            f"{each.name} has a time received and no contribution: add its file, or clear the time"
-            if each.received
-            else f"{each.name} has a contribution and no time received: fill it in, as for the others"
-            for each in members
-            if (each.name in senders) != bool(each.received)
+            f"{who.name} has a time received and no contribution: add its file, or clear the time"
+            if who.received
+            else f"{who.name} has a contribution and no time received: fill it in, as for the others"
+            for who in members
+            if (who.name in senders) != bool(who.received)
         ]
         if problems:
             raise InputError("\n".join(problems))

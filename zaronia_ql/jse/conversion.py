@@ -30,19 +30,19 @@ class Conversion:
         self.expiries = sorted({future.expiry for future in self.futures})
         self._durations = {day: [curve.duration(day, months) for months in self._months] for day in self.expiries}
 
-    def levels(self, contribution: Contribution, moneyness: Sequence[float]) -> Levels:
+    def levels(self, contribution: Contribution, strikes: Sequence[float]) -> Levels:
         """Linear in modified duration between the swap tenors, and flat outside them.
 
         An override replaces one price volatility, and its yield volatility is then the one that it implies.
         """
-        found = {}
+        levels = {}
         for future in self.futures:
-            for each in moneyness:
-                node = future.node(each)
-                if own := contribution.overrides.get(node):
-                    found[node] = Level(own / future.vol_ratio, own, True)
+            for moneyness in strikes:
+                node = future.node(moneyness)
+                if override := contribution.overrides.get(node):
+                    levels[node] = Level(override / future.vol_ratio, override, True)
                 else:
-                    vols = [contribution.quotes[future.expiry, months, each] for months in self._months]
+                    vols = [contribution.quotes[future.expiry, months, moneyness] for months in self._months]
                     vol = float(np.interp(future.modified_duration, self._durations[future.expiry], vols))
-                    found[node] = Level(vol, vol * future.vol_ratio, False)
-        return found
+                    levels[node] = Level(vol, vol * future.vol_ratio, False)
+        return levels

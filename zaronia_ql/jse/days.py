@@ -1,10 +1,12 @@
 """The days of scheduled calibrations."""
 
 from datetime import date, timedelta
-from typing import Any, get_args
+from os import PathLike
+from typing import get_args
 
 import pandas as pd
 
+from zaronia_ql.conventions.base import Convention
 from zaronia_ql.conventions.jse import BondOptionConvention, Weekday
 from zaronia_ql.conventions.registry import lookup
 from zaronia_ql.dates.calendars import Calendar, business_calendar
@@ -12,6 +14,7 @@ from zaronia_ql.dates.holidays import HolidaysLike, read_holidays
 from zaronia_ql.values.days import DateLike, parse_date
 from zaronia_ql.values.errors import InputError
 
+ConventionLike = str | PathLike[str] | Convention
 STANDARD = "JSE-BOND-OPTIONS"
 _MARGIN = timedelta(21)
 """Further than a holiday moves a calibration, and than two calibrations lie apart."""
@@ -48,7 +51,7 @@ class Days:
 
 
 def jse_calibration_days(
-    start: DateLike, end: DateLike, *, holidays: HolidaysLike = None, convention: Any = STANDARD
+    start: DateLike, end: DateLike, *, holidays: HolidaysLike = None, convention: ConventionLike = STANDARD
 ) -> pd.DataFrame:
     """The JSE's scheduled calibrations from `start` to `end`: `date, weekday, weekly, month_end`."""
     first, last = parse_date(start), parse_date(end)

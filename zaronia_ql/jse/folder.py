@@ -21,14 +21,14 @@ def input_files(folder: Path) -> dict[str, Path]:
     """A folder's files, and its folder of contributions, by the input that each one is."""
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder: give the one that holds futures, contributors and contributions")
-    found: dict[str, Path] = {}
+    inputs: dict[str, Path] = {}
     folders = sorted(path for path in folder.iterdir() if path.is_dir() and not path.name.startswith("."))
     for path in (*folders, *table_files(folder)):
         if match := _FILES.match(path.stem):
-            if found.setdefault(match[0], path) != path:
-                raise InputError(f"{folder} has both {found[match[0]].name} and {path.name}: keep one")
+            if inputs.setdefault(match[0], path) != path:
+                raise InputError(f"{folder} has both {inputs[match[0]].name} and {path.name}: keep one")
         elif meant := _FILES.misspelt(path.stem, ()):
             raise InputError(f"{path} looks like a misspelt {meant}: rename it")
         elif path.is_file() and "readme" not in path.stem.lower():
             warn(f"{path} is not used: the folder's files are named {', '.join(INPUTS)}")
-    return found
+    return inputs

@@ -71,19 +71,18 @@ def read_futures(source: TableLike, as_of: date, bonds: Bonds, days: Days) -> Fu
     table.require(*_LAYOUT.required)
     formula = lookup(days.rules.bond_convention, BondConvention)
     named = table.parsed("bond", lambda text: bonds[choose("bond", text, bonds)].replace(convention=formula))
-    found: Futures = {}
-    for row, bond, expiry, ytm in sound_rows(
-        table, named, table.dates("expiry"), positive_rates(table, "yield", rand_rates())
-    ):
+    expiries, yields = table.dates("expiry"), positive_rates(table, "yield", rand_rates())
+    futures: Futures = {}
+    for row, bond, expiry, ytm in sound_rows(table, named, expiries, yields):
         if expiry < as_of:
             table.note(row, f"it expired on {expiry}, before {as_of}: remove the row")
         elif not days.calendar.is_open(expiry):
             table.note(row, f"its expiry, {expiry}, is not a business day: check it")
         elif days.calendar.advance(expiry, days.rules.delivery_lag) >= bond.maturity:
             table.note(row, f"{bond.code} matures on {bond.maturity}, too early for this future: remove the row")
-        elif found.setdefault((bond.code, expiry), Future(bond, expiry, ytm, days)).ytm != ytm:
+        elif futures.setdefault((bond.code, expiry), Future(bond, expiry, ytm, days)).ytm != ytm:
             table.note(row, f"{bond.code} {expiry} has another yield in an earlier row: keep one")
     table.raise_problems()
-    if not found:
+    if not futures:
         raise InputError(f"{table.name} has no futures: add a row for each bond and expiry")
-    return dict(sorted(found.items(), key=lambda item: item[1].expiry))
+    return dict(sorted(futures.items(), key=lambda item: item[1].expiry))

@@ -2,7 +2,6 @@
 
 import math
 from datetime import date
-from typing import Any
 
 import numpy as np
 import QuantLib as ql
@@ -13,6 +12,7 @@ from zaronia_ql.jse.cells import positive_rates
 from zaronia_ql.jse.formula import PERCENT
 from zaronia_ql.jse.futures import SYNONYMS, Future, Futures, Surface
 from zaronia_ql.jse.terms import FACE
+from zaronia_ql.tables.cells import Cell, Cells
 from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.reader import TableLike, read_table
 from zaronia_ql.values.errors import InputError, choose, key, warn
@@ -53,7 +53,7 @@ def _black(call: bool, forward: float, strike: float, vol: float, years: float) 
     return black.value(), black.deltaForward(), black.vega(years)
 
 
-def _mark(position: dict[str, Any], futures: Futures, surface: Surface, as_of: date) -> dict[str, float]:
+def _mark(position: dict[str, Cell], futures: Futures, surface: Surface, as_of: date) -> dict[str, float]:
     code, expiry, strike, strike_price = (position[name] for name in ("bond", "expiry", "strike", "strike_price"))
     if (future := futures.get((code, expiry))) is None:
         mend = "it has expired, so remove the row" if expiry < as_of else "check the expiry, or add the future"
@@ -93,14 +93,14 @@ def _mark(position: dict[str, Any], futures: Futures, surface: Surface, as_of: d
     }
 
 
-def marks(source: TableLike, futures: Futures, surface: Surface, as_of: date, collect: bool) -> list[dict[str, Any]]:
+def marks(source: TableLike, futures: Futures, surface: Surface, as_of: date, collect: bool) -> list[dict[str, Cell]]:
     """A row a position. With `collect`, one that fails keeps its row, with the reason and no number."""
     table = read_table(source, _LAYOUT)
     table.require(*_LAYOUT.required, *(["side"] if any(table.cells("side")) else []))
     if not len(table):
         warn(f"{table.name} holds no positions")
     codes = dict.fromkeys(code for code, _ in futures)
-    columns: dict[str, list[Any]] = {
+    columns: dict[str, Cells] = {
         "id": [name or f"row {number}" for name, number in zip(table.text("id"), table.row_numbers, strict=True)],
         "bond": table.parsed("bond", lambda text: choose("bond with a future", text, codes)),
         "expiry": table.dates("expiry"),

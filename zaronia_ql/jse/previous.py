@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from datetime import date
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from zaronia_ql.conventions.jse import ATM, BondOptionConvention
 from zaronia_ql.jse.catalogue import Bonds
@@ -42,19 +41,19 @@ def _surface(source: TableLike, bonds: Bonds, rules: BondOptionConvention) -> tu
         positive_rates(table, "price_vol", PRICE_VOLS, ours="modified_duration" in table.others),
     )
     days = set(table.dates("calibrated")) - {None}
-    found: Surface = {}
+    surface: Surface = {}
     for row, code, expiry, moneyness, vol in sound_rows(table, *columns):
-        if found.setdefault((code, expiry, moneyness or ATM), vol) != vol:
+        if surface.setdefault((code, expiry, moneyness or ATM), vol) != vol:
             table.note(row, "an earlier row gives the same point another volatility: keep one")
     table.raise_problems()
-    if not found:
+    if not surface:
         raise InputError(f"{table.name} holds no volatilities: give the last calibration's, or leave it out")
     if len(days) > 1:
         raise InputError(f"{table.name} holds {len(days)} days' surfaces: keep the last")
-    return found, next(iter(days), None)
+    return surface, next(iter(days), None)
 
 
-def _sheets(source: Any) -> Mapping[str, TableLike]:
+def _sheets(source: JSEMarks | TableLike) -> Mapping[str, TableLike]:
     if isinstance(source, JSEMarks):
         return source.sheets()
     if isinstance(source, str | PathLike) and {grid.sheet for grid in grids(Path(source).expanduser())} >= _SHEETS:
@@ -62,7 +61,7 @@ def _sheets(source: Any) -> Mapping[str, TableLike]:
     return {"surface": source}
 
 
-def read_previous(source: Any, bonds: Bonds, rules: BondOptionConvention) -> Previous:
+def read_previous(source: JSEMarks | TableLike | None, bonds: Bonds, rules: BondOptionConvention) -> Previous:
     """From an earlier result, the workbook that it was saved as, or a table of its surface alone."""
     if source is None:
         return Previous()

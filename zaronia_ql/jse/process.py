@@ -15,21 +15,21 @@ from zaronia_ql.jse.catalogue import catalogue
 from zaronia_ql.jse.contributions import Contribution, read_contributions, read_overrides
 from zaronia_ql.jse.contributors import Contributor, check_times, read_contributors
 from zaronia_ql.jse.conversion import Conversion
-from zaronia_ql.jse.days import STANDARD, Days
+from zaronia_ql.jse.days import STANDARD, ConventionLike, Days
 from zaronia_ql.jse.folder import EXAMPLE_DATE, EXAMPLE_FOLDER, INPUTS, input_files
 from zaronia_ql.jse.futures import Futures, Surface, read_futures
+from zaronia_ql.jse.grounds import check_grounds, move_checks, request_checks, trade_checks
 from zaronia_ql.jse.marks import marks
 from zaronia_ql.jse.previous import Previous, read_previous
-from zaronia_ql.jse.requests import Check, request_checks
 from zaronia_ql.jse.result import JSEMarks
 from zaronia_ql.jse.screening import Entry, Screening
 from zaronia_ql.jse.swap_curve import read_swap_curve
-from zaronia_ql.jse.triggers import move_checks, trade_checks
 from zaronia_ql.market.market import Market
 from zaronia_ql.values.days import DateLike, parse_date
-from zaronia_ql.values.errors import Errors, InputError, choose, collects, listed, unknown, warn
+from zaronia_ql.values.errors import Errors, InputError, choose, collects, unknown, warn
 
 Kind = Literal["scheduled", "ad_hoc", "marks_only"]
+_Inputs = dict[str, Any]
 _NEEDED = {
     "scheduled": ("futures", "contributors", "contributions", "swap_curve"),
     "ad_hoc": ("futures", "contributors", "swap_curve", "previous", "requests"),
@@ -37,11 +37,11 @@ _NEEDED = {
 }
 
 
-def _gathered(folder: str | PathLike[str] | None, given: Mapping[str, Any], kind: str) -> dict[str, Any]:
+def _gathered(folder: str | PathLike[str] | None, given: _Inputs, kind: str) -> _Inputs:
     if stray := next((name for name in given if name not in INPUTS), None):
         raise unknown("input", stray, INPUTS)
-    found = {} if folder is None else input_files(Path(folder).expanduser())
-    inputs = {name: source for name, source in {**found, **given}.items() if source is not None}
+    files = {} if folder is None else input_files(Path(folder).expanduser())
+    inputs = {name: source for name, source in {**files, **given}.items() if source is not None}
     if missing := [name for name in _NEEDED[kind] if name not in inputs]:
         raise InputError(
             f"{folder or 'the call'} has no {', '.join(missing)}: the kind {kind} needs {', '.join(_NEEDED[kind])}. "
@@ -68,34 +68,22 @@ def _check_day(as_of: date, kind: str, days: Days, previous: Previous) -> None:
         warn(f"the surface is of {calibrated}, and a calibration was due on {last}")
 
 
-def _check_grounds(as_of: date, requests: list[Check], changes: list[Check]) -> None:
-    if not any(each.met for each in requests):
-        reasons = [f"{' of '.join(filter(None, each[:2]))}: {each.note}" for each in requests]
-        raise InputError(listed([f"no request allows an ad-hoc calibration on {as_of}", *reasons]))
-    if changes and not any(each.met for each in changes):
-        warn("the levels and trades show no material change: an ad-hoc calibration is at the exchange's discretion")
-
-
 def _sent(
-    inputs: Mapping[str, Any],
-    contributors: Mapping[str, Contributor],
-    futures: Futures,
-    rules: BondOptionConvention,
-    as_of: date,
+    inputs: _Inputs, contributors: Mapping[str, Contributor], futures: Futures, day: Screening
 ) -> dict[str, Contribution]:
-    quotes = read_contributions(inputs.get("contributions", {}), contributors, rules, as_of)
-    overrides = read_overrides(inputs["overrides"], contributors, futures, rules) if "overrides" in inputs else {}
+    quotes = read_contributions(inputs.get("contributions", {}), contributors, day.rules, day.as_of)
+    overrides = read_overrides(inputs["overrides"], contributors, futures, day.rules) if "overrides" in inputs else {}
     if alone := [name for name in overrides if name not in quotes]:
         raise InputError(f"the overrides of {', '.join(alone)} go with no contribution: add it, or remove them")
     check_times(list(contributors.values()), quotes)
-    return {name: Contribution(own, overrides.get(name, {})) for name, own in quotes.items()}
+    return {name: Contribution(quotes[name], overrides.get(name, {})) for name in quotes}
 
 
 def _standing(previous: Previous, futures: Futures) -> Surface:
-    found = {node: vol for node, vol in previous.surface.items() if node[:2] in futures}
-    if not found:
+    surface = {node: vol for node, vol in previous.surface.items() if node[:2] in futures}
+    if not surface:
         raise InputError("the previous surface has none of the day's futures: give the last calibration's")
-    return found
+    return surface
 
 
 def jse_marks(
@@ -104,7 +92,7 @@ def jse_marks(
     *,
     kind: Kind = "scheduled",
     example: bool = False,
-    convention: Any = STANDARD,
+    convention: ConventionLike = STANDARD,
     errors: Errors = "raise",
     **inputs: Any,
 ) -> JSEMarks:
@@ -125,10 +113,8 @@ def jse_marks(
         raise InputError("give a folder and the as-of date, or try the example")
     day, chosen = parse_date(EXAMPLE_DATE if as_of is None else as_of), choose("kind", kind, get_args(Kind))
     collect = collects(errors)
-    rules, inputs = (
-        lookup(convention, BondOptionConvention),
-        _gathered(EXAMPLE_FOLDER if example else folder, inputs, chosen),
-    )
+    rules = lookup(convention, BondOptionConvention)
+    inputs = _gathered(EXAMPLE_FOLDER if example else folder, inputs, chosen)
     curve = inputs.get("swap_curve")
     holidays = read_holidays(inputs.get("holidays")) | (curve.holidays if isinstance(curve, Market) else frozenset())
     days, bonds = Days(rules, holidays), catalogue(inputs.get("bonds"))
@@ -145,11 +131,11 @@ def jse_marks(
         contributors = read_contributors(inputs["contributors"], day, rules)
         if chosen == "ad_hoc":
             requests = request_checks(inputs["requests"], day, contributors, days, previous.calibrated)
-            _check_grounds(day, requests, checks)
+            check_grounds(day, requests, checks)
             checks = requests + checks
         conversion = Conversion(futures.values(), read_swap_curve(inputs["swap_curve"], day, days), rules)
         screening = Screening(day, chosen == "ad_hoc", days, conversion, previous)
-        sent = _sent(inputs, contributors, futures, rules, day)
+        sent = _sent(inputs, contributors, futures, screening)
         surface, entries = calibrate(screening, contributors.values(), sent)
         calibrated = day
 

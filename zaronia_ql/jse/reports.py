@@ -1,8 +1,7 @@
 """A calibration's tables, as DataFrames."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
-from typing import Any
 
 import pandas as pd
 
@@ -11,6 +10,7 @@ from zaronia_ql.jse.blend import weights
 from zaronia_ql.jse.contributions import strike_name
 from zaronia_ql.jse.futures import Futures, Node, Surface
 from zaronia_ql.jse.screening import Entry
+from zaronia_ql.tables.cells import Cell, Cells
 from zaronia_ql.values.frozen import FORMAT_VERSION
 from zaronia_ql.values.periods import Period
 
@@ -27,11 +27,12 @@ _COLUMNS = {
     "quotes": "contributor expiry tenor strike vol",
     "overrides": "contributor bond expiry moneyness price_vol",
 }
+_AUDIT = ("exclusions", "contributors", "conversions", "quotes", "overrides")
 _DATES = ("expiry", "calibrated")
 _NUMBERS_WITH_GAPS = ("old_price_vol", "new", "old", "change", "weight", "impact")
 
 
-def frame(name: str, rows: Iterable[Any]) -> pd.DataFrame:
+def frame(name: str, rows: Iterable[Cells | Mapping[str, Cell]]) -> pd.DataFrame:
     result = pd.DataFrame(list(rows), columns=_COLUMNS[name].split())
     types = dict.fromkeys(_DATES, "datetime64[s]") | dict.fromkeys(_NUMBERS_WITH_GAPS, "float64")
     return result.astype({column: kind for column, kind in types.items() if column in result})
@@ -64,8 +65,7 @@ def audit(entries: Sequence[Entry], futures: Futures, rules: BondOptionConventio
         for node in {node for entry in entries for node in entry.counted}
     }
     at_the_money = [weight[node] for node in sorted(weight) if node[2] == ATM]
-    rows: dict[str, list[Any]] = {name: [] for name in ("exclusions", "contributors", "conversions", "quotes")}
-    rows["overrides"] = []
+    rows: dict[str, list[Cells]] = {name: [] for name in _AUDIT}
     for entry in entries:
         who, name = entry.contributor, entry.contributor.name
         mean = sum(each.get(name, 0) for each in at_the_money) / len(at_the_money)
@@ -74,12 +74,12 @@ def audit(entries: Sequence[Entry], futures: Futures, rules: BondOptionConventio
         )
         rows["exclusions"] += [(name, *each) for each in entry.exclusions]
         for (code, expiry, moneyness), level in entry.levels.items():
-            strike, own = futures[code, expiry].strike(moneyness), weight[code, expiry, moneyness].get(name, 0.0)
-            rows["conversions"].append((name, expiry, code, moneyness, strike, *level, own))
+            strike, share = futures[code, expiry].strike(moneyness), weight[code, expiry, moneyness].get(name, 0.0)
+            rows["conversions"].append((name, expiry, code, moneyness, strike, *level, share))
         if entry.contribution:
             rows["quotes"] += [
                 (name, expiry, str(Period(months)), strike_name(moneyness, rules), vol)
                 for (expiry, months, moneyness), vol in entry.contribution.quotes.items()
             ]
             rows["overrides"] += [(name, *node, vol) for node, vol in entry.contribution.overrides.items()]
-    return {name: frame(name, found) for name, found in rows.items()}
+    return {name: frame(name, rows[name]) for name in _AUDIT}

@@ -1,6 +1,6 @@
 """The result of a day's calibration and marks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date
 from os import PathLike
 from pathlib import Path
@@ -10,7 +10,6 @@ import pandas as pd
 from zaronia_ql.tables.writer import write
 from zaronia_ql.values.errors import InputError
 
-TABLES = ("surface", "changes", "marks", "exclusions", "contributors", "conversions", "checks", "quotes", "overrides")
 PERCENT_COLUMNS = (
     *("strike", "future_yield", "yield_vol", "price_vol", "old_price_vol"),
     *("new", "old", "change", "weight", "impact", "vol"),
@@ -45,7 +44,7 @@ class JSEMarks:
 
     def sheets(self) -> dict[str, pd.DataFrame]:
         """Every table, by its name."""
-        return {name: getattr(self, name) for name in TABLES}
+        return {field.name: getattr(self, field.name) for field in fields(self) if field.type is pd.DataFrame}
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the workbook, which the next calibration takes as `previous`."""

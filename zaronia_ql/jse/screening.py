@@ -5,11 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from fractions import Fraction
+from itertools import chain, product
 from statistics import median
 from typing import NamedTuple
 
 from zaronia_ql.conventions.jse import ATM, BondOptionConvention
-from zaronia_ql.jse.contributions import Contribution, grid_points, point_name
+from zaronia_ql.jse.contributions import Contribution, point_name
 from zaronia_ql.jse.contributors import Contributor
 from zaronia_ql.jse.conversion import Conversion, Levels
 from zaronia_ql.jse.days import Days
@@ -72,7 +73,8 @@ class Screening:
         return None
 
     def _gap(self, contribution: Contribution, strikes: Sequence[float]) -> str | None:
-        wanted = grid_points(self.conversion.expiries, strikes, self.rules)
+        grid = product(strikes, self.conversion.expiries, self.rules.tenor_months)
+        wanted = [(expiry, months, moneyness) for moneyness, expiry, months in grid]
         if missing := [point for point in wanted if point not in contribution.quotes]:
             return f"lacks {len(missing)} of {len(wanted)} points, such as {point_name(missing[0], self.rules)}"
         return None
@@ -160,20 +162,20 @@ def exclude_outliers(entries: Sequence[Entry], rules: BondOptionConvention) -> N
     """One pass, against medians that include the contributor itself. An override is tested like a quote."""
     vols = [list(_yield_vols(entry, rules)) for entry in entries]
     by_name: Mapping[str, list[Fraction]] = defaultdict(list)
-    for name, _, vol, _ in (each for own in vols for each in own):
+    for name, _, vol, _ in chain.from_iterable(vols):
         by_name[name].append(vol)
-    medians = {name: median(found) for name, found in by_name.items()}
-    for entry, own in zip(entries, vols, strict=True):
+    medians = {name: median(levels) for name, levels in by_name.items()}
+    for entry, contributed in zip(entries, vols, strict=True):
         far: dict[date | None, list[tuple[Fraction, str, Fraction]]] = defaultdict(list)
-        for name, expiry, vol, given in own:
+        for name, expiry, vol, given in contributed:
             if given and (distance := abs(vol - medians[name])) >= exact(rules.outlier_distance):
                 far[expiry if rules.outlier_scope == "expiry" else None].append((distance, name, vol))
-        for scope, found in far.items():
-            distance, name, vol = max(found, key=lambda each: each[0])
-            others = f", and {len(found) - 1} more are {rules.outlier_distance:.2%} or further from theirs"
+        for scope, outliers in far.items():
+            distance, name, vol = max(outliers, key=lambda each: each[0])
+            others = f", and {len(outliers) - 1} more are {rules.outlier_distance:.2%} or further from theirs"
             entry.exclude(
                 "outlier",
                 f"{name} is {float(vol):.2%}, {float(distance):.2%} from the median of {float(medians[name]):.2%}"
-                + (others if found[1:] else ""),
+                + (others if outliers[1:] else ""),
                 scope,
             )

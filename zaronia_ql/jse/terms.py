@@ -36,7 +36,7 @@ def _month_day(text: str) -> str:
         raise InputError(f"{shown(text)} is not a day of every year: write it as 06-21 or 21 Jun") from None
 
 
-def month_days(value: Any) -> tuple[str, ...]:
+def month_days(value: object) -> tuple[str, ...]:
     """Two days of the year, from `06-21 12-21`, `21 Jun; 21 Dec` or a pair."""
     parts = re.split(r"\s*[;,|&]\s*| and |(?<=\d) +(?=\d)", clean(value)) if isinstance(value, str) else value
     if not isinstance(parts, list | tuple) or len(parts) != COUPONS_A_YEAR:

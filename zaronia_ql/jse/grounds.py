@@ -1,24 +1,82 @@
-"""The note's examples of a material change: large trades, and moves of the rand and of bond yields."""
+"""The grounds for an ad-hoc calibration: who asked and by when, and the note's examples of a material change."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from datetime import date
+from datetime import date, datetime
 from fractions import Fraction
 from itertools import combinations
+from typing import NamedTuple
 
 from zaronia_ql.jse.bonds import parse_price, rand_rates
 from zaronia_ql.jse.catalogue import Bonds
-from zaronia_ql.jse.cells import sizes, sound_rows
+from zaronia_ql.jse.cells import moments, sizes, sound_rows
+from zaronia_ql.jse.contributors import Contributor
 from zaronia_ql.jse.days import Days
-from zaronia_ql.jse.requests import Check
 from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.reader import TableLike, read_filled
-from zaronia_ql.values.errors import choose
+from zaronia_ql.values.errors import InputError, choose, key, listed, warn
 from zaronia_ql.values.numbers import BASIS_POINT, exact
 
 _RAND = ("USDZAR", "EURZAR")
 _LEVELS = Layout("levels", ("date", "series", "level"), (), {"series": ("name", "code"), "level": ("value", "close")})
 _TRADES = Layout("trades", ("date",), ("contracts", "nominal"), {"date": ("trade_date",), "nominal": ("notional",)})
+_SIZES = ("open_interest", "planned_trade", "market_open_interest")
+_REQUESTS = Layout(
+    "requests",
+    ("member", "received"),
+    _SIZES,
+    {"member": ("contributor", "name"), "received": ("requested", "time"), "planned_trade": ("potential_trade",)},
+)
+
+
+class Check(NamedTuple):
+    """A ground for an ad-hoc calibration, and whether it holds."""
+
+    check: str
+    subject: str
+    met: bool
+    note: str
+
+
+def _share(check: str, member: str, size: Fraction, market: Fraction, needed: float) -> Check:
+    note = f"{float(size / market):.2%} of the market's open interest, where {needed:.0%} is needed"
+    return Check(check, member, size >= exact(needed) * market, note)
+
+
+def request_checks(
+    source: TableLike, as_of: date, contributors: Mapping[str, Contributor], days: Days, since: date | None
+) -> list[Check]:
+    """Each ground that the requests give. One that is met allows the calibration.
+
+    A request that was in time for the calibration of `since` has had its answer.
+    """
+    rules, table = days.rules, read_filled(source, _REQUESTS)
+    members, times = table.text("member"), moments(table, "received", rules.time_zone)
+    rows = sound_rows(table, members, times, *(sizes(table, name) for name in _SIZES))
+
+    def deadline(day: date) -> datetime:
+        return datetime.combine(days.calendar.advance(day, -rules.request_lag), rules.request_deadline)
+
+    known = {key(name): name for name, who in contributors.items() if who.role == "member"}
+    checks, askers = [], set()
+    for row, member, received, held, planned, market in rows:
+        if (held or planned) and (not market or (held or 0) > market):
+            table.note(row, "give the whole market's, which includes the member's own", "market_open_interest")
+        elif received > deadline(as_of):
+            checks.append(Check("request in time", member, False, f"it came at {received}, after {deadline(as_of)}"))
+        elif since and received <= deadline(since):
+            checks.append(Check("request in time", member, False, f"the calibration of {since} has answered it"))
+        else:
+            askers.add(known.get(key(member)))
+            if held:
+                checks.append(_share("open interest", member, exact(held), exact(market), rules.request_share))
+            if planned:
+                after = exact(market) + exact(planned)
+                checks.append(_share("planned trade", member, exact(planned), after, rules.request_share))
+    table.raise_problems()
+    names = sorted(filter(None, askers))
+    note = f"{len(names)} asked in time, where {rules.request_contributors} are needed"
+    return [*checks, Check("contributors asking", ", ".join(names), len(names) >= rules.request_contributors, note)]
 
 
 def _window(as_of: date, days: Days) -> dict[date, int]:
@@ -42,8 +100,8 @@ def _moves(series: str, levels: Mapping[date, Fraction], window: Mapping[date, i
         ("over days", False, rules.rand_move_over_days if rand else rules.yield_move_over_days),
     ):
         name = f"{'rand' if rand else 'yield'} move {span}"
-        if found := [each for each in moves if (window[each[2]] - window[each[1]] == 1) == one_day]:
-            move, start, end = max(found, key=lambda each: abs(each[0]))
+        if in_span := [(move, a, b) for move, a, b in moves if (window[b] - window[a] == 1) == one_day]:
+            move, start, end = max(in_span, key=lambda each: abs(each[0]))
             note = f"the largest is {text(float(move))}, from {start} to {end}; the limit is {text(limit)}"
             yield Check(name, series, abs(move) > exact(limit), note)
         else:
@@ -83,3 +141,11 @@ def trade_checks(source: TableLike, as_of: date, days: Days) -> list[Check]:
             checks.append(Check("large trade", str(day), True, note))
     table.raise_problems()
     return checks or [Check("large trade", "", False, f"none from {first} to {as_of} is over {limits}")]
+
+
+def check_grounds(as_of: date, requests: list[Check], changes: list[Check]) -> None:
+    if not any(check.met for check in requests):
+        reasons = [f"{' of '.join(filter(None, check[:2]))}: {check.note}" for check in requests]
+        raise InputError(listed([f"no request allows an ad-hoc calibration on {as_of}", *reasons]))
+    if changes and not any(check.met for check in changes):
+        warn("the levels and trades show no material change: an ad-hoc calibration is at the exchange's discretion")
