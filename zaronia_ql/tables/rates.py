@@ -11,7 +11,6 @@ from zaronia_ql.values.numbers import EXPONENT, Unit, parse_number
 
 _DECIMAL_OR_PERCENT: list[Unit] = ["decimal", "percent"]
 _UNIT_HEADERS = {"decimal": "(decimal)", "percent": "(%)", "bp": "(bp)"}
-_MEND_REFUSED = "check it, and write it with its % or bp"
 _DECIMALS = 15
 _SKIPPED = Plausible(np.nan, np.nan, np.nan, ())
 
@@ -84,7 +83,9 @@ class RateColumn:
         odd = odd & ~self.allows["bp"] if stated else odd | (np.abs(rates) > self.high)
         faults = {}
         for row in np.flatnonzero(refused | (odd & self.bare & (not trusted))).tolist():
-            size = f"{rates[row]:.0%}" if refused[row] else f"{'only ' if tiny[row] else ''}{rates[row]:.4%}"
-            mend = _MEND_REFUSED if refused[row] else "if that is meant, write it with its %"
-            faults[row], rates[row] = f"{shown(self.cells[row])} would be {size}: {mend}", np.nan
+            if refused[row]:
+                fault = f"{rates[row]:.0%}: check it, and write it with its % or bp"
+            else:
+                fault = f"{'only ' if tiny[row] else ''}{rates[row]:.4%}: if that is meant, write it with its %"
+            faults[row], rates[row] = f"{shown(self.cells[row])} would be {fault}", np.nan
         return rates, faults
