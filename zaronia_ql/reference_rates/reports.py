@@ -1,18 +1,18 @@
 """A benchmark's tables: what section 9.1.1 publishes with fixing rate, and what became of every transaction."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from zaronia_ql.dates.serials import serial, to_datetime64
+from zaronia_ql.dates.serials import Serials, serial, to_datetime64
 from zaronia_ql.reference_rates.columns import BLANK, COUNTERPARTIES, Codes
 from zaronia_ql.reference_rates.ledger import Determination, Ledger
 from zaronia_ql.reference_rates.pools import Rows
 from zaronia_ql.reference_rates.published import CONTINGENCY, NORMAL
-
-_USE = np.dtype([("day", "i8"), ("tenor", "i8"), ("row", "i8"), ("rate", "f8"), ("volume", "f8"), ("kept", "f8")])
+from zaronia_ql.tables.cells import Floats
 
 
 def _row(ledger: Ledger, fixing: Determination) -> dict[str, object]:
@@ -75,28 +75,39 @@ def _identity(ledger: Ledger, rows: Rows) -> dict[str, NDArray[np.generic]]:
     }
 
 
-def _uses(ledger: Ledger, shown: Iterable[Determination]) -> NDArray[np.void]:
-    """A record for each transaction in each rate."""
-    parts = [np.empty(0, _USE)]
+class _Uses(NamedTuple):
+    """An entry for each transaction in each rate."""
+
+    day: Serials
+    tenor: Codes
+    row: Rows
+    rate: Floats
+    volume: Floats
+    kept: Floats
+
+
+def _uses(ledger: Ledger, shown: Iterable[Determination]) -> _Uses:
+    whole, real = np.zeros(0, np.int64), np.zeros(0)
+    parts = [_Uses(whole, whole, whole, real, real, real)]
     for fixing in shown:
         if fixing.outcome and (pool := fixing.outcome.pool) is not None:
-            part = np.empty(len(pool), _USE)
-            part["day"], part["tenor"] = serial(fixing.day), ledger.convention.tenors.index(fixing.tenor)
-            part["rate"], part["volume"] = pool.rates / pool.rate_scale, pool.volumes / pool.volume_scale
-            part["row"], part["kept"] = pool.rows, pool.shares_kept(fixing.outcome.trim)
-            parts.append(part)
-    return np.concatenate(parts)
+            day = np.full(len(pool), serial(fixing.day))
+            tenor = np.full(len(pool), ledger.convention.tenors.index(fixing.tenor))
+            rate = (pool.rates / pool.rate_scale).astype(np.float64)
+            volume = (pool.volumes / pool.volume_scale).astype(np.float64)
+            parts.append(_Uses(day, tenor, pool.rows, rate, volume, pool.shares_kept(fixing.outcome.trim)))
+    return _Uses(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def contributions_table(ledger: Ledger, shown: Sequence[Determination]) -> pd.DataFrame:
     uses = _uses(ledger, shown)
     return pd.DataFrame(
         {
-            "date": to_datetime64(uses["day"]),
-            "tenor": _named(uses["tenor"], ledger.convention.tenors),
-            **_identity(ledger, uses["row"]),
-            "trade_date": to_datetime64(ledger.deals.day[uses["row"]]),
-            **{name: uses[name] for name in ("rate", "volume", "kept")},
+            "date": to_datetime64(uses.day),
+            "tenor": _named(uses.tenor, ledger.convention.tenors),
+            **_identity(ledger, uses.row),
+            "trade_date": to_datetime64(ledger.deals.day[uses.row]),
+            **{name: getattr(uses, name) for name in ("rate", "volume", "kept")},
         }
     )
 
@@ -105,11 +116,11 @@ def audit_table(ledger: Ledger) -> pd.DataFrame:
     """Each transaction's fate on its on_trade_date day."""
     deals, screening = ledger.deals, ledger.screening
     uses = _uses(ledger, ledger.determined.values())
-    on_trade_date = uses["day"] == deals.day[uses["row"]]
-    rows = uses["row"][on_trade_date]
+    on_trade_date = uses.day == deals.day[uses.row]
+    rows = uses.row[on_trade_date]
     used = np.bincount(rows, minlength=len(deals)) > 0
-    part = np.where(screening.off_tenor[rows], uses["volume"][on_trade_date] / deals.amount[rows], 1)
-    kept = np.bincount(rows, uses["kept"][on_trade_date] * part, len(deals)).astype(np.float64)
+    part = np.where(screening.off_tenor[rows], uses.volume[on_trade_date] / deals.amount[rows], 1)
+    kept = np.bincount(rows, uses.kept[on_trade_date] * part, len(deals)).astype(np.float64)
     fates = {
         "ascribed": used & screening.off_tenor,
         "excluded": screening.failed != BLANK,

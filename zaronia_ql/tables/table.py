@@ -208,13 +208,10 @@ class Table:
         self, column: str, wanted: Flags | bool, plain: Floats, parse: Callable[[Cell], tuple[float, T | None]]
     ) -> tuple[Floats, dict[int, T]]:
         """The wanted rows' numbers, and by row the unit or currency that `parse` finds in those that are not plain."""
-        values, labels = np.where(wanted, plain, np.nan), {}
-        rest = wanted & np.isnan(values) & ~blank(self.columns[column])
-        for row, (value, label) in self.parse_rows(column, rest, parse):
-            values[row] = value
-            if label:
-                labels[row] = label
-        return values, labels
+        values = np.where(wanted, plain, np.nan)
+        parsed = self.parse_rows(column, wanted & np.isnan(values) & ~blank(self.columns[column]), parse)
+        values[[row for row, _ in parsed]] = [value for _, (value, _) in parsed]
+        return values, {row: label for row, (_, label) in parsed if label}
 
     def amounts(self, column: str, only: Flags | None = None) -> tuple[Floats, dict[int, str]]:
         """Plain numbers and amounts such as `100m` and `R1 000 000`, and by row the currency that a cell names."""
