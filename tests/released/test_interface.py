@@ -40,7 +40,8 @@ def test_functions_and_classes_take_the_same_calls(release):
             broken.append(f"{name} is gone")
             continue
         new = now[name]
-        broken += [f"{name}: {why}" for why in broken_calls(old.get("parameters", {}), new.get("parameters", {}))]
+        if "parameters" in old:  # a result's class that the release did not export could not be called
+            broken += [f"{name}: {why}" for why in broken_calls(old["parameters"], new["parameters"])]
         for method, parameters in old.get("methods", {}).items():
             if method in new["methods"]:
                 broken += [f"{name}.{method}: {why}" for why in broken_calls(parameters, new["methods"][method])]

@@ -13,7 +13,7 @@ from zaronia_ql.analytics.frames import Errors, run
 from zaronia_ql.book_risk.groups import Groups, Part
 from zaronia_ql.book_risk.positions import Position, npv, positions
 from zaronia_ql.book_risk.scenarios import Scenario
-from zaronia_ql.conventions.registry import index_convention
+from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.dates.serials import Floats
 from zaronia_ql.market.instruments import INSTRUMENTS, USD_CSA
 from zaronia_ql.market.live_market import LiveMarket

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator
 
-from zaronia_ql.conventions.registry import index_convention
+from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.dates.serials import serial
 from zaronia_ql.market.instruments import INSTRUMENTS
 from zaronia_ql.market.live_market import LiveMarket

@@ -4,7 +4,7 @@ from typing import Any
 
 import QuantLib as ql
 
-from zaronia_ql.conventions.registry import index_convention
+from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.conventions.rules import TermRules
 from zaronia_ql.dates.calendars import QL_RULE
 from zaronia_ql.dates.day_counts import day_counter, year_fractions

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import QuantLib as ql
 
-from zaronia_ql.conventions.registry import convention, index_convention
+from zaronia_ql.conventions.indexes import index_convention
+from zaronia_ql.conventions.registry import convention
 from zaronia_ql.dates.calendars import QL_RULE
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR, TIME, day_counter
 from zaronia_ql.dates.serials import to_ql

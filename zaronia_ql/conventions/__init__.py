@@ -1,11 +1,11 @@
 """Convention tables as frozen pydantic models, and their registry."""
 
-from zaronia_ql.conventions import afma, benchmarks, indexes, jibar, jse, linear, options
+from zaronia_ql.conventions import afma, benchmarks, jibar, jse, linear, options
 from zaronia_ql.conventions.base import Convention
 from zaronia_ql.conventions.registry import KINDS
 
 _MODELS: tuple[type[Convention], ...] = (
-    indexes.IndexConvention,
+    linear.IndexConvention,
     linear.SegmentConvention,
     linear.OISConvention,
     linear.FXSwapConvention,

@@ -1,37 +1,34 @@
-"""The model of an interest rate index's table."""
+"""Finds an index's table."""
 
-from typing import Annotated, Literal
+from functools import cache, lru_cache
 
-from zaronia_ql.conventions.base import DESCRIBES, Convention
-from zaronia_ql.conventions.vocabulary import BusinessDayRule, CalendarName, Currency, DayCount
-from zaronia_ql.values.fields import BusinessDays, Date, PeriodText, Rate
+from zaronia_ql.conventions.linear import IndexConvention
+from zaronia_ql.conventions.registry import published
+from zaronia_ql.values.errors import InputError, key, unknown
 
 
-class IndexConvention(Convention):
-    """An interest rate index."""
+@lru_cache(maxsize=64)
+def index_convention(name: str) -> IndexConvention:
+    """An index's table."""
+    for each in indexes():
+        if key(name) in map(key, (each.name, *each.aliases)):
+            return each
+    raise unknown("index", name, (each.name for each in indexes()))
 
-    kind: Literal["index"] = "index"
-    currency: Currency
-    """The index's currency."""
-    calendar: CalendarName
-    """The days that have a fixing."""
-    day_count: DayCount
-    """The day count on which a fixing accrues."""
-    tenor: PeriodText | None = None
-    """The length of a term rate. An overnight rate has none."""
-    swap: Annotated[str | None, DESCRIBES] = None
-    """The convention of swaps on this index."""
-    usual_range: Annotated[tuple[Rate, Rate], DESCRIBES]
-    """The levels by which a file's bare numbers are told to be percent or decimals."""
-    near_zero_until: Annotated[Date | None, DESCRIBES] = None
-    """Up to this date the index may also have been just above zero."""
-    policy_meetings: Annotated[tuple[Date, ...], DESCRIBES] = ()
-    """The days on which the central bank announces its policy rate."""
-    policy_lag: BusinessDays | None = None
-    """Business days from such an announcement to the first day of the new rate."""
-    business_day_convention: BusinessDayRule | None = None
-    """How a term rate's end moves from a closed day."""
-    fixing_lag: BusinessDays | None = None
-    """Business days from a term rate's fixing to the start of its period."""
-    end_of_month: bool | None = None
-    """Whether a term rate that starts on a month's last business day also ends on one."""
+
+@cache
+def currency_index(currency: str) -> IndexConvention:
+    """A currency's overnight index. An unknown currency gets the rand's."""
+    return next(
+        (each for each in indexes() if each.currency == currency and not each.tenor), index_convention("ZARONIA")
+    )
+
+
+def check_index_currency(index: str, currency: str) -> None:
+    if (own := index_convention(index).currency) != currency:
+        raise InputError(f"{index} is an index for {own}, and the trade is in {currency}: set its currency to {own}")
+
+
+@cache
+def indexes() -> tuple[IndexConvention, ...]:
+    return tuple(each for each in published() if isinstance(each, IndexConvention))

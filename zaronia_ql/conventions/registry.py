@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Callable
-from functools import cache, lru_cache, partial
+from functools import cache, partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,7 +10,6 @@ from typing import Any, TypeVar
 from pydantic.json_schema import models_json_schema
 
 from zaronia_ql.conventions.base import Convention, Source
-from zaronia_ql.conventions.indexes import IndexConvention
 from zaronia_ql.values.errors import InputError, choose, key, unknown
 from zaronia_ql.values.saved import FORMAT_VERSION, check_version
 from zaronia_ql.values.text import decode, read_bytes
@@ -129,33 +128,6 @@ def lookup(name: str | PathLike[str] | Convention, model: type[C]) -> C:
         others = ", ".join(each.name for each in published() if isinstance(each, model))
         raise InputError(f"{found.name} is a convention of kind {found.kind}, which does not fit here: use {others}")
     return found
-
-
-@lru_cache(maxsize=64)
-def index_convention(name: str) -> IndexConvention:
-    """An index's table."""
-    for each in indexes():
-        if key(name) in map(key, (each.name, *each.aliases)):
-            return each
-    raise unknown("index", name, (each.name for each in indexes()))
-
-
-@cache
-def currency_index(currency: str) -> IndexConvention:
-    """A currency's overnight index. An unknown currency gets the rand's."""
-    return next(
-        (each for each in indexes() if each.currency == currency and not each.tenor), index_convention("ZARONIA")
-    )
-
-
-def check_index_currency(index: str, currency: str) -> None:
-    if (own := index_convention(index).currency) != currency:
-        raise InputError(f"{index} is an index for {own}, and the trade is in {currency}: set its currency to {own}")
-
-
-@cache
-def indexes() -> tuple[IndexConvention, ...]:
-    return tuple(each for each in published() if isinstance(each, IndexConvention))
 
 
 def json_schema() -> dict[str, Any]:

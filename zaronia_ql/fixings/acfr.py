@@ -9,7 +9,7 @@ from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
-from zaronia_ql.conventions.registry import index_convention
+from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.conventions.rules import AcfrRules
 from zaronia_ql.dates.calendars import Calendar
 from zaronia_ql.dates.day_counts import ACTUAL_BASIS

@@ -8,8 +8,9 @@ from typing import Any
 
 import pandas as pd
 
+from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.conventions.linear import OISConvention
-from zaronia_ql.conventions.registry import index_convention, lookup
+from zaronia_ql.conventions.registry import lookup
 from zaronia_ql.conventions.rules import AcfrRules
 from zaronia_ql.dates.calendars import Calendar, business_calendar
 from zaronia_ql.dates.day_counts import year_fraction

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.conventions.jibar import FallbackConvention
-from zaronia_ql.conventions.registry import index_convention, lookup
+from zaronia_ql.conventions.registry import lookup
 from zaronia_ql.dates.calendars import Calendar, Holidays, business_calendar
 from zaronia_ql.dates.holidays import HolidaysLike, read_holidays
 from zaronia_ql.dates.serials import Serials, add_months, from_serial, serial

@@ -8,7 +8,7 @@ from typing import Annotated
 import pandas as pd
 from pydantic import BeforeValidator, Field, model_validator
 
-from zaronia_ql.conventions.registry import index_convention
+from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.dates.calendars import Calendar
 from zaronia_ql.values.errors import InputError, listed, warn
 from zaronia_ql.values.fields import Date, Rate, Version

@@ -15,13 +15,14 @@ from zaronia_ql.dates.day_counts import year_fraction
 from zaronia_ql.jse.terms import COUPONS_A_YEAR, FACE, BondTerms
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.numbers import BASIS_POINT, MAX_RATE, exact, round_half_up
+from zaronia_ql.values.saved import Saved
 
 PERCENT = 1e-2
 _YIELD_ACCURACY = 1e-14
 
 
 @dataclass(frozen=True)
-class BondPrice:
+class BondPrice(Saved):
     """A bond's figures for one settlement date. Prices are per 100 of nominal, and rates are decimals."""
 
     code: str

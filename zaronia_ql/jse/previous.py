@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from datetime import date
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from zaronia_ql.conventions.jse import ATM, BondOptionConvention
 from zaronia_ql.jse.catalogue import Bonds
@@ -15,12 +14,12 @@ from zaronia_ql.jse.futures import SYNONYMS, Surface
 from zaronia_ql.jse.result import JSEMarks
 from zaronia_ql.tables.grids import grids
 from zaronia_ql.tables.headers import Layout
-from zaronia_ql.tables.reader import TableLike, read_table
+from zaronia_ql.tables.reader import TableLike, read_filled
 from zaronia_ql.values.errors import InputError, key
 
 _SURFACE = Layout("surface", ("bond", "expiry", "price_vol"), ("moneyness", "calibrated"), SYNONYMS)
 _RECORD = Layout("contributors", ("contributor", "weeks"))
-_SHEETS = ("surface", "contributors", "quotes", "overrides")
+_SHEETS = {"surface", "contributors", "quotes", "overrides"}
 
 
 @dataclass(frozen=True)
@@ -33,8 +32,7 @@ class Previous:
 
 
 def _surface(source: TableLike, bonds: Bonds, rules: BondOptionConvention) -> tuple[Surface, date | None]:
-    table = read_table(source, _SURFACE)
-    table.require(*_SURFACE.required, *(["moneyness"] if "moneyness" in table else []))
+    table = read_filled(source, _SURFACE, "moneyness")
     codes = {key(code): code for code in bonds}
     columns = (
         table.parsed("bond", lambda text: codes.get(key(text), text)),
@@ -43,29 +41,27 @@ def _surface(source: TableLike, bonds: Bonds, rules: BondOptionConvention) -> tu
         positive_rates(table, "price_vol", PRICE_VOLS, ours="modified_duration" in table.others),
     )
     days = set(table.dates("calibrated")) - {None}
-    found: Surface = {}
+    surface: Surface = {}
     for row, code, expiry, moneyness, vol in sound_rows(table, *columns):
-        if found.setdefault((code, expiry, moneyness or ATM), vol) != vol:
+        if surface.setdefault((code, expiry, moneyness or ATM), vol) != vol:
             table.note(row, "an earlier row gives the same point another volatility: keep one")
     table.raise_problems()
-    if not found:
+    if not surface:
         raise InputError(f"{table.name} holds no volatilities: give the last calibration's, or leave it out")
     if len(days) > 1:
         raise InputError(f"{table.name} holds {len(days)} days' surfaces: keep the last")
-    return found, next(iter(days), None)
+    return surface, next(iter(days), None)
 
 
-def _sheets(source: Any) -> Mapping[str, TableLike]:
+def _sheets(source: JSEMarks | TableLike) -> Mapping[str, TableLike]:
     if isinstance(source, JSEMarks):
         return source.sheets()
-    if isinstance(source, str | PathLike):
-        names = {grid.name.rpartition(", sheet ")[2] for grid in grids(Path(source).expanduser())}
-        if names.issuperset(_SHEETS):
-            return dict.fromkeys(_SHEETS, source)
+    if isinstance(source, str | PathLike) and {grid.sheet for grid in grids(Path(source).expanduser())} >= _SHEETS:
+        return dict.fromkeys(_SHEETS, source)
     return {"surface": source}
 
 
-def read_previous(source: Any, bonds: Bonds, rules: BondOptionConvention) -> Previous:
+def read_previous(source: JSEMarks | TableLike | None, bonds: Bonds, rules: BondOptionConvention) -> Previous:
     """From an earlier result, the workbook that it was saved as, or a table of its surface alone."""
     if source is None:
         return Previous()
@@ -73,8 +69,7 @@ def read_previous(source: Any, bonds: Bonds, rules: BondOptionConvention) -> Pre
     surface, calibrated = _surface(sheets["surface"], bonds, rules)
     if "quotes" not in sheets:
         return Previous(surface, calibrated)
-    record = read_table(sheets["contributors"], _RECORD)
-    record.require(*_RECORD.required)
+    record = read_filled(sheets["contributors"], _RECORD)
     rows = sound_rows(record, record.text("contributor"), sizes(record, "weeks"))
     record.raise_problems()
     if not rows:  # a day of marks alone passes its surface on, and has no contributions

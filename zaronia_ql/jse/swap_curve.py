@@ -7,8 +7,9 @@ from typing import Any
 
 import QuantLib as ql
 
+from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.conventions.linear import OISConvention
-from zaronia_ql.conventions.registry import index_convention, lookup
+from zaronia_ql.conventions.registry import lookup
 from zaronia_ql.dates.calendars import QL_RULE, Calendar
 from zaronia_ql.dates.day_counts import TIME, day_counter, year_fraction
 from zaronia_ql.dates.serials import from_ql, to_ql

@@ -4,8 +4,8 @@ from typing import Any
 
 import QuantLib as ql
 
+from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.conventions.linear import OISConvention
-from zaronia_ql.conventions.registry import index_convention
 from zaronia_ql.conventions.rules import AcfrRules
 from zaronia_ql.dates.calendars import QL_RULE, business_calendar
 from zaronia_ql.dates.day_counts import day_counter

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.conventions.jibar import JibarRules
-from zaronia_ql.conventions.registry import index_convention
 from zaronia_ql.dates.calendars import Holidays, business_calendar
 from zaronia_ql.dates.schedules import AccrualPeriod, roll
 from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials, from_serial, serial, to_ql

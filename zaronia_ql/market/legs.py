@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import QuantLib as ql
 
-from zaronia_ql.conventions.registry import index_convention
+from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.conventions.rules import AcfrRules
 from zaronia_ql.dates.calendars import Calendar
 from zaronia_ql.dates.schedules import AccrualPeriod

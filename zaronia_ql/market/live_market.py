@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 import QuantLib as ql
 
-from zaronia_ql.conventions.registry import index_convention
+from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.dates.calendars import Calendar, business_calendar
 from zaronia_ql.dates.serials import Floats, Serials, from_ql, from_serial, serial
 from zaronia_ql.fixings.history import Fixings

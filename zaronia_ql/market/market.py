@@ -10,7 +10,7 @@ from typing import Any, Self
 import pandas as pd
 from pydantic import ValidationError
 
-from zaronia_ql.conventions.registry import index_convention
+from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.dates.calendars import Holidays, business_calendar
 from zaronia_ql.dates.holidays import HolidaysLike, read_holidays
 from zaronia_ql.fixings.history import Fixings

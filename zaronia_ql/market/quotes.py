@@ -11,7 +11,7 @@ import pandas as pd
 import QuantLib as ql
 from pydantic import BeforeValidator
 
-from zaronia_ql.conventions.registry import index_convention
+from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.market.fx_quotes import parse_points, points_in_rand
 from zaronia_ql.market.instruments import INSTRUMENTS, instrument_name
 from zaronia_ql.tables.cells import tidy

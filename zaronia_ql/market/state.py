@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import QuantLib as ql
 
-from zaronia_ql.conventions.registry import index_convention, indexes
+from zaronia_ql.conventions.indexes import index_convention, indexes
 from zaronia_ql.dates.serials import to_ql
 from zaronia_ql.fixings.history import Fixings
 from zaronia_ql.market.indexes import make_index

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.conventions.linear import TermSwapConvention
-from zaronia_ql.conventions.registry import index_convention, lookup
+from zaronia_ql.conventions.registry import lookup
 from zaronia_ql.dates.day_counts import year_fractions
 from zaronia_ql.dates.schedules import roll, schedule
 from zaronia_ql.dates.serials import Floats

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import QuantLib as ql
 
-from zaronia_ql.conventions.registry import index_convention
+from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.dates.calendars import Calendar
 from zaronia_ql.dates.schedules import AccrualPeriod
 from zaronia_ql.dates.serials import Indices, Serials, from_serial, to_ql

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 
 import pandas as pd
 
+from zaronia_ql.conventions.indexes import currency_index
 from zaronia_ql.conventions.options import Decay
-from zaronia_ql.conventions.registry import currency_index
 from zaronia_ql.conventions.vocabulary import Currency
 from zaronia_ql.tables.cells import coded
 from zaronia_ql.tables.dated import on_date, says_illustrative

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from zaronia_ql.conventions.registry import index_convention
+from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR
 from zaronia_ql.dates.serials import Floats, Serials, serial, to_datetime64
 from zaronia_ql.market.instruments import USD_CSA, curve_name

@@ -13,7 +13,8 @@ import pandas as pd
 
 from zaronia_ql.conventions.base import Convention
 from zaronia_ql.conventions.benchmarks import AveragesConvention
-from zaronia_ql.conventions.registry import index_convention, lookup
+from zaronia_ql.conventions.indexes import index_convention
+from zaronia_ql.conventions.registry import lookup
 from zaronia_ql.dates.calendars import Calendar, business_calendar
 from zaronia_ql.dates.holidays import HolidaysLike, read_holidays
 from zaronia_ql.dates.serials import MONTH_END, Serials, add_months, to_datetime64

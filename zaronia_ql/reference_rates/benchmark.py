@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
+from typing import Self
 
 import pandas as pd
 
@@ -11,23 +12,28 @@ from zaronia_ql.conventions.benchmarks import BenchmarkConvention
 from zaronia_ql.dates.calendars import business_calendar
 from zaronia_ql.dates.holidays import HolidaysLike, read_holidays
 from zaronia_ql.dates.serials import from_serial
-from zaronia_ql.reference_rates.audit import audit_table, contributions_table
 from zaronia_ql.reference_rates.determination import determine
 from zaronia_ql.reference_rates.eligibility import screen
 from zaronia_ql.reference_rates.ledger import Determination, Ledger
 from zaronia_ql.reference_rates.market_rates import RepoLike, SpreadLike, read_market_rates
-from zaronia_ql.reference_rates.names import BenchmarkLike, benchmark_convention
-from zaronia_ql.reference_rates.publication import breakdown_table, rates_table
-from zaronia_ql.reference_rates.published import by_day, read_published, tenor_named
+from zaronia_ql.reference_rates.published import (
+    BenchmarkLike,
+    benchmark_convention,
+    by_day,
+    read_published,
+    tenor_named,
+)
+from zaronia_ql.reference_rates.reports import audit_table, breakdown_table, contributions_table, rates_table
 from zaronia_ql.reference_rates.transactions import EXAMPLE_FOLDER, read_transactions
 from zaronia_ql.tables.reader import TableLike
 from zaronia_ql.values.days import DateLike, parse_date
 from zaronia_ql.values.errors import Errors, InputError, collects, listed, warn
 from zaronia_ql.values.fields import several
+from zaronia_ql.values.saved import Saved
 
 
 @dataclass(frozen=True, eq=False)
-class Benchmark:
+class Benchmark(Saved):
     """A benchmark over a run of days."""
 
     convention: BenchmarkConvention = field(repr=False)
@@ -50,6 +56,16 @@ class Benchmark:
     def contributions(self) -> pd.DataFrame:
         """A row for each transaction in each rate, as contingency moved and split it. Weights are volume x kept."""
         return contributions_table(self._ledger, self._shown)
+
+    def _saved(self) -> dict[str, object]:
+        """Its tables, and not the workings behind them."""
+        return {name: getattr(self, name) for name in ("convention", "rates", "breakdown", "audit", "contributions")}
+
+    @classmethod
+    def _from_saved(cls, saved: dict[str, object]) -> Self:
+        restored = object.__new__(cls)
+        vars(restored).update(saved)
+        return restored
 
     @staticmethod
     def example(name: BenchmarkLike = "ZARONIA") -> "Benchmark":

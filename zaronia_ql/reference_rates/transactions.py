@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from zaronia_ql.conventions.benchmarks import BenchmarkConvention
 from zaronia_ql.dates import zajo
-from zaronia_ql.dates.serials import LAST, Flags, Serials, from_serial, serial
+from zaronia_ql.dates.serials import LAST, Serials, from_serial, serial
 from zaronia_ql.reference_rates import columns as c
 from zaronia_ql.reference_rates.clock import Moment, find_moment, parse_moment
-from zaronia_ql.tables.cells import collector_paused
+from zaronia_ql.tables.cells import Flags, Floats, collector_paused
 from zaronia_ql.tables.headers import Layout
-from zaronia_ql.tables.reader import TableLike, read_table
+from zaronia_ql.tables.reader import TableLike, read_filled
 from zaronia_ql.tables.table import Table
+from zaronia_ql.tables.units import rand_level
 from zaronia_ql.values.errors import InputError, key, shown, warn
 
 EXAMPLE_FOLDER = Path(__file__).parent / "example"
@@ -66,8 +67,8 @@ class Transactions:
     """Minutes after midnight, or `BLANK`."""
     settlement: Serials
     maturity: Serials
-    rate: NDArray[np.float64]
-    amount: NDArray[np.float64]
+    rate: Floats
+    amount: Floats
     foreign: Flags
     counterparty: c.Codes
     instrument: c.Codes
@@ -104,10 +105,10 @@ def _dates(table: Table, days: list[date | None]) -> tuple[Serials, Serials, Ser
     settlement = c.serials(table.dates("settlement_date")) if "settlement_date" in table else day
     settlement = np.where(settlement > 0, settlement, day)
     known = f"our calendars run from {zajo.FIRST_DAY} to {from_serial(LAST)}: check it"
-    c.note_rows(table, (day > 0) & (day < serial(zajo.FIRST_DAY)) | (day > LAST), known, "date")
-    c.note_rows(table, settlement < day, "it is before the trade date: correct one of them", "settlement_date")
+    table.note_rows((day > 0) & (day < serial(zajo.FIRST_DAY)) | (day > LAST), known, "date")
+    table.note_rows(settlement < day, "it is before the trade date: correct one of them", "settlement_date")
     early = (maturity > 0) & (maturity < settlement)
-    c.note_rows(table, early, "it is before the transaction starts: correct one of the dates", "maturity_date")
+    table.note_rows(early, "it is before the transaction starts: correct one of the dates", "maturity_date")
     return day, settlement, maturity
 
 
@@ -138,18 +139,17 @@ def _currency(text: str) -> str:
     return code
 
 
-def _amounts(table: Table, currency: str) -> tuple[NDArray[np.float64], Flags]:
+def _amounts(table: Table, currency: str) -> tuple[Floats, Flags]:
     """Each amount, and whether it is in another currency."""
     amount, in_cells = table.amounts("amount")
-    c.note_rows(table, amount < 1 / CENTS, "it must be above zero: mark a loan with side lending", "amount")
-    c.note_rows(table, amount >= _MAX_AMOUNT, f"it is not below {_MAX_AMOUNT:,.0f}: check its unit", "amount")
+    table.note_rows(amount < 1 / CENTS, "it must be above zero: mark a loan with side lending", "amount")
+    table.note_rows(amount >= _MAX_AMOUNT, f"it is not below {_MAX_AMOUNT:,.0f}: check its unit", "amount")
     stated = table.parsed("currency", _currency)
     for row, named in in_cells.items():
         if stated[row] not in (None, named):
             table.note(row, f"it is in {named}, and the currency is {stated[row]}: correct one of them", "amount")
         stated[row] = named
-    foreign = np.array([each is not None and each != currency for each in stated])
-    return amount, foreign
+    return amount, np.array([code not in (None, currency) for code in stated])
 
 
 def _security(table: Table, convention: BenchmarkConvention) -> tuple[c.Codes, c.Codes]:
@@ -165,7 +165,7 @@ def _security(table: Table, convention: BenchmarkConvention) -> tuple[c.Codes, c
     collateral = np.where(collateral == c.BLANK, np.where(secured, security("unstated"), security("none")), collateral)
     if wants_security:
         mend = f"{convention.published_as} needs to know the collateral: write government or other"
-        c.note_rows(table, collateral == security("unstated"), mend, "collateral")
+        table.note_rows(collateral == security("unstated"), mend, "collateral")
     implied = np.where(collateral == security("none"), kind("deposit"), kind("repo"))
     instrument = np.where(instrument == c.BLANK, implied, instrument)
     return np.where(c.flags(table, "tradable"), kind("ncd"), instrument), collateral
@@ -184,10 +184,9 @@ def _ids(table: Table, bank: c.Codes, day: Serials) -> list[str | None]:
 
 @collector_paused()
 def read_transactions(source: TableLike, convention: BenchmarkConvention) -> Transactions:
-    table = read_table(source, _LAYOUT)
+    table = read_filled(source, _LAYOUT)
     if not len(table):
         raise InputError(f"{table.name} has no transactions below its header: export it again")
-    table.require(*_LAYOUT.required)
     days = table.dates("date")
     day, settlement, maturity = _dates(table, days)
     bank_names, bank = _banks(table)
@@ -204,7 +203,7 @@ def read_transactions(source: TableLike, convention: BenchmarkConvention) -> Tra
         minute=_minutes(table, days, convention.time_zone) if convention.hours else np.full(len(table), c.BLANK),
         settlement=settlement,
         maturity=maturity,
-        rate=table.rate_array("rate", c.rand_rates()),
+        rate=table.rate_array("rate", rand_level()),
         amount=amount,
         foreign=foreign,
         counterparty=counterparty,

@@ -7,10 +7,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 from zaronia_ql.tables import limits, workbooks
+from zaronia_ql.tables.cells import Cell
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.text import decode, read_bytes
 
@@ -24,14 +25,16 @@ class Grid:
     """One way to see a file as rows: a sheet of a workbook, or text split on one separator."""
 
     name: str
-    rows: list[list[Any]]
+    rows: list[list[Cell]]
     first_row: int = 1
     separator: str | None = None
     text: str | None = None
     """Where set, `rows` is only the head of this text, and `whole` splits the rest."""
+    sheet: str = ""
+    """The name of the sheet, in a workbook."""
     formats_lost: bool = False
 
-    def whole(self) -> list[list[Any]]:
+    def whole(self) -> list[list[Cell]]:
         if self.text is None or self.separator is None:
             return self.rows
         try:
@@ -45,7 +48,7 @@ class Grid:
         return rows
 
 
-def _split(text: str, separator: str, *, strict: bool, name: str = "the file") -> list[list[Any]]:
+def _split(text: str, separator: str, *, strict: bool, name: str = "the file") -> list[list[Cell]]:
     lines = io.StringIO(text, newline=None)
     try:
         return list(csv.reader(lines, delimiter=separator, skipinitialspace=separator != "\t", strict=strict))
@@ -55,7 +58,7 @@ def _split(text: str, separator: str, *, strict: bool, name: str = "the file") -
         raise InputError(f'{name} cannot be split into cells ({error}): look for a quote (") left open') from None
 
 
-def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _no_repeats(pairs: list[tuple[str, Cell]]) -> dict[str, Cell]:
     record = dict(pairs)
     if len(record) < len(pairs):
         names = [name for name, _ in pairs]
@@ -64,14 +67,14 @@ def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _json_grid(text: str, name: str) -> Grid:
-    options: dict[str, Any] = {"parse_float": Decimal, "parse_constant": str, "object_pairs_hook": _no_repeats}
+    load = partial(json.loads, parse_float=Decimal, parse_constant=str, object_pairs_hook=_no_repeats)
     try:
         try:
-            document = json.loads(text, **options)
+            document = load(text)
         except json.JSONDecodeError as error:
             if error.msg != "Extra data":
                 raise
-            document = [json.loads(line, **options) for line in text.splitlines() if line.strip()]
+            document = [load(line) for line in text.splitlines() if line.strip()]
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not valid JSON: {error}. Download or save it again") from None
     if isinstance(document, dict):
@@ -93,7 +96,9 @@ def grids(path: Path) -> Iterator[Grid]:
     data = read_bytes(path, limits.MAX_BYTES)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         for sheet in workbooks.sheets(data, path.name):
-            yield Grid(f"{path.name}, sheet {sheet.name}", sheet.rows, formats_lost=sheet.formats_lost)
+            yield Grid(
+                f"{path.name}, sheet {sheet.name}", sheet.rows, sheet=sheet.name, formats_lost=sheet.formats_lost
+            )
         return
     text = decode(data, path.name).lstrip("\ufeff")
     text = re.sub(r"(?m)^```\w*[ \t]*(?=\r?$)", "", text) if "```" in text else text

@@ -10,7 +10,8 @@ from typing import Annotated, Any, ClassVar, Generic, Literal, NamedTuple, TypeV
 from pydantic import AfterValidator, BeforeValidator, SerializeAsAny, model_validator
 
 from zaronia_ql.conventions.base import Convention, display
-from zaronia_ql.conventions.registry import KINDS, check_index_currency, convention, lookup
+from zaronia_ql.conventions.indexes import check_index_currency
+from zaronia_ql.conventions.registry import KINDS, convention, lookup
 from zaronia_ql.conventions.vocabulary import Currency
 from zaronia_ql.dates.calendars import NO_ADDITIONS, Holidays
 from zaronia_ql.dates.schedules import Roll, Schedule, schedule

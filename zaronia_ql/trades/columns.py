@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from zaronia_ql.conventions.base import Convention
-from zaronia_ql.conventions.registry import convention, currency_index
+from zaronia_ql.conventions.indexes import currency_index
+from zaronia_ql.conventions.registry import convention
 from zaronia_ql.tables.cells import Coded, Flags, Floats, blank, coded, coded_pairs, is_numeric
 from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.table import Table
