@@ -22,7 +22,7 @@ import zaronia_ql as zq
 from zaronia_ql.cli.app import app
 from zaronia_ql.conventions.base import display
 from zaronia_ql.conventions.registry import KINDS, published
-from zaronia_ql.trades.base import Trade
+from zaronia_ql.products.terms import Trade
 
 DOCS = Path(__file__).parents[1] / "docs"
 MARKER = "<!-- `python -m tests.generated_docs` writes the rest of this page. -->"

@@ -9,7 +9,7 @@ import zaronia_ql as zq
 from tests import oracle
 from tests.markets import aud, built_npv, days, ql_date
 from zaronia_ql.dates.calendars import business_calendar
-from zaronia_ql.pricing.treasury_bonds import TreasuryBond
+from zaronia_ql.products.bond_options.bonds import TreasuryBond
 
 TODAY, MATURITY = date(2026, 6, 1), date(2036, 3, 21)
 MARKET = aud(TODAY)

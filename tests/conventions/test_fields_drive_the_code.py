@@ -23,6 +23,7 @@ OTHERS = CHANGES | {
     "zar_acfr_decimals": 4,
     "notional_type": "resetting",
     "notional_exchange": False,
+    "exchange_lag": 2,
     "csa": "ZAR",
     "premium_lag": 5,
     "premium_calendar": "USNY",

@@ -2,26 +2,30 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from zaronia_ql.analytics.flows import Columns
-from zaronia_ql.analytics.frames import Errors, settle_failures
 from zaronia_ql.book_risk.positions import Position
-from zaronia_ql.dates.serials import Indices
+from zaronia_ql.books.book import Book
+from zaronia_ql.dates.serials import Floats, Indices
+from zaronia_ql.products.results import Texts
 from zaronia_ql.tables.cells import coded
 from zaronia_ql.tables.table import as_text
-from zaronia_ql.trades.book import Book
-from zaronia_ql.values.errors import Failures, choose
-
-Part = tuple[Position, Columns, dict[str, Any]]
-"""A position; labels for each of its buckets; and results, by trade or total and then by bucket."""
+from zaronia_ql.values.errors import Errors, Failures, choose
 
 
-def _spread_out(values: list[Any], codes: Indices) -> Any:
+class Part(NamedTuple):
+    position: Position
+    labels: dict[str, list[str]]
+    """Of each bucket."""
+    results: dict[str, Floats]
+    """A row a trade or total, and a column a bucket."""
+
+
+def _spread_out(values: list[str | None], codes: Indices) -> Texts:
     if len(set(values)) != 1:
         return np.array(values, object)[codes]
     column = np.empty(len(codes), object)
@@ -73,15 +77,15 @@ class Groups:
         self, parts: list[Part], failures: Failures, errors: Errors, labels: tuple[str, ...], results: tuple[str, ...]
     ) -> pd.DataFrame:
         if self.column == "id":
-            settle_failures(self.book, failures, errors)
+            self.book.settle(failures, errors)
             return self._by_trade(parts, failures, labels, results)
-        settle_failures(self.book, failures, "raise", "A total would leave them out: mend or remove them.")
+        self.book.settle(failures, "raise", "A total would leave them out: mend or remove them.")
         keys = list(dict.fromkeys([self.column, "currency", *labels]))
         frames = []
         for position, buckets, found in parts:
             names, width = self.of(position)[1], next(iter(found.values())).shape[1]
             columns = {self.column: np.repeat(names, width), "currency": position.batch.lead.currency}
-            columns |= {name: np.tile(values, len(names)) for name, values in buckets.items()}
+            columns |= {name: np.tile(np.array(values, object), len(names)) for name, values in buckets.items()}
             frames.append(pd.DataFrame(columns | {name: values.ravel() for name, values in found.items()}))
         whole = pd.concat(frames) if frames else pd.DataFrame(columns=[*keys, *results])
         totals = whole.groupby(keys, sort=False, dropna=False)[list(results)].sum().reset_index()

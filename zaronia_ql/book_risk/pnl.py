@@ -2,61 +2,65 @@
 
 import math
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from fractions import Fraction
+from functools import partial
 from os import PathLike
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 
-from zaronia_ql.analytics.frames import Errors, run
-from zaronia_ql.book_risk.groups import Groups
-from zaronia_ql.book_risk.positions import Position, positions
-from zaronia_ql.book_risk.scenarios import Scenario
+from zaronia_ql.book_risk.groups import Groups, Part
+from zaronia_ql.book_risk.positions import Position, holdings
+from zaronia_ql.book_risk.scenarios import Scenario, as_shift
+from zaronia_ql.books.book import TradesLike
 from zaronia_ql.dates.serials import Floats
-from zaronia_ql.market.market import Market, live
-from zaronia_ql.trades.book import TradesLike, read_book
-from zaronia_ql.values.errors import Failures, InputError, unknown
+from zaronia_ql.legs.problems import Problems
+from zaronia_ql.market.market import Market
+from zaronia_ql.market.shifts import Shift
+from zaronia_ql.market.snapshot import Snapshot
+from zaronia_ql.tables.reader import TableLike
+from zaronia_ql.values.errors import Errors, Failures, InputError, unknown
 from zaronia_ql.values.numbers import exact, parse_rate
 
 _SCENARIOS_AT_ONCE = 50
 
 
+class _Profits(NamedTuple):
+    by_position: list[Floats]
+    """A row a trade or total, and a column a scenario."""
+    failures: Failures
+
+
 def _profits(
-    held: Sequence[tuple[Position, Any]], market: Market, chosen: Sequence[Scenario]
-) -> tuple[list[Floats], Failures]:
-    """One task: each position's trades or totals, by scenario."""
-    inner, failures, found = live(market), Failures(), []
-    with inner.active():
-        shifts = [scenario._shift(inner) for scenario in chosen]
-        markets = [inner.shifted(shift) for shift in shifts]
+    held: Sequence[tuple[Position, csr_array | None]], base: Snapshot, shifts: Mapping[str, Shift]
+) -> _Profits:
+    """One task, of some scenarios by name."""
+    names, markets, result = list(shifts), [*map(base.shifted, shifts.values())], _Profits([], {})
+    touched = [shift.touches(base.data) for shift in shifts.values()]
+
+    def revalued(position: Position, totals: csr_array | None, some: list[int]) -> tuple[Floats | None, Problems]:
+        less_today, problems = np.vstack([np.eye(len(some)), -np.ones(len(some))]), Problems()
+        values = partial(position.values, [*(markets[at] for at in some), base], less_today, totals, problems)
+        return problems.noting(values, len(position.batch)), problems
+
+    with base.in_force():
         for position, totals in held:
-            moved = [at for at, shift in enumerate(shifts) if shift.touches(inner.data) & position.curves]
-            less_today = np.vstack([np.eye(len(moved)), -np.ones(len(moved))])
-            profits = np.zeros((len(position.batch) if totals is None else totals.shape[0], len(chosen)))
-
-            def revalue(
-                some: Sequence[int], combine: Floats | None, position: Position = position, totals: Any = totals
-            ) -> Any:
-                return run(
-                    position.batch,
-                    lambda _, failed: position.values([*(markets[at] for at in some), inner], failed, combine, totals),
-                )
-
-            values, problems = revalue(moved, less_today) if moved else (profits[:, :0], {})
-            profits[:, moved] = np.nan if values is None else values
-            for at in moved if problems else ():  # again one by one, to name the scenario
-                for trade, error in revalue([at], None)[1].items():
-                    failures.setdefault(
-                        int(position.batch.rows[trade]), InputError(f"in scenario {chosen[at].name}: {error}")
-                    )
-            found.append(profits)
-    return found, failures
+            profits = np.zeros((len(position.batch) if totals is None else totals.shape[0], len(names)))
+            result.by_position.append(profits)
+            if moved := [at for at, curves in enumerate(touched) if curves & position.curves]:
+                values, problems = revalued(position, totals, moved)
+                profits[:, moved] = np.nan if values is None else values
+                for at in moved if problems else ():  # again one by one, to name the scenario
+                    for row, error in revalued(position, totals, [at])[1].by_row(position.batch.rows).items():
+                        result.failures.setdefault(row, InputError(f"in scenario {names[at]}: {error}"))
+    return result
 
 
-def _with_progress(results: Iterable[Any], count: int) -> Iterator[Any]:
+def _with_progress(results: Iterable[_Profits], count: int) -> Iterator[_Profits]:
     from rich.console import Console
     from rich.progress import track
 
@@ -67,7 +71,7 @@ def _with_progress(results: Iterable[Any], count: int) -> Iterator[Any]:
 def scenario_pnl(
     trades: TradesLike,
     market: Market,
-    scenarios: Any,
+    scenarios: Scenario | Iterable[Scenario] | TableLike,
     *,
     by: str = "id",
     executor: Executor | None = None,
@@ -87,22 +91,25 @@ def scenario_pnl(
         raise InputError('give at least one Scenario, as in Scenario.parallel("25bp")')
     if len({each.name for each in chosen}) < len(chosen):
         raise InputError("two scenarios have one name: give each its own")
-    book, inner = read_book(trades), live(market)
-    groups = Groups(book, by)
-    with inner.active():
-        found, failures = positions(book, inner)
-    held = [(position, groups.of(position)[0]) for position in found]
-    tasks = [chosen[first : first + _SCENARIOS_AT_ONCE] for first in range(0, len(chosen), _SCENARIOS_AT_ONCE)]
+    held = holdings(trades, market, lambda base: [as_shift(scenario, base) for scenario in chosen])
+    groups, names = Groups(held.book, by), [scenario.name for scenario in chosen]
+    totalled, shifts = (
+        [(position, groups.of(position)[0]) for position in held.positions],
+        [*zip(names, held.shifts, strict=True)],
+    )
+    tasks = [dict(shifts[first : first + _SCENARIOS_AT_ONCE]) for first in range(0, len(shifts), _SCENARIOS_AT_ONCE)]
     if executor is None:
-        results = (_profits(held, market, task) for task in tasks)
+        results = (_profits(totalled, held.market, task) for task in tasks)
     else:
-        results = (future.result() for future in [executor.submit(_profits, held, market, task) for task in tasks])
-    done = list(_with_progress(results, len(tasks)))
-    for _, failed in done:
-        failures = failed | failures
-    names = {"scenario": np.array([each.name for each in chosen], object)}
+        results = (
+            future.result() for future in [executor.submit(_profits, totalled, held.market, task) for task in tasks]
+        )
+    done, failures = list(_with_progress(results, len(tasks))), held.failures
+    for task in done:
+        failures = task.failures | failures
     parts = [
-        (position, names, {"pnl": np.hstack([profits[at] for profits, _ in done])}) for at, position in enumerate(found)
+        Part(position, {"scenario": names}, {"pnl": np.hstack([task.by_position[at] for task in done])})
+        for at, position in enumerate(held.positions)
     ]
     return groups.frame(parts, failures, errors, ("scenario",), ("pnl",))
 

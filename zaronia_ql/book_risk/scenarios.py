@@ -1,18 +1,19 @@
 """Scenarios as plain data: shifts of quotes, moves by the MPC, and a history's changes."""
 
 from collections import defaultdict
+from functools import partial
 from typing import Annotated, Self
 
 from pydantic import BeforeValidator
 
 from zaronia_ql.conventions.indexes import index_convention
+from zaronia_ql.curves.instruments import CURVES, INSTRUMENTS
+from zaronia_ql.curves.meetings import steps
+from zaronia_ql.curves.quotes import QuotesLike, meeting_number, quote_tenor, read_history, tenor_key
 from zaronia_ql.dates.serials import serial
-from zaronia_ql.market.instruments import INSTRUMENTS
-from zaronia_ql.market.live_market import LiveMarket
-from zaronia_ql.market.market import Market, live
-from zaronia_ql.market.meetings import steps
-from zaronia_ql.market.quotes import QuotesLike, meeting_number, quote_tenor, read_history, tenor_key
-from zaronia_ql.market.shifts import Shift
+from zaronia_ql.market.market import Market, inputs
+from zaronia_ql.market.shifts import KEY_TENORS, Shift
+from zaronia_ql.market.snapshot import Snapshot
 from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.reader import TableLike, read_table
 from zaronia_ql.tables.units import SPREAD
@@ -24,7 +25,7 @@ from zaronia_ql.values.numbers import BASIS_POINT, clean, parse_rate
 from zaronia_ql.values.saved import FORMAT_VERSION
 
 _POLICY_INDEX = "ZARONIA"
-_TARGETS = (*INSTRUMENTS, "all", "mpc")
+_TARGETS = (*INSTRUMENTS, "all", "mpc", *CURVES)
 _LAYOUT = Layout(
     "scenarios",
     ("scenario", "instrument", "shift"),
@@ -46,7 +47,8 @@ class Scenario(Frozen):
 
     A blank tenor shifts all of an instrument's quotes, and the instrument `all` is every swap rate. Spot moves by
     a share of itself, and forward points in rand. With the instrument `mpc`, the tenor is a meeting, by its number
-    from the next or by its date, and ZARONIA's forwards move by the size from the day after it.
+    from the next or by its date, and ZARONIA's forwards move by the size from the day after it. With a curve's
+    name, such as `ZARONIA`, the tenor is a key rate, and the shift goes on top of the curve, whatever it is built on.
     """
 
     version: Version = FORMAT_VERSION
@@ -63,7 +65,7 @@ class Scenario(Frozen):
 
     @classmethod
     def bucket(cls, instrument: str, tenor: str, size: float | str) -> Self:
-        """A move in one quote."""
+        """A move in one quote, or with a curve's name, in one key rate."""
         return cls(name=f"{_target(instrument)} {tenor} {_bp(size)}", shifts=((instrument, tenor, size),))
 
     @classmethod
@@ -96,14 +98,14 @@ class Scenario(Frozen):
     @classmethod
     def history(cls, quotes: QuotesLike, market: Market, horizon: int = 1) -> list[Self]:
         """Each change over `horizon` dates of a quotes file with a `date` column, up to the market's as-of date."""
-        inner = live(market)
-        days = {day: rows for day, rows in read_history(quotes).items() if day <= inner.as_of}
+        data = inputs(market).data
+        days = {day: rows for day, rows in read_history(quotes).items() if day <= data.as_of}
         if not 0 < horizon < len(days):
-            raise InputError(f"a horizon of {horizon} needs more than the {len(days)} dates up to {inner.as_of}")
+            raise InputError(f"a horizon of {horizon} needs more than the {len(days)} dates up to {data.as_of}")
         levels = {day: {(q.instrument, tenor_key(q.tenor)): q.value for q in rows} for day, rows in days.items()}
         if repeated := [str(day) for day in days if len(levels[day]) < len(days[day])]:
             raise InputError(f"the history has a quote twice on {', '.join(repeated[:20])}: keep one")
-        ours = {(q.instrument, tenor_key(q.tenor)): q for q in inner.data.quotes}
+        ours = {(q.instrument, tenor_key(q.tenor)): q for q in data.quotes}
         covered = {key: quote for key, quote in ours.items() if any(key in each for each in levels.values())}
         if gaps := [
             f"the history has no {quote} on {day}"
@@ -117,6 +119,8 @@ class Scenario(Frozen):
         if still := [str(quote) for key, quote in ours.items() if key not in covered]:
             names = ", ".join(still[:12]) + ", ..." * (len(still) > 12)
             warn(f"the history does not move {len(still)} of the market's quotes: {names}")
+        if given := [name for name in inputs(market).names if name not in data.places]:
+            warn(f"the history does not move {', '.join(given)}: only a curve that has quotes can follow it")
 
         def change(before: float, after: float, instrument: str) -> float:
             return after / before - 1 if INSTRUMENTS[instrument].kind == "spot" else after - before
@@ -132,37 +136,12 @@ class Scenario(Frozen):
             for start, end in zip(days, list(days)[horizon:], strict=False)
         ]
 
-    def _shift(self, market: LiveMarket) -> Shift:
-        quotes: dict[int, float] = defaultdict(float)
-        zero_rates: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
-        moves: dict[int, float] = defaultdict(float)
-        try:
-            for instrument, tenor, size in self.shifts:
-                if instrument == "mpc":
-                    moves[_step(tenor, market)] += size
-                    continue
-                places, curves = _moved(instrument, tenor, market)
-                for at in places:
-                    quotes[at] += size * (market.value(at) if instrument == "usdzar_spot" else 1)
-                for nodes in (nodes for nodes in market.data.curves if nodes.curve in curves):
-                    for at in range(len(nodes.dates)):
-                        zero_rates[nodes.curve][at] += size
-        except InputError as error:
-            raise InputError(f"scenario {self.name}: {error}") from None
-        return Shift(
-            dict(quotes),
-            {},
-            {name: dict(each) for name, each in zero_rates.items()},
-            {_POLICY_INDEX: dict(moves)} if moves else {},
-        )
-
 
 def _meeting_number(text: str) -> int | None:
     return int(text) if text.isdigit() and len(text) < 3 else meeting_number(text)
 
 
-def _step(meeting: str, market: LiveMarket) -> int:
-    market.require_shiftable({_POLICY_INDEX})
+def _step(meeting: str, market: Snapshot) -> int:
     index = index_convention(_POLICY_INDEX)
     calendar = market.calendar(index.calendar)
     known, number = steps(index, market.data.meetings, calendar, market.as_of), _meeting_number(meeting or "1")
@@ -176,25 +155,66 @@ def _step(meeting: str, market: LiveMarket) -> int:
     return serial(day)
 
 
-def _moved(instrument: str, tenor: str, market: LiveMarket) -> tuple[list[int], set[str]]:
-    """The places of the quotes that one shift moves, and the curves given as nodes that it moves whole."""
-    if (key := ("moved", instrument, tenor)) not in market.settled:
-        names = {
-            name
-            for name, each in INSTRUMENTS.items()
-            if name == instrument or (instrument == "all" and each.kind == "rate")
-        }
-        wanted = quote_tenor(tenor)
-        places = [
-            at
-            for at, q in enumerate(market.data.quotes)
-            if q.instrument in names and (not wanted or tenor_key(q.tenor) == tenor_key(wanted))
-        ]
-        curves = set(market.names) if instrument == "all" else {str(INSTRUMENTS[instrument].curve)}
-        market.require_shiftable(curves)
-        given = set() if wanted else curves & {nodes.curve for nodes in market.data.curves}
-        if not places and not given:
-            raise InputError(f"the market has no quote {f'{instrument} {wanted}'.strip()} to shift")
-        market.settled[key] = places, given
-    found: tuple[list[int], set[str]] = market.settled[key]
-    return found
+def _places(instrument: str, tenor: str, market: Snapshot) -> list[int]:
+    """Of the quotes that one shift moves."""
+    names = {
+        name for name, each in INSTRUMENTS.items() if name == instrument or (instrument, each.kind) == ("all", "rate")
+    }
+    quotes, wanted = enumerate(market.data.quotes), quote_tenor(tenor)
+    return [at for at, q in quotes if q.instrument in names and (not wanted or tenor_key(q.tenor) == tenor_key(wanted))]
+
+
+def _moved_on_top(instrument: str, tenor: str, places: list[int], market: Snapshot) -> list[str]:
+    """The curves that one shift moves by their zero rates: one that it names, or those that no quote of it moves."""
+    if instrument in CURVES:
+        return [instrument]
+    given = [*market.data.given, *(name for name in market.own_curves if name not in market.data.places)]
+    if given and quote_tenor(tenor):
+        given = [name for name in given if instrument == "all" and name in market.own_curves]
+    wanted = [name for name in given if instrument == "all" or name == INSTRUMENTS[instrument].curve]
+    quoted = {INSTRUMENTS[market.data.quotes[at].instrument].moves for at in places if wanted}
+    return [name for name in wanted if not quoted & market.behind([name])]
+
+
+def _key_tenors(curve: str, tenor: str, market: Snapshot) -> tuple[str, ...]:
+    if curve not in market.names:
+        raise InputError(f"the market has no {curve} curve to shift")
+    wanted = quote_tenor(tenor)
+    if not (tenors := tuple(each for each in KEY_TENORS if not wanted or tenor_key(each) == tenor_key(wanted))):
+        raise InputError(f"{tenor} is not a key rate: use one of {', '.join(KEY_TENORS)}")
+    return tenors
+
+
+def as_shift(scenario: Scenario, market: Snapshot) -> Shift:
+    quotes, moves = defaultdict[int, float](float), defaultdict[int, float](float)
+    nodes: dict[str, dict[int, float]] = defaultdict(partial(defaultdict, float))
+    key_rates: dict[str, dict[str, float]] = defaultdict(partial(defaultdict, float))
+    try:
+        for instrument, tenor, size in scenario.shifts:
+            if instrument == "mpc":
+                moves[_step(tenor, market)] += size
+                continue
+            places = market.settled(("shifted by", instrument, tenor), partial(_places, instrument, tenor, market))
+            for at in places:
+                quotes[at] += size * (market.value(at) if instrument == "usdzar_spot" else 1)
+            curves = _moved_on_top(instrument, tenor, places, market)
+            for name in curves:
+                if name != instrument and name in market.data.given:
+                    for at in range(len(market.data.given[name].dates)):
+                        nodes[name][at] += size
+                else:
+                    for key in _key_tenors(name, tenor, market):
+                        key_rates[name][key] += size
+            if not places and not curves:
+                own = instrument in INSTRUMENTS and INSTRUMENTS[instrument].curve in market.own_curves
+                mend = (
+                    f": give your curve's quotes too, or shift a key rate of {INSTRUMENTS[instrument].curve}"
+                    if own
+                    else ""
+                )
+                raise InputError(
+                    f"the market has no quote {f'{instrument} {quote_tenor(tenor)}'.strip()} to shift{mend}"
+                )
+    except InputError as error:
+        raise InputError(f"scenario {scenario.name}: {error}") from None
+    return Shift(quotes, nodes=nodes, key_rates=key_rates, steps={_POLICY_INDEX: moves} if moves else {})

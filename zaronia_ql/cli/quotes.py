@@ -28,9 +28,9 @@ def _given(**terms: Any) -> dict[str, Any]:
 def _market(folder: o.MarketFolder, as_of: str | None, example: bool, flat_rate: str | None) -> "Market":
     import QuantLib as ql
 
+    from zaronia_ql.curves.instruments import CURVES
     from zaronia_ql.dates.day_counts import TIME
     from zaronia_ql.dates.serials import to_ql
-    from zaronia_ql.market.instruments import CURVES
     from zaronia_ql.values.days import parse_date
     from zaronia_ql.values.numbers import parse_rate
 
@@ -96,8 +96,8 @@ def grid(
     output: o.Output = None,
 ) -> None:
     """Show a broker's screen of the standard tenors and strikes."""
-    from zaronia_ql.trades.options import QUOTE_FORMATS
     from zaronia_ql.values.errors import choose
+    from zaronia_ql.volatility.quotes import QUOTE_FORMATS
 
     column = choose("quote format", show, QUOTE_FORMATS)
     terms = _given(

@@ -3,6 +3,7 @@
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import nullcontext
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -38,19 +39,23 @@ def risk(
     form: o.As = Format.table,
     output: o.Output = None,
     plot: PlotFile = None,
+    key_rates: Annotated[
+        bool, typer.Option("--key-rates", help="Give deltas to each curve's key zero rates, in place of its quotes.")
+    ] = False,
 ) -> None:
     """Show the change in value for +1bp in each quote."""
     check_plot(plot)
     if plot and show not in (Measure.delta, Measure.vega):
         raise zq.InputError("--plot draws a ladder: use it with --show delta or --show vega")
+    if key_rates and show != Measure.delta:
+        raise zq.InputError("--key-rates gives deltas: leave out --show")
     file = o.trades_file(trades, example)
     found = o.load_market(market, as_of, example, interpolation=interpolation.value, extrapolate=extrapolate)
     if show == Measure.hedge:
         result = zq.hedge(file, found)
     else:
-        result = {Measure.delta: zq.risk, Measure.vega: zq.vega, Measure.gamma: zq.gamma}[show](
-            file, found, by=by, errors="collect"
-        )
+        measure = partial(zq.risk, key_rates=key_rates) if show == Measure.delta else getattr(zq, show.value)
+        result = measure(file, found, by=by, errors="collect")
     draw(plot, lambda: zq.plot_ladder(result))
     if form == Format.table and not output and show in (Measure.delta, Measure.vega):
         if count := int((zero := result[show.value].abs() < _HALF_A_CENT).sum()):

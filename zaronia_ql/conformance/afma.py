@@ -6,12 +6,12 @@ from typing import Any
 
 import QuantLib as ql
 
-from zaronia_ql.analytics.reports import cashflows, price, schedule
+from zaronia_ql.books.reports import cashflows, price, schedule
 from zaronia_ql.conformance.figures import Context, Figure, figures, or_failure, worked_numbers
 from zaronia_ql.dates.day_counts import TIME
 from zaronia_ql.dates.serials import to_ql
 from zaronia_ql.market.market import Market
-from zaronia_ql.trades.caps import CapFloor
+from zaronia_ql.products.caps.terms import CapFloor
 
 PAPER = "AFMA conventions"
 _RULE_ONLY = "the paper prints only the rule; the case is ours"

@@ -5,12 +5,12 @@ from typing import Any
 
 import QuantLib as ql
 
-from zaronia_ql.builders.dispatch import build
+from zaronia_ql.books.build import build
 from zaronia_ql.conformance.figures import Context, Figure, or_failure, worked_numbers
 from zaronia_ql.conformance.guide import PAPER, curve_with_factor, example_figures, leg_dates
-from zaronia_ql.market.instruments import USD_CSA
+from zaronia_ql.curves.instruments import USD_CSA
 from zaronia_ql.market.market import Market
-from zaronia_ql.trades.ccbs import CCBS
+from zaronia_ql.products.ccbs.terms import CCBS
 from zaronia_ql.values.numbers import exact, round_half_up
 
 _INDEXES = {"USD": "SOFR", "ZAR": "ZARONIA"}

@@ -5,14 +5,14 @@ from typing import Any
 
 import QuantLib as ql
 
-from zaronia_ql.analytics.reports import cashflows
-from zaronia_ql.builders.dispatch import build
+from zaronia_ql.books.build import build
+from zaronia_ql.books.reports import cashflows
 from zaronia_ql.conformance.figures import Context, Figure, or_failure, worked_numbers
 from zaronia_ql.conformance.guide import PAPER, curve_with_factor, example_figures, leg_dates
 from zaronia_ql.dates.day_counts import TIME
 from zaronia_ql.dates.serials import to_ql
 from zaronia_ql.market.market import Market
-from zaronia_ql.trades.ois import OIS
+from zaronia_ql.products.ois.terms import OIS
 from zaronia_ql.values.numbers import exact, round_half_up
 
 

@@ -133,6 +133,8 @@ class CCBSConvention(OvernightRules):
     """The currency of the collateral: SOFR discounts the USD leg, and the USD-CSA curve the ZAR leg."""
     min_tenor: Annotated[PeriodText, DESCRIBES]
     """The shortest standard swap."""
+    exchange_lag: BusinessDays = 0
+    """Business days from the start, a reset or maturity to its exchange of notionals."""
 
     @property
     def usd_acfr_rules(self) -> AcfrRules:

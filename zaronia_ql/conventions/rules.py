@@ -64,7 +64,7 @@ class DateRules(Convention):
     @property
     def default_forward_months(self) -> int:
         """The forward period of a tenor that names none."""
-        return parse_period(getattr(self, "spot_start_period", "0M")).months
+        return parse_period(vars(self).get("spot_start_period", "0M")).months
 
     @property
     def payment_delay(self) -> int:
@@ -74,7 +74,7 @@ class DateRules(Convention):
     @property
     def pays_in_advance(self) -> bool:
         """Whether a period pays on its first day. Only a table with a `settlement_style` can say so."""
-        return getattr(self, "settlement_style", None) == "in_advance"
+        return vars(self).get("settlement_style") == "in_advance"
 
 
 @dataclass(frozen=True)

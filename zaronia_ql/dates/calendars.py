@@ -4,10 +4,10 @@ import hashlib
 from collections.abc import Iterable
 from datetime import date
 from functools import cache, cached_property, lru_cache
-from typing import Any
 
 import numpy as np
 import QuantLib as ql
+from QuantLib import Calendar as QLCalendar
 
 from zaronia_ql.conventions.vocabulary import calendar_name
 from zaronia_ql.dates import australia, zajo
@@ -66,7 +66,7 @@ class Calendar:
         self._at_or_after: Serials = self._at_or_before + ~self.open
         self._adjusted: dict[str, Serials] = {}
 
-    def new_ql(self) -> Any:
+    def new_ql(self) -> QLCalendar:
         """A QuantLib calendar of its own, which its holder may change."""
         result = ql.BespokeCalendar(self.name)
         result.addWeekend(ql.Saturday)
@@ -76,7 +76,7 @@ class Calendar:
         return result
 
     @cached_property
-    def ql(self) -> Any:
+    def ql(self) -> QLCalendar:
         return self.new_ql()
 
     def adjusted(self, days: Serials, rule: str) -> Serials:
@@ -99,10 +99,10 @@ class Calendar:
             "Modified Following Bi-Monthly": np.where(leaves_month | leaves_first_half, preceding, following),
         }[rule]
 
-    def advanced(self, days: Serials, count: int | Serials) -> Serials:
+    def advanced(self, days: Serials, count: int) -> Serials:
         """`count` business days on, or back if negative. Zero days on from a closed day is the next open one."""
-        rank: Serials = np.where(count > 0, self._at_or_before[days], self._at_or_after[days])
-        return self._days.take(np.asarray(rank + count, np.int64), mode="clip")
+        rank = self._at_or_before if count > 0 else self._at_or_after
+        return self._days.take(rank[days] + count, mode="clip")
 
     def last_of_month(self, days: Serials) -> Flags:
         """Whether no business day of the month comes after each date."""
@@ -139,7 +139,7 @@ def business_calendar(name: str, additions: Holidays = NO_ADDITIONS) -> Calendar
     return Calendar(name, known.union(added))
 
 
-def calendar(name: str, holidays: Iterable[DateLike] = ()) -> Any:
+def calendar(name: str, holidays: Iterable[DateLike] = ()) -> ql.Calendar:
     """A QuantLib calendar: ZAJO, GBLO, USGS, USNY, SOFR, AUSY, RITS, or several joined as `ZAJO+GBLO`.
 
     `holidays` are further closed days. Each call gives a new calendar, so `addHoliday` on it changes no other.

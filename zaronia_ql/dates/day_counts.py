@@ -2,7 +2,6 @@
 
 from datetime import date
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 import QuantLib as ql
@@ -28,7 +27,7 @@ TIME = _COUNTERS["ACT/365 Fixed"]
 DAYS_IN_YEAR = ACTUAL_BASIS["ACT/365 Fixed"]
 
 
-def day_counter(name: str, calendar: Calendar) -> Any:
+def day_counter(name: str, calendar: Calendar) -> ql.DayCounter:
     """QuantLib's day counter. Only Business/252 uses the calendar."""
     return _COUNTERS[name] if name in _COUNTERS else ql.Business252(calendar.ql)
 

@@ -38,15 +38,17 @@ class Roll(NamedTuple):
 
 
 def roll(rules: DateRules, holidays: Holidays = NO_ADDITIONS, forward_calendar: str | None = None) -> Roll:
+    calendar = business_calendar(rules.calendar, holidays)
+
     def named(name: str | None) -> Calendar:
-        return business_calendar(name or rules.calendar, holidays)
+        return business_calendar(name, holidays) if name else calendar
 
     return Roll(
         forward_calendar=named(forward_calendar),
         forward_rule=rules.forward_rule,
         spot_calendar=named(rules.spot_calendar),
         spot_lag=rules.spot_lag,
-        calendar=named(None),
+        calendar=calendar,
         rule=rules.business_day_convention,
         months=parse_period(rules.accrual_period).months,
         end_of_month=rules.end_of_month if rules.date_generation == "Backward (EOM)" else None,
@@ -99,6 +101,10 @@ class Schedule(NamedTuple):
     roll_day: date
     end_of_month: bool
     periods: tuple[AccrualPeriod, ...]
+
+    @property
+    def end(self) -> date:
+        return self.periods[-1].end
 
     @property
     def dates(self) -> list[date]:

@@ -5,7 +5,6 @@ This is the one boundary between Python's dates and QuantLib's.
 
 from datetime import date
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 import QuantLib as ql
@@ -35,11 +34,12 @@ def to_datetime64(serials: Serials) -> NDArray[np.datetime64]:
 
 
 @lru_cache(maxsize=65536)
-def to_ql(day: date) -> Any:
-    return ql.Date(serial(day))
+def to_ql(day: date | int) -> ql.Date:
+    """From a date or its serial number."""
+    return ql.Date(serial(day) if isinstance(day, date) else int(day))
 
 
-def from_ql(day: Any) -> date:
+def from_ql(day: ql.Date) -> date:
     return from_serial(day.serialNumber())
 
 

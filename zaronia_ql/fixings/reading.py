@@ -149,6 +149,8 @@ def _gather(source: FixingsLike, index: str | None, default: str | None) -> Iter
 
 def read_histories(source: FixingsLike, default: str | None = None) -> dict[str, Fixings]:
     """Every index's history in the source. `default` is the index of rows that name none."""
+    if isinstance(source, Fixings) and source.rates:
+        return {source.index: source}
     seen: dict[str, dict[date, tuple[float, str]]] = defaultdict(dict)
     conflicts = []
     for name, day, rate, where in _gather(source, None, default):

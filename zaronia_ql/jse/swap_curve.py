@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
-from typing import Any
 
 import QuantLib as ql
 
@@ -12,17 +11,18 @@ from zaronia_ql.conventions.linear import OISConvention
 from zaronia_ql.conventions.registry import lookup
 from zaronia_ql.dates.calendars import QL_RULE, Calendar
 from zaronia_ql.dates.day_counts import TIME, day_counter, year_fraction
-from zaronia_ql.dates.serials import from_ql, to_ql
+from zaronia_ql.dates.serials import from_ql, serial, to_ql
 from zaronia_ql.jse.bonds import rand_rates
 from zaronia_ql.jse.cells import positive_rates, sound_rows
 from zaronia_ql.jse.days import Days
-from zaronia_ql.market.market import Market
-from zaronia_ql.market.state import borrowed, state
+from zaronia_ql.market.market import Market, inputs
+from zaronia_ql.quantlib.state import borrowed, state
+from zaronia_ql.quantlib.types import CurveLike
 from zaronia_ql.tables.dated import on_date
 from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.reader import TableLike, read_table
 from zaronia_ql.values.errors import InputError, choose
-from zaronia_ql.values.periods import Period, Tenor, parse_period, parse_tenor
+from zaronia_ql.values.periods import MAX_YEARS, Period, Tenor, parse_period, parse_tenor
 
 _LAYOUT = Layout(
     "swap_curve",
@@ -36,7 +36,7 @@ _LAYOUT = Layout(
 class SwapCurve:
     """Discount factors, and the fixed leg of the swaps on them."""
 
-    curve: Any
+    curve: CurveLike
     months: int
     day_count: str
     rule: str
@@ -66,7 +66,7 @@ def _jibar(quotes: dict[Tenor, float], as_of: date, days: Days) -> SwapCurve:
     lag, dating = rules.jibar_spot_lag, (calendar, rule, rules.jibar_end_of_month, counter)
     index = ql.IborIndex("Jibar curve", period, lag, ql.ZARCurrency(), *dating)
 
-    def helper(tenor: Tenor, rate: float) -> Any:
+    def helper(tenor: Tenor, rate: float) -> ql.RateHelper:
         quote, (forward, length) = ql.QuoteHandle(ql.SimpleQuote(rate)), tenor
         if forward and not forward.days and length == Period(months):
             return ql.FraRateHelper(quote, forward.months, index)
@@ -93,7 +93,11 @@ def _zaronia(market: Market, as_of: date, days: Days) -> SwapCurve:
         raise InputError(f"the market is of {market.as_of}, and the calibration of {as_of}: give that day's market")
     ois = lookup(str(index_convention("ZARONIA").swap), OISConvention)
     months = parse_period(ois.accrual_period).months
-    return SwapCurve(market.curve("ZARONIA"), months, ois.day_count, ois.business_day_convention, days.calendar)
+    horizon = serial(Period(MAX_YEARS * 12).after(as_of))
+    snapshot = inputs(market).snapshot(horizon)
+    return SwapCurve(
+        snapshot.ql_curve("ZARONIA", horizon), months, ois.day_count, ois.business_day_convention, days.calendar
+    )
 
 
 def _from_table(source: TableLike, as_of: date, days: Days) -> SwapCurve:

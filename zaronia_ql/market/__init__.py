@@ -1,1 +1,1 @@
-"""Indexes, rate helpers, curves, and the Market that holds them."""
+"""A market: its inputs, its frozen snapshots and its live handles."""

@@ -1,23 +1,25 @@
 """A market's inputs as plain frozen data, and the folder that holds them."""
 
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Field, PlainSerializer, model_validator
 
 from zaronia_ql.conventions.vocabulary import Centre
+from zaronia_ql.curves.instruments import INSTRUMENTS, Interpolation, instrument_name
+from zaronia_ql.curves.quotes import MarketQuote, quote_tenor, tenor_key
 from zaronia_ql.dates import zajo
 from zaronia_ql.fixings.history import Fixings
-from zaronia_ql.market.nodes import Interpolation, Nodes
-from zaronia_ql.market.quotes import MarketQuote
-from zaronia_ql.market.vols import VolQuote
+from zaronia_ql.legs.nodes import Nodes
 from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.reader import table_files
 from zaronia_ql.values.errors import InputError, key, warn
 from zaronia_ql.values.fields import Date, Version
 from zaronia_ql.values.frozen import Frozen
 from zaronia_ql.values.saved import FORMAT_VERSION
+from zaronia_ql.volatility.quotes import VolQuote
 
 EXAMPLE_FOLDER = Path(__file__).parent / "example"
 EXAMPLE_DATE = date(2026, 5, 27)
@@ -49,6 +51,37 @@ class MarketData(Frozen):
         if self.as_of < zajo.FIRST_DAY:
             raise InputError(f"the as-of date {self.as_of} is before our calendars start, in 1995: check it")
         return self
+
+    @cached_property
+    def given(self) -> dict[str, Nodes]:
+        """The curves that were given as nodes."""
+        return {nodes.curve: nodes for nodes in self.curves}
+
+    @cached_property
+    def places(self) -> dict[str, list[int]]:
+        """For each curve that has quotes of its own, where they stand among all quotes."""
+        curves = [INSTRUMENTS[quote.instrument].curve for quote in self.quotes]
+        return {name: [at for at, curve in enumerate(curves) if curve == name] for name in set(curves) if name}
+
+    @cached_property
+    def needs(self) -> dict[str, set[str]]:
+        """For each of those, the other curves that its instruments are valued on."""
+        return {
+            name: {need for at in places for need in INSTRUMENTS[self.quotes[at].instrument].needs}
+            for name, places in self.places.items()
+        }
+
+    def place(self, instrument: str, tenor: str = "") -> int:
+        """Where one quote stands."""
+        name, wanted = instrument_name(instrument), quote_tenor(tenor)
+        tenors = {at: quote.tenor for at, quote in enumerate(self.quotes) if quote.instrument == name}
+        places = [at for at, each in tenors.items() if tenor_key(each) == tenor_key(wanted)]
+        if len(places) > 1:
+            raise InputError(f"the market has {len(places)} quotes for {f'{name} {wanted}'.strip()}: keep one")
+        if not places:
+            mend = f"it has {', '.join(tenors.values())}" if tenors else "add it to the quotes"
+            raise InputError(f"the market has no quote {f'{name} {wanted}'.strip()}: {mend}")
+        return places[0]
 
 
 def market_files(folder: Path) -> dict[str, Any]:

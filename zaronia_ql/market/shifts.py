@@ -2,14 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 
 import numpy as np
 
+from zaronia_ql.curves.instruments import INSTRUMENTS
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR
-from zaronia_ql.dates.serials import from_serial
+from zaronia_ql.dates.serials import Floats, Serials, serial
+from zaronia_ql.legs.curve_set import Curve
+from zaronia_ql.legs.nodes import Nodes
 from zaronia_ql.market.data import MarketData
-from zaronia_ql.market.instruments import INSTRUMENTS, USD_CSA
-from zaronia_ql.market.nodes import Nodes, interpolated
+from zaronia_ql.market.own_curves import Readings
+from zaronia_ql.values.periods import parse_period
+
+KEY_TENORS = ("1M", "3M", "6M", "9M", *(f"{years}Y" for years in (*range(1, 11), 12, 15, 20, 25, 30)))
 
 
 @dataclass(frozen=True)
@@ -17,33 +23,39 @@ class Shift:
     quotes: Mapping[int, float] = field(default_factory=dict)
     """Added to quotes, by their places."""
     vols: Mapping[int, float] = field(default_factory=dict)
-    zero_rates: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
-    """Added to the continuous zero rates of a curve's nodes, by their places."""
+    """Added to volatility quotes, by their places."""
+    nodes: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
+    """Added to the continuous zero rates of a given curve's nodes, by their places."""
+    key_rates: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    """Added to any curve's continuous zero rates, by key tenor: linear between two, and flat beyond the ends."""
     steps: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
-    """Added to a curve's continuous forward rates from a day on, by its serial number."""
+    """Added to any curve's continuous forward rates from a day on, by its serial number."""
+    own_curves: Readings = field(default_factory=dict)
+    """The user's curves that follow `quotes`, as they stand after the move."""
 
     def touches(self, data: MarketData) -> set[str]:
-        """The curves whose own inputs it changes. Spot counts as the USD-CSA curve's."""
-        return {INSTRUMENTS[data.quotes[at].instrument].curve or USD_CSA for at in self.quotes} | {
-            *self.zero_rates,
-            *self.steps,
-        }
+        """The curves whose own inputs it changes."""
+        quoted = {INSTRUMENTS[data.quotes[at].instrument].moves for at in self.quotes}
+        return quoted | {*self.nodes, *self.key_rates, *self.steps, *self.own_curves}
 
-    def applied(self, nodes: Nodes) -> Nodes:
-        if nodes.curve not in self.zero_rates and nodes.curve not in self.steps:
+    def of_nodes(self, nodes: Nodes) -> Nodes:
+        if not (sizes := self.nodes.get(nodes.curve)):
             return nodes
-        (days, logs), linear = nodes.arrays, nodes.linear_segments
-        changes = self.zero_rates.get(nodes.curve, {})
-        logs = logs - np.array([changes.get(at, 0.0) for at in range(len(days))]) * (days - days[0]) / DAYS_IN_YEAR
-        if steps := self.steps.get(nodes.curve):
-            # A step needs a node of its own, and a smooth curve keeps its shape around one only on daily nodes.
-            inside = np.array([day for day in steps if day < days[-1]], np.int64)
-            finer = np.union1d(days, inside) if linear is None else np.arange(days[0], days[-1] + 1)
-            logs, days, linear = np.log(interpolated(days, logs, linear, finer)), finer, None
-            logs = logs - sum(size * np.maximum(days - day, 0) for day, size in steps.items()) / DAYS_IN_YEAR
-        return Nodes(
-            curve=nodes.curve,
-            dates=tuple(map(from_serial, days.tolist())),
-            discount_factors=tuple(np.exp(logs).tolist()),
-            linear_segments=linear,
-        )
+        days, logs = nodes.arrays
+        logs = logs - np.array([sizes.get(at, 0.0) for at in range(len(days))]) * (days - days[0]) / DAYS_IN_YEAR
+        return nodes.replace(discount_factors=tuple(np.exp(logs).tolist()))
+
+    def on_top(self, name: str, curve: Curve, as_of: date) -> Curve:
+        key_rates, steps = self.key_rates.get(name, {}), self.steps.get(name, {})
+        if not key_rates and not steps:
+            return curve
+        key_days = [serial(parse_period(tenor).after(as_of)) for tenor in KEY_TENORS]
+        sizes = [key_rates.get(tenor, 0.0) for tenor in KEY_TENORS]
+
+        def discounts(days: Serials) -> Floats:
+            added = np.interp(days, key_days, sizes) * (days - serial(as_of))
+            added += sum(size * np.maximum(days - step, 0) for step, size in steps.items())
+            factors: Floats = curve.discounts(days) * np.exp(-added / DAYS_IN_YEAR)
+            return factors
+
+        return curve._replace(discounts=discounts)

@@ -3,28 +3,27 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from zaronia_ql.market.live_market import LiveMarket
+from zaronia_ql.market.inputs import Inputs
 
 
-def _source(market: LiveMarket, curve: str) -> str:
-    if curve in market.own_curves:
+def _source(market: Inputs, curve: str) -> str:
+    if curve in market.own_curves.handles:
         return "your own QuantLib curve"
-    for nodes in market.data.curves:
-        if nodes.curve == curve:
-            return f"discount factors to {nodes.dates[-1]}"
-    counts = Counter(market.data.quotes[at].instrument for at in market.places(curve))
+    if curve in market.data.given:
+        return f"discount factors to {market.data.given[curve].dates[-1]}"
+    counts = Counter(market.data.quotes[at].instrument for at in market.data.places[curve])
     quotes = ", ".join(f"{name} ({count})" for name, count in counts.items())
     return f"quotes: {quotes}; {market.data.interpolation}"
 
 
-def contents(market: LiveMarket) -> Iterator[tuple[str, str, str]]:
+def contents(market: Inputs) -> Iterator[tuple[str, str, str]]:
     """Rows of kind, name and content."""
     data = market.data
     for name in market.names:
         yield "curve", name, _source(market, name)
     for at, quote in enumerate(data.quotes):
         if not quote.tenor:
-            yield "FX rate", quote.instrument, f"{market.value(at):.12g}"
+            yield "FX rate", quote.instrument, f"{market.quotes[at].value():.12g}"
     fit = "" if data.sabr_beta is None else f"; SABR with beta {data.sabr_beta:g}"
     for name, count in Counter(f"{quote.currency} {quote.family}" for quote in data.vols).items():
         yield "volatilities", name, f"quotes: {count:,}{fit}"

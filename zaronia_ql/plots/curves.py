@@ -8,14 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from zaronia_ql.conventions.indexes import index_convention
+from zaronia_ql.curves.instruments import USD_CSA, curve_name
+from zaronia_ql.curves.meetings import steps
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR
-from zaronia_ql.dates.serials import Floats, Serials, serial, to_datetime64
-from zaronia_ql.market.instruments import USD_CSA, curve_name
-from zaronia_ql.market.live_market import LiveMarket
-from zaronia_ql.market.market import Market, live
-from zaronia_ql.market.meetings import steps
+from zaronia_ql.dates.serials import SPAN, Floats, Serials, serial, to_datetime64
+from zaronia_ql.market.market import Market, inputs
+from zaronia_ql.market.snapshot import Snapshot
 from zaronia_ql.plots.canvas import GREY, PERCENT, canvas, date_axis, legend_below, market_title
-from zaronia_ql.values.errors import InputError, all_or_raise
+from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.fields import several
 
 _RAND_CURVES = ("ZARONIA", USD_CSA)
@@ -33,21 +33,14 @@ class _Rates(NamedTuple):
     zero: Floats
 
 
-def _last_day(market: LiveMarket, name: str) -> int:
-    if name in market.own_curves:
-        end: int = market.handle(name).maxDate().serialNumber()
-        return min(end, market.today + _OWN_CURVE_YEARS * DAYS_IN_YEAR)
-    return serial(market.built(name).nodes.dates[-1])
-
-
-def _rates(market: LiveMarket, name: str) -> _Rates:
-    with market.active():
-        days = np.arange(market.today, _last_day(market, name) + 1)
-        growth = -np.log(all_or_raise(market.discounts(name, days))) * DAYS_IN_YEAR * PERCENT
+def _rates(market: Snapshot, name: str) -> _Rates:
+    most = market.today + _OWN_CURVE_YEARS * DAYS_IN_YEAR if name in market.own_curves else SPAN
+    days = np.arange(market.today, min(market.curve(name).end, most) + 1)
+    growth = -np.log(market.factors(name, days)) * DAYS_IN_YEAR * PERCENT
     return _Rates(days[:-1], np.diff(growth), growth[1:] / (days[1:] - market.today))
 
 
-def _chosen(market: LiveMarket, curves: str | Sequence[str] | None) -> list[str]:
+def _chosen(market: Snapshot, curves: str | Sequence[str] | None) -> list[str]:
     if curves:
         return list(dict.fromkeys(map(curve_name, several(curves))))
     if not market.names:
@@ -55,7 +48,7 @@ def _chosen(market: LiveMarket, curves: str | Sequence[str] | None) -> list[str]
     return [name for name in market.names if name in _RAND_CURVES] or market.names
 
 
-def _mark_meetings(axes: Axes, market: LiveMarket) -> None:
+def _mark_meetings(axes: Axes, market: Snapshot) -> None:
     index = index_convention("ZARONIA")
     days = np.array([*map(serial, steps(index, market.data.meetings, market.calendar(index.calendar), market.as_of))])
     for day in to_datetime64(days[days < market.today + DAYS_IN_YEAR].astype(np.int64)):
@@ -73,17 +66,17 @@ def plot_curves(market: Market, curves: str | Sequence[str] | None = None) -> Fi
 
     `curves` are names. By default they are the rand curves, or all in a market that has none of those.
     """
-    inner = live(market)
-    names = _chosen(inner, curves)
+    snapshot = inputs(market).snapshot(serial(market.as_of) + _OWN_CURVE_YEARS * DAYS_IN_YEAR)
+    names = _chosen(snapshot, curves)
     figure, (whole, front) = canvas(market_title("Zero and forward curves", market), 2, height=4.4)
     for at, name in enumerate(names):
-        days, forward, zero = _rates(inner, name)
-        years, colour = (days - inner.today) / DAYS_IN_YEAR, f"C{at}"
+        days, forward, zero = _rates(snapshot, name)
+        years, colour = (days - snapshot.today) / DAYS_IN_YEAR, f"C{at}"
         whole.plot(years + 1 / DAYS_IN_YEAR, zero, color=colour, linestyle="--", label=f"{name} zero")
         for axes, times in ((whole, years), (front, to_datetime64(days[:DAYS_IN_YEAR]))):
             axes.step(times, forward[: len(times)], where="post", color=colour, linewidth=1.3, label=f"{name} forward")
     if set(names) & set(_RAND_CURVES):
-        _mark_meetings(front, inner)
+        _mark_meetings(front, snapshot)
     whole.set(title="Whole curve", xlabel="Years")
     front.set(title="One-day forwards in the first year")
     _rate_axis(whole)

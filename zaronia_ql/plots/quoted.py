@@ -2,13 +2,14 @@
 
 from datetime import date
 
-from zaronia_ql.analytics.explain import VOL_UNIT
+from zaronia_ql.books.screens import market_surface
 from zaronia_ql.dates.serials import Floats, from_serial
-from zaronia_ql.market.market import Market, live
-from zaronia_ql.market.vols import Family
-from zaronia_ql.pricing.surfaces import Surface, live_surface
+from zaronia_ql.market.market import Market, inputs
 from zaronia_ql.values.errors import InputError, choose
 from zaronia_ql.values.periods import Period, nearest_period
+from zaronia_ql.volatility.formulas import VOL_UNIT
+from zaronia_ql.volatility.quotes import Family
+from zaronia_ql.volatility.smiles import Surface
 
 _FAMILIES: tuple[Family, ...] = ("cap", "swaption")
 _SHORTEST_MONTH = 28
@@ -16,13 +17,13 @@ _SHORTEST_MONTH = 28
 
 def surfaces(market: Market, product: str | None, currency: str | None) -> tuple[str, list[Surface]]:
     """The currency, which is ZAR where there is a choice, and its surface of each product that is wanted."""
-    inner = live(market)
-    if not (currencies := list(dict.fromkeys(quote.currency for quote in inner.data.vols))):
+    snapshot = inputs(market).snapshot()
+    if not (currencies := list(dict.fromkeys(quote.currency for quote in snapshot.data.vols))):
         raise InputError("the market has no volatilities to plot: add a file named vols")
     code = choose("quoted currency", currency or ("ZAR" if "ZAR" in currencies else currencies[0]), currencies)
-    quoted = {quote.family for quote in inner.data.vols if quote.currency == code}
+    quoted = {quote.family for quote in snapshot.data.vols if quote.currency == code}
     wanted = quoted if product is None else {choose("product", product, _FAMILIES)}
-    return code, [live_surface(inner, family, code).result for family in _FAMILIES if family in wanted]
+    return code, [market_surface(snapshot, family, code).fitted() for family in _FAMILIES if family in wanted]
 
 
 def in_units(surface: Surface, vols: Floats) -> Floats:

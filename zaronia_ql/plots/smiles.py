@@ -8,9 +8,8 @@ from matplotlib.figure import Figure
 from zaronia_ql.market.market import Market
 from zaronia_ql.plots.canvas import PERCENT, canvas, market_title, shades
 from zaronia_ql.plots.quoted import expiry_label, in_units, length_label, surfaces, vol_label
-from zaronia_ql.pricing.smiles import CapletSurface, Smile
-from zaronia_ql.pricing.surfaces import Surface
 from zaronia_ql.values.numbers import BASIS_POINT
+from zaronia_ql.volatility.smiles import CapletSurface, Smile, Surface
 
 _LEGEND_ROWS = 12
 

@@ -10,7 +10,7 @@ from zaronia_ql.dates.serials import Floats
 from zaronia_ql.market.market import Market
 from zaronia_ql.plots.canvas import PERCENT, canvas, market_title
 from zaronia_ql.plots.quoted import expiry_label, in_units, length_label, surfaces, vol_label
-from zaronia_ql.pricing.smiles import CapletSurface, SwaptionCube
+from zaronia_ql.volatility.smiles import CapletSurface, SwaptionCube
 
 _MOST_STRIKES = 8
 _MOST_NUMBERED = 20

@@ -5,7 +5,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from zaronia_ql.analytics.reports import schedule
+from zaronia_ql.books.book import TradesLike
+from zaronia_ql.books.reports import schedule
 from zaronia_ql.dates.holidays import HolidaysLike
 from zaronia_ql.plots.canvas import (
     BLUE,
@@ -19,7 +20,6 @@ from zaronia_ql.plots.canvas import (
     literal,
     nothing_to_plot,
 )
-from zaronia_ql.trades.book import TradesLike
 
 _MOST_ROWS = 40
 _MARKS = (  # column, label, marker, colour, and distance below the bar

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from zaronia_ql.values.days import FIRST_YEAR, LAST_YEAR
+from zaronia_ql.values.days import FIRST_YEAR, LAST_YEAR, parse_date
 from zaronia_ql.values.errors import InputError, shown
 from zaronia_ql.values.numbers import clean
 
@@ -16,6 +16,7 @@ MAX_YEARS = 100
 _LENGTH = r"(\d{1,6}(?:[.,]\d{1,6})?) ?(d(?:ays?)?|w(?:ks?|eeks?)?|m(?:o|ths?|onths?)?|y(?:rs?|ears?)?)"
 _ONE = re.compile(_LENGTH)
 _TWO = re.compile(rf"{_LENGTH} ?[x×*/-]? ?{_LENGTH}")
+_DATED_TENOR = re.compile(r"(\d{4}-\d\d-\d\d) ?(?:/|to) ?(\d{4}-\d\d-\d\d)")
 _FRA = re.compile(r"(\d{1,4}) ?[x×*] ?(\d{1,4})")
 
 
@@ -80,6 +81,12 @@ def parse_period(text: str) -> Period:
     if not match:
         raise InputError(f"{shown(text)} is not a period: write it as 1W, 3M or 2.5Y")
     return _period(match[1], match[2], text)
+
+
+def dated_tenor(text: object) -> tuple[date, date] | None:
+    """The two dates of a tenor written as `2026-05-29/2026-07-24`."""
+    match = _DATED_TENOR.fullmatch(clean(text)) if isinstance(text, str) else None
+    return (parse_date(match[1]), parse_date(match[2])) if match else None
 
 
 def is_fra_style(text: str) -> bool:

@@ -15,7 +15,19 @@ from zaronia_ql.values.errors import InputError
 FORMAT_VERSION = 1
 """The version of every file, JSON document and pickle that the library saves."""
 
-_MODULES_OF_0_1_0: dict[str, str | None] = {}
+_MODULES_OF_0_1_0 = {
+    "analytics": None,
+    "analytics.confirmations": "books.confirmations",
+    "trades": None,
+    "trades.base": "products.terms",
+    "trades.bermudans": "products.bermudans.terms",
+    "trades.bond_options": "products.bond_options.terms",
+    "trades.caps": "products.caps.terms",
+    "trades.ccbs": "products.ccbs.terms",
+    "trades.jibar": "products.jibar.terms",
+    "trades.ois": "products.ois.terms",
+    "trades.swaptions": "products.swaptions.terms",
+}
 
 
 def check_version(version: object) -> int:
@@ -59,7 +71,7 @@ class Saved:
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         if _saved_class(name := self._saved_name()) is not type(self):  # an internal class, or a user's subclass
-            return super().__reduce_ex__(protocol)
+            return self._from_saved, (self._saved(),)
         return _restore, (name, FORMAT_VERSION, self._saved())
 
 

@@ -1,1 +1,0 @@
-"""Dates, cash flows and values of trades, as DataFrames."""

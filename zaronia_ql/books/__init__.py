@@ -1,0 +1,1 @@
+"""Many trades in, DataFrames out: reading, batching and the reports."""

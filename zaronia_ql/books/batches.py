@@ -1,0 +1,129 @@
+"""Groups a book into batches of trades that differ only in dates and numbers."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from zaronia_ql.books.book import Book
+from zaronia_ql.dates.schedules import Timing
+from zaronia_ql.dates.serials import Flags, Floats, Indices
+from zaronia_ql.market.market import Market, inputs
+from zaronia_ql.products.batch import DATES, NUMBERS, Batch, as_number, as_serial
+from zaronia_ql.products.registry import PRODUCTS
+from zaronia_ql.tables.cells import Coded
+from zaronia_ql.tables.columns import Column
+from zaronia_ql.values.errors import Failures, InputError
+from zaronia_ql.values.fields import MAX_AMOUNT
+from zaronia_ql.values.periods import is_fra_style, parse_tenor
+
+_SIGNED = ("rate", "spread")
+_TRADES_AT_ONCE = 50_000
+"""Trades in one batch. More would not be quicker, and would need more memory."""
+
+
+def _tenor_parts(text: str | None) -> tuple[int, ...]:
+    """Forward months and days, then months and days. Text that only a trade can judge gives -1."""
+    try:
+        forward, length = parse_tenor(text) if text else ((0, 0), (0, 0))
+    except InputError:
+        return (-1, -1, -1, -1)
+    return (*forward, *length)
+
+
+def _groups(keys: list[Indices | Flags], size: int) -> Iterator[Indices]:
+    combined = np.zeros(size, np.int64)
+    for key in keys:
+        if key.any():
+            combined = pd.factorize(combined * (int(key.max()) + 1) + key)[0]
+    order = np.argsort(combined, kind="stable")
+    yield from np.split(order, np.flatnonzero(np.diff(combined[order])) + 1)
+
+
+def _key(column: Column) -> Indices:
+    """Equal for rows with equal values."""
+    codes = column.values.codes
+    return (
+        codes if column.numbers is None else codes + len(column.values.distinct) * (pd.factorize(column.numbers)[0] + 1)
+    )
+
+
+def _arrays(book: Book) -> tuple[Timing, dict[str, Floats], list[Indices | Flags], Flags]:
+    """The varying terms; the keys by which trades differ in other ways; and the rows to be judged one by one."""
+    columns, none = book.columns, Coded(np.zeros(len(book.ids), np.int64), [None])
+
+    def mapped(name: str, convert: Callable[[Any], Any]) -> Any:
+        return (columns[name].values if name in columns else none).mapped(convert)
+
+    first, effective, maturity = (mapped(name, as_serial) for name in DATES)
+    timing = Timing._make([first, *np.ascontiguousarray(mapped("tenor", _tenor_parts).T), effective, maturity])
+    alone: Flags = (timing.months < 0) | mapped("product", lambda name: not name or not PRODUCTS[name].terms.in_arrays)
+    keys: list[Indices | Flags] = [
+        _key(column) for name, column in columns.items() if name not in (*DATES, *NUMBERS, "tenor")
+    ]
+    keys += [
+        days > 0
+        for days in (effective, maturity, timing.months + timing.days, timing.forward_months + timing.forward_days)
+    ]
+    keys.append(mapped("tenor", lambda text: bool(text) and is_fra_style(text)))
+    for name in {"premium_date", "notionals"} & columns.keys():  # these are checked against the row's date or number
+        alone |= mapped(name, bool) | (columns[name].numbers is not None and ~np.isnan(columns[name].numbers))  # type: ignore[arg-type]
+    numbers = {}
+    for name in (name for name in NUMBERS if name in columns):
+        values, given, plain = (
+            mapped(name, as_number),
+            mapped(name, lambda cell: cell is not None),
+            columns[name].numbers,
+        )
+        if plain is not None:
+            values, given = np.where(given, values, plain), given | ~np.isnan(plain)
+        usual = np.isfinite(values) if name in _SIGNED else (values > 0) & (values < MAX_AMOUNT)
+        alone |= given & ~usual
+        keys += [given, mapped(name, lambda cell: isinstance(cell, str)), (values != 0) & (name == "spread")]
+        numbers[name] = values
+    return timing, numbers, keys, alone
+
+
+def _like(first: Batch[Any], rows: Indices, timing: Timing, numbers: Mapping[str, Floats]) -> Batch[Any]:
+    """Rows of the book, with the terms that the first of them has. A blank spread is none."""
+    own = {
+        name: numbers[name][rows] if name in numbers else one.repeat(len(rows)) for name, one in first.numbers.items()
+    }
+    own |= {"spread": np.nan_to_num(own["spread"])} if "spread" in own else {}
+    return Batch(first.lead, rows, Timing(*(each[rows] for each in timing)), own)
+
+
+def batches(book: Book) -> tuple[list[Batch[Any]], Failures]:
+    """The book's batches, and the rows that are no trade, with the error that each would give alone."""
+    size, failures, batches = len(book.ids), dict(book.failures), []
+    alone = np.ones(size, bool)
+    if size > 1:
+        timing, numbers, keys, alone = _arrays(book)
+        alone[list(failures)] = True
+        groups = [rows for rows in _groups([*keys, alone], size) if not alone[rows[0]]]
+        for rows in groups:
+            try:
+                lead = Batch.of([book.trade(int(rows[0]))])
+            except InputError:
+                alone[rows] = True
+                continue
+            months = timing.months[rows]
+            if lead.lead.length_picks_terms and months.min() < months.max():
+                groups += [rows[alike] for alike in _groups([months], len(rows))]
+            elif lead.lead.length_picks_terms and not months[0]:
+                alone[rows] = True
+            else:
+                passes = np.split(rows, range(_TRADES_AT_ONCE, len(rows), _TRADES_AT_ONCE))
+                batches += [_like(lead, some, timing, numbers) for some in passes]
+    for row in (row for row in np.flatnonzero(alone).tolist() if row not in book.failures):
+        try:
+            batches.append(Batch.of([book.trade(row)], [row]))
+        except InputError as error:
+            failures[row] = error
+    return batches, failures
+
+
+def horizon(batches: Iterable[Batch[Any]], market: Market) -> int:
+    """How far a snapshot must read the user's own curves. Without any, it is not worked out."""
+    return max((batch.horizon for batch in batches if inputs(market).own_curves.handles), default=0)

@@ -1,0 +1,48 @@
+"""From one trade to a native QuantLib instrument."""
+
+from typing import Any
+
+import QuantLib as ql
+
+from zaronia_ql.books.batches import horizon
+from zaronia_ql.legs.problems import Problems
+from zaronia_ql.market.market import Market, live
+from zaronia_ql.market.snapshot import Snapshot
+from zaronia_ql.products.batch import Batch
+from zaronia_ql.products.protocol import Pricer
+from zaronia_ql.products.registry import PRODUCTS, pricer_of
+from zaronia_ql.products.terms import AnyTrade, Trade
+from zaronia_ql.quantlib.guard import guarded
+from zaronia_ql.values.errors import InputError
+
+
+def build(trade: AnyTrade, market: Market, *, rounded: bool = False) -> ql.Instrument:
+    """A trade as a native QuantLib instrument with its engine. It follows the market's quotes.
+
+    Its own methods use the market's date and fixings. Its coupons need `market.activate()` for those.
+    In a swap, QuantLib rounds every coupon's ACFR or none. The default, none, is right for value and risk;
+    `rounded` is for reading settled amounts off the coupons.
+    """
+    if not isinstance(trade, Trade):
+        raise InputError(f"build takes one trade, not {type(trade).__name__}: read_trades gives a file's as a list")
+    edge, product, batch = live(market), PRODUCTS[trade.product], Batch.of([trade])
+    if (builder := product.build) is None:
+        raise InputError(f"QuantLib has no instrument for a {trade.product}: `price` values it")
+
+    def built(batch: Batch[Any], snapshot: Snapshot) -> tuple[Pricer[Any], ql.Instrument]:
+        """What `price` refuses, it refuses too."""
+        pricer = pricer_of(batch, snapshot, Problems())
+        pricer.problems.noting(pricer.npv, 1)
+        pricer.problems.raise_first()
+        return pricer, builder(pricer, edge, rounded)
+
+    with edge.inputs.in_force():
+        snapshot = edge.inputs.snapshot(horizon([batch], market))
+        pricer, native = built(batch, snapshot)
+        latest = None
+        if not product.follows_quotes:
+            struck = pricer.struck()
+            latest = edge.shared(lambda later: built(struck, later)[1], batch.horizon, {snapshot: native})
+    instrument = guarded(native, edge.links.in_force, latest=latest)
+    instrument.market = market
+    return instrument

@@ -1,0 +1,66 @@
+"""A book whose trades on a rate that is ending are turned into others of the same value."""
+
+from typing import Any, Literal
+
+import pandas as pd
+
+from zaronia_ql.books.batches import horizon
+from zaronia_ql.books.book import TradesLike, each_trade, read_book
+from zaronia_ql.books.rows import as_row
+from zaronia_ql.legs.problems import Problems
+from zaronia_ql.market.market import Market, inputs
+from zaronia_ql.products.batch import Batch
+from zaronia_ql.products.protocol import Conversion
+from zaronia_ql.products.registry import pricer_of
+from zaronia_ql.values.errors import Errors, InputError, choose
+
+_TERMS = ("id", "product", "trade_date", "effective_date", "maturity_date", "notional", "rate", "side")
+_RESULTS = ("original_id", "action", "value_before", "value_after", "compensation", "error")
+
+
+def convert(
+    trades: TradesLike,
+    market: Market,
+    *,
+    method: Literal["compensation", "rate"] = "compensation",
+    add_spread: bool = False,
+    errors: Errors = "raise",
+) -> pd.DataFrame:
+    """The book with its Jibar swaps and FRAs as ZARONIA OIS, as a table that `price` reads.
+
+    Periods that are already fixed stay on Jibar, in rows of their own, and other products stay as they are.
+    In each row `value_before` = `value_after` + `compensation`, which the holder receives on the as-of date.
+    With `method="rate"` the fixed rate changes instead. `add_spread` puts the fallback spread on the floating leg.
+    """
+    source, book = inputs(market), read_book(trades)
+    by_rate = choose("method", method, ("compensation", "rate")) == "rate"
+    trades, failures = each_trade(book)
+    batches = {row: Batch.of([trade.replace(id=book.ids[row])]) for row, trade in trades.items()}
+    rows: dict[int, list[dict[str, Any]]] = {}
+    with source.in_force():
+        snapshot = source.snapshot(horizon(batches.values(), market))
+        for row, batch in batches.items():
+            try:
+                parts = pricer_of(batch, snapshot, Problems()).convert(by_rate=by_rate, add_spread=add_spread)
+                rows[row] = [*map(_as_row, parts or [Conversion(batch.lead)])]
+            except InputError as error:
+                failures[row] = error
+    book.settle(failures, errors)
+    rows |= {
+        row: [{"id": book.ids[row], "product": book.product(row), "error": str(failures[row])}] for row in failures
+    }
+    table = [
+        {column: cells[row] for column, cells in book.others.items() if column not in _RESULTS}
+        | each
+        | {"original_id": name}
+        for row, name in enumerate(book.ids)
+        for each in rows[row]
+    ]
+    further = dict.fromkeys(name for each in table for name in each if name not in (*_TERMS, *_RESULTS))
+    return pd.DataFrame(table, columns=[*_TERMS, *further, *_RESULTS])
+
+
+def _as_row(part: Conversion) -> dict[str, Any]:
+    return as_row(part.trade) | {
+        name: cell for name, cell in part._asdict().items() if name in _RESULTS and cell is not None
+    }

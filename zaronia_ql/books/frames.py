@@ -1,0 +1,117 @@
+"""Runs a book's batches through a calculation, and lays the results out as one DataFrame in the book's order."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from zaronia_ql.books.batches import batches, horizon
+from zaronia_ql.books.book import Book, TradesLike, read_book
+from zaronia_ql.dates.serials import Indices, to_datetime64
+from zaronia_ql.legs.problems import Problems
+from zaronia_ql.market.market import Market, inputs
+from zaronia_ql.products.batch import Batch
+from zaronia_ql.products.protocol import Pricer
+from zaronia_ql.products.registry import pricer_of
+from zaronia_ql.products.results import Rows
+from zaronia_ql.values.errors import Errors, Failures
+
+Columns = dict[str, Any]
+"""An array or one shared value a column."""
+
+_TEXT = ("id", "product", "currency", "kind", "status", "note", "error", "feature", "standard", "trade")
+
+
+def _column(name: str, parts: list[tuple[Indices, Columns]], order: Indices | None) -> Any:
+    is_date = name.endswith(("_date", "_start", "_end"))
+    given = [np.asarray(columns[name]) for _, columns in parts if name in columns]
+    kind = (
+        object if name in _TEXT or any(each.dtype.kind in "OUb" for each in given) else np.int64 if is_date else float
+    )
+    values = np.full(sum(len(rows) for rows, _ in parts), {object: None, float: np.nan, np.int64: 0}[kind], kind)
+    first = 0
+    for rows, columns in parts:
+        if name in columns:
+            values[first : first + len(rows)] = columns[name]
+        first += len(rows)
+    values = values if order is None else values[order]
+    if is_date:
+        return np.where(values > 0, to_datetime64(values), np.datetime64("NaT")).astype("datetime64[s]")
+    return pd.array(values, "Int64") if name == "days" else pd.Series(values, dtype=kind, copy=False)
+
+
+def lay_out(
+    book: Book,
+    parts: list[tuple[Indices, Columns]],
+    failures: Failures,
+    columns: Sequence[str],
+    sort_by: str | None = None,
+) -> pd.DataFrame:
+    """`columns` always stand, in order; a product's further ones follow; `error` comes last."""
+    if failures:
+        failed = np.array(list(failures))
+        known = {
+            name: np.array([book.product(row) for row in failures], object) for name in ("product",) if name in columns
+        }
+        parts = [*parts, (failed, known | {"error": np.array([str(error) for error in failures.values()], object)})]
+    rows = np.concatenate([np.empty(0, np.int64), *(each for each, _ in parts)])
+    order = None
+    if sort_by or (np.diff(rows) < 0).any():
+        order = (
+            np.lexsort((np.asarray(_column(sort_by, parts, None)), rows))
+            if sort_by
+            else np.argsort(rows, kind="stable")
+        )
+    names = dict.fromkeys([*columns, *(name for _, each in parts for name in each if name != "error"), "error"])
+    ids = pd.Series(np.array(book.ids, object)[rows if order is None else rows[order]], dtype=object)
+    return pd.DataFrame({name: ids if name == "id" else _column(name, parts, order) for name in names}, copy=False)
+
+
+def tabulate(
+    book: Book,
+    batched: tuple[list[Batch[Any]], Failures],
+    calculate: Callable[[Batch[Any], Problems], Sequence[Rows]],
+    columns: Sequence[str],
+    errors: Errors,
+    sort_by: str | None = None,
+) -> pd.DataFrame:
+    parts, failures = list[tuple[Indices, Columns]](), dict(batched[1])
+    for batch in batched[0]:
+        problems = Problems()
+        results = problems.noting(partial(calculate, batch, problems), len(batch)) or ()
+        tables = [(np.arange(len(batch)) if rows.owner is None else rows.owner, rows.columns()) for rows in results]
+        for owner, cells in tables:
+            for name in {"npv", "amount"} & cells.keys():
+                problems.where(~np.isfinite(cells[name]), "it has no finite value: check its terms", owner)
+        failures |= problems.by_row(batch.rows)
+        shared = {name: getattr(batch.lead, name) for name in ("product", "currency") if name in columns}
+        for owner, cells in tables:
+            kept = ~problems.failed(len(batch))[owner] if problems else slice(None)
+            parts.append(
+                (batch.rows[owner[kept]], shared | {name: v[kept] if np.ndim(v) else v for name, v in cells.items()})
+            )
+    book.settle(failures, errors)
+    return lay_out(book, parts, failures, columns, sort_by)
+
+
+def report(
+    trades: TradesLike,
+    market: Market,
+    measure: Callable[[Pricer[Any]], Sequence[Rows]],
+    columns: Sequence[str],
+    errors: Errors,
+    *,
+    past: bool = False,
+) -> pd.DataFrame:
+    """A measure of each trade, on one snapshot. With the `past`, each trade's rows are in order of payment."""
+    source, book = inputs(market), read_book(trades)
+    batched = batches(book)
+    with source.in_force():
+        snapshot = source.snapshot(horizon(batched[0], market))
+
+        def calculate(batch: Batch[Any], problems: Problems) -> Sequence[Rows]:
+            return measure(pricer_of(batch, snapshot, problems, past=past))
+
+        return tabulate(book, batched, calculate, columns, errors, "payment_date" if past else None)

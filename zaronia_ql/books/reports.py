@@ -1,0 +1,94 @@
+"""One trade or a book, to a DataFrame."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from zaronia_ql.books.batches import batches
+from zaronia_ql.books.book import TradesLike, each_trade, read_book
+from zaronia_ql.books.frames import lay_out, report, tabulate
+from zaronia_ql.dates.holidays import HolidaysLike, read_holidays
+from zaronia_ql.legs.problems import Problems
+from zaronia_ql.market.market import Market
+from zaronia_ql.products.batch import Batch
+from zaronia_ql.products.registry import PRODUCTS
+from zaronia_ql.products.results import Rows
+from zaronia_ql.products.terms import Departure
+from zaronia_ql.values.errors import Errors
+
+_PERIOD = ("accrual_start", "accrual_end", "payment_date")
+
+
+def schedule(trades: TradesLike, *, holidays: HolidaysLike = None, errors: Errors = "raise") -> pd.DataFrame:
+    """A row a period: accrual and payment dates. It needs no market; `holidays` are days added to the calendars.
+
+    With `errors="collect"`, a trade that fails keeps one row, with the reason in `error` and no number.
+    """
+    book, added = read_book(trades), read_holidays(holidays)
+
+    def periods(batch: Batch[Any], problems: Problems) -> Sequence[Rows]:
+        rows: Sequence[Rows] = PRODUCTS[batch.lead.product].pricer.schedule(batch, added, problems)
+        return rows
+
+    return tabulate(book, batches(book), periods, ("id", *_PERIOD, "days", "year_fraction", "notional"), errors)
+
+
+def cashflows(trades: TradesLike, market: Market, *, errors: Errors = "raise") -> pd.DataFrame:
+    """A row a payment, past and future, signed for the holder. A fixed period's amount is the settled one."""
+    columns = ("id", "kind", "currency", *_PERIOD, "status", "rate", "amount", "notional")
+    return report(trades, market, lambda pricer: pricer.cashflows(), columns, errors, past=True)
+
+
+def price(trades: TradesLike, market: Market, *, errors: Errors = "raise") -> pd.DataFrame:
+    """A row a trade. `npv` is the signed value on the as-of date of what is paid after it.
+
+    Options add `premium`, which is the long side's, on its `premium_date`, and its quote in all three formats.
+    """
+    columns = ("id", "product", "currency", "npv", "rate", "atm_rate")
+    return report(trades, market, lambda pricer: [pricer.value()], columns, errors)
+
+
+def quote(trades: TradesLike, market: Market, *, errors: Errors = "raise") -> pd.DataFrame:
+    """An option's premium in bp, Black and Normal volatility. An overnight cap has a second row, with decay."""
+    quotes = report(trades, market, lambda pricer: pricer.quotes(), ("id", "product", "currency", "decay"), errors)
+    return quotes.drop(columns="npv", errors="ignore")
+
+
+def explain(trades: TradesLike, market: Market, *, errors: Errors = "raise") -> pd.DataFrame:
+    """A row for each unpaid caplet, floorlet or open swaption: the formula's inputs, its value and its Greeks.
+
+    All are signed for the holder, in money. `delta` is for +1bp in the forward, and `gamma` is the change in
+    `delta` for +1bp. `vega` is for +1bp of Normal or +1% of Black volatility. `theta` is for one calendar day of
+    option time. Trades that are not such options have no rows.
+    """
+    return report(trades, market, lambda pricer: pricer.explain(), ("id", "kind"), errors)
+
+
+def exercise(trades: TradesLike, market: Market, *, errors: Errors = "raise") -> pd.DataFrame:
+    """A row a European swaption or bond option: its zoned exercise window, settlement value and fallback.
+
+    On the expiry date these are final. Before it, they are what today's forward rate would give.
+    """
+    return report(trades, market, lambda pricer: pricer.exercise(), ("id", "currency"), errors)
+
+
+def calibration(trades: TradesLike, market: Market, *, errors: Errors = "raise") -> pd.DataFrame:
+    """A row for each co-terminal swaption of each Bermudan: its value in the market and in the model.
+
+    `model_vol` is the Gaussian model's volatility up to that expiry. Other trades have no rows.
+    """
+    return report(trades, market, lambda pricer: pricer.calibration(), ("id",), errors)
+
+
+def departures(trades: TradesLike, *, errors: Errors = "raise") -> pd.DataFrame:
+    """A row for each way in which a trade is not the market's standard one. A standard trade has none."""
+    book = read_book(trades)
+    found, failures = each_trade(book)
+    book.settle(failures, errors)
+    rows = [(row, each) for row, trade in found.items() for each in trade.departures()]
+    columns = {name: np.array([getattr(each, name) for _, each in rows], object) for name in Departure._fields}
+    return lay_out(
+        book, [(np.array([row for row, _ in rows], np.int64), columns)], failures, ("id", *Departure._fields)
+    )

@@ -1,0 +1,1 @@
+"""From market quotes to the nodes of curves."""

@@ -1,0 +1,71 @@
+"""The instruments that a quotes file can name, and the curves that they build."""
+
+from typing import Annotated, Literal, NamedTuple, get_args
+
+from zaronia_ql.values.errors import InputError, choose
+from zaronia_ql.values.fields import one_of
+
+_Interpolation = Literal["log_linear", "monotone_cubic"]
+Interpolation = Annotated[_Interpolation, one_of("interpolation", _Interpolation)]
+INTERPOLATIONS = get_args(_Interpolation)
+USD_CSA = "ZAR_USD_CSA"
+JIBAR = "JIBAR3M"
+
+
+class Instrument(NamedTuple):
+    kind: Literal["rate", "basis", "spot", "points"]
+    curve: str | None = None
+    needs: tuple[str, ...] = ()
+    """The other curves that its value depends on."""
+
+    @property
+    def moves(self) -> str:
+        """The curve that a change in its quote moves. Spot counts as the USD-CSA curve's."""
+        return self.curve or USD_CSA
+
+
+INSTRUMENTS = {
+    "zaronia_ois": Instrument("rate", "ZARONIA"),
+    "sofr_ois": Instrument("rate", "SOFR"),
+    "sonia_ois": Instrument("rate", "SONIA"),
+    "aonia_ois": Instrument("rate", "AONIA"),
+    "bbsw3m_swap": Instrument("rate", "BBSW3M", ("AONIA",)),
+    "bbsw6m_swap": Instrument("rate", "BBSW6M", ("AONIA",)),
+    "jibar_deposit": Instrument("rate", JIBAR),
+    "jibar_fra": Instrument("rate", JIBAR),
+    "jibar_swap": Instrument("rate", JIBAR, ("ZARONIA",)),
+    "usdzar_spot": Instrument("spot"),
+    "usdzar_fx_swap": Instrument("points", USD_CSA, ("SOFR",)),
+    "usdzar_basis": Instrument("basis", USD_CSA, ("SOFR", "ZARONIA")),
+}
+CURVES = (
+    *dict.fromkeys(each.curve for each in INSTRUMENTS.values() if each.curve),
+    "BBSW1M",
+    "JIBAR1M",
+    "JIBAR6M",
+    "JIBAR9M",
+    "JIBAR12M",
+)
+_DISCOUNTING = {
+    ("ZAR", "ZAR"): "ZARONIA",
+    ("ZAR", "USD"): USD_CSA,
+    ("USD", "USD"): "SOFR",
+    ("GBP", "GBP"): "SONIA",
+    ("AUD", "AUD"): "AONIA",
+}
+
+
+def instrument_name(text: object) -> str:
+    return choose("instrument", text, INSTRUMENTS)
+
+
+def curve_name(text: object) -> str:
+    return choose("curve", text, CURVES)
+
+
+def discount_curve(currency: str, csa: str | None) -> str:
+    """The curve that discounts a currency under collateral in `csa`, which is its own if None."""
+    if (currency, csa or currency) not in _DISCOUNTING:
+        choices = " or ".join(collateral for own, collateral in _DISCOUNTING if own == currency)
+        raise InputError(f"we have no curve for {currency} under a {csa} CSA: set csa to {choices}")
+    return _DISCOUNTING[currency, csa or currency]

@@ -1,0 +1,93 @@
+"""Curves as a table of nodes: the `curves` file, and the report that can be read as one."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date
+
+import pandas as pd
+
+from zaronia_ql.curves.bootstrap import Built
+from zaronia_ql.curves.instruments import INTERPOLATIONS, curve_name
+from zaronia_ql.dates.day_counts import DAYS_IN_YEAR
+from zaronia_ql.legs.nodes import Nodes
+from zaronia_ql.tables.dated import on_date, says_illustrative
+from zaronia_ql.tables.headers import Layout
+from zaronia_ql.tables.reader import VERSION_COLUMN, TableLike, read_table
+from zaronia_ql.values.errors import InputError, choose
+from zaronia_ql.values.numbers import parse_number
+from zaronia_ql.values.saved import FORMAT_VERSION
+
+_COLUMNS = ("curve", "tenor", "date", "discount_factor", "zero_rate", "quote", "repriced", "start", "end")
+_LAYOUT = Layout(
+    "curves",
+    ("curve", "date", "discount_factor"),
+    ("interpolation", "as_of", "note"),
+    {
+        "curve": ("curve_name", "name"),
+        "date": ("node_date", "pillar", "pillar_date", "maturity"),
+        "discount_factor": ("df", "discount"),
+    },
+    ("quote",),
+)
+
+
+def _nodes(name: str, rows: dict[date, tuple[float, str]], as_of: date) -> Nodes:
+    first = min(rows)
+    starts_later = first > as_of and rows[first][0] == 1 and any(factor != 1 for factor, _ in rows.values())
+    if first < as_of or starts_later:
+        raise InputError(f"the {name} curve is of {first}, and the as-of date is {as_of}: give that day's curve")
+    if rows.setdefault(as_of, (1.0, "log_linear"))[0] != 1:
+        raise InputError(f"the {name} curve's discount factor on the as-of date, {as_of}, must be 1")
+    days = sorted(rows)
+    kinds = [rows[day][1] for day in days[1:]]
+    if kinds != sorted(kinds):
+        raise InputError(f"the {name} curve's log_linear nodes must come before its monotone_cubic ones")
+    linear = kinds.count("log_linear") if "monotone_cubic" in kinds else None
+    return Nodes(
+        curve=name, dates=tuple(days), discount_factors=tuple(rows[day][0] for day in days), linear_segments=linear
+    )
+
+
+def _discount_factor(text: str) -> float:
+    number = parse_number(text, small=True)
+    if not 0 < number.rate() < 2 or number.currency:
+        raise InputError(f"{text} is not a discount factor: write it as 0.93")
+    return number.rate()
+
+
+def read_curves(source: TableLike, as_of: date) -> tuple[list[Nodes], bool]:
+    """Each curve's nodes, and whether they are illustrative. An `as_of` column may hold a history."""
+    table = on_date(read_table(source, _LAYOUT), as_of, "as_of")
+    table.require(*_LAYOUT.required)
+    columns = (
+        table.parsed("curve", curve_name),
+        table.dates("date"),
+        table.parsed("discount_factor", _discount_factor),
+        table.parsed("interpolation", lambda text: choose("interpolation", text, INTERPOLATIONS)),
+    )
+    curves: dict[str, dict[date, tuple[float, str]]] = defaultdict(dict)
+    for row, (name, day, factor, kind) in enumerate(zip(*columns, strict=True)):
+        if name and day and factor and curves[name].setdefault(day, (factor, kind or "log_linear"))[0] != factor:
+            table.note(row, f"{name} has a second discount factor for {day}: remove one")
+    table.raise_problems()
+    try:
+        return [_nodes(name, rows, as_of) for name, rows in curves.items()], says_illustrative(table)
+    except InputError as error:
+        raise InputError(f"{table.name}: {error}") from None
+
+
+def _rows(built: Built) -> Iterator[dict[str, object]]:
+    nodes, fits = built
+    for at, (day, factor) in list(enumerate(zip(nodes.dates, nodes.discount_factors, strict=True)))[1:]:
+        zero_rate = -math.log(factor) * DAYS_IN_YEAR / (day - nodes.dates[0]).days
+        row = {"curve": nodes.curve, "date": day, "discount_factor": factor, "zero_rate": zero_rate}
+        yield row | {"interpolation": nodes.interpolation(at)} | (fits[day]._asdict() if day in fits else {})
+
+
+def node_table(curves: Iterable[Built], as_of: date, *, illustrative: bool) -> pd.DataFrame:
+    frame = pd.DataFrame([row for built in curves for row in _rows(built)], columns=[*_COLUMNS, "interpolation"])
+    frame = frame.astype({"quote": float, "repriced": float})
+    dates = {name: pd.to_datetime(frame[name]) for name in ("date", "start", "end")}
+    note = {"note": "illustrative"} if illustrative else {}
+    return frame.assign(**dates, as_of=pd.Timestamp(as_of), **{VERSION_COLUMN: FORMAT_VERSION}, **note)

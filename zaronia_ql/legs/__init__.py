@@ -1,0 +1,1 @@
+"""The overnight, term and fallback rates of periods, on curves and fixings."""

@@ -1,0 +1,48 @@
+"""The floating rates of periods on a term index, which is fixed as a period starts."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from zaronia_ql.conventions.indexes import index_convention
+from zaronia_ql.dates.calendars import Calendar, Holidays, business_calendar
+from zaronia_ql.dates.serials import Serials, from_serial
+from zaronia_ql.fixings.acfr import basis
+from zaronia_ql.fixings.history import MissingFixingsError
+from zaronia_ql.legs.curve_set import CurveSet
+from zaronia_ql.legs.rates import FIXED, PROJECTED, Rates
+from zaronia_ql.values.errors import Failures
+
+
+@dataclass(frozen=True)
+class TermLeg:
+    index: str
+    holidays: Holidays
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return business_calendar(index_convention(self.index).calendar, self.holidays)
+
+    def curves(self, market: CurveSet) -> set[str]:
+        return {self.index}
+
+    def setting(self, start: Serials, end: Serials) -> tuple[Serials, Serials]:
+        lag = index_convention(self.index).fixing_lag or 0
+        fixing = self.calendar.advanced(self.calendar.adjusted(start, "Preceding"), -lag)
+        return fixing, fixing
+
+    def rates(self, start: Serials, end: Serials, market: CurveSet) -> tuple[Rates, Failures]:
+        """The as-of day's fixing is used if the history has it. A projection spans the period's own dates."""
+        fixing, _ = self.setting(start, end)
+        history, rate = market.fixings(self.index).by_date, np.full(len(start), np.nan)
+        known = np.flatnonzero(fixing <= market.today)
+        rate[known] = [history.get(from_serial(day), np.nan) for day in fixing[known].tolist()]
+        status = np.where((fixing < market.today) | ~np.isnan(rate), FIXED, PROJECTED)
+        gaps = np.flatnonzero((status == FIXED) & np.isnan(rate)).tolist()
+        failures: Failures = {row: MissingFixingsError({self.index: [from_serial(fixing[row])]}) for row in gaps}
+        rows = np.flatnonzero(status == PROJECTED)
+        first, last = (self.calendar.adjusted(days[rows], "Preceding") for days in (start, end))
+        (near, _), (far, missing) = (market.discounts(self.index, days) for days in (first, last))
+        rate[rows] = (near / far - 1) * (basis(self.index) / (last - first))
+        return Rates(status, rate, fixing, fixing), failures | {int(rows[at]): error for at, error in missing.items()}

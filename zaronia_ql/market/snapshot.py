@@ -1,0 +1,217 @@
+"""A market at one instant. It never changes, observes nothing, and is all that a report reads."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from contextlib import AbstractContextManager
+from copy import copy
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar, cast
+
+import numpy as np
+import QuantLib as ql
+
+from zaronia_ql.conventions.indexes import index_convention
+from zaronia_ql.curves.bootstrap import Built
+from zaronia_ql.curves.csa import csa_curve, fx_dates
+from zaronia_ql.curves.fx_quotes import parse_fx_rate
+from zaronia_ql.curves.instruments import CURVES, INSTRUMENTS, JIBAR, USD_CSA
+from zaronia_ql.curves.jibar import jibar_curve
+from zaronia_ql.curves.ois import OISCurve, OISQuotes
+from zaronia_ql.curves.quotes import MarketQuote
+from zaronia_ql.curves.term import term_curve
+from zaronia_ql.dates.day_counts import TIME
+from zaronia_ql.dates.serials import SPAN, Floats, Serials, serial, to_ql
+from zaronia_ql.legs.curve_set import Curve, CurveSet
+from zaronia_ql.legs.nodes import GRACE_DAYS
+from zaronia_ql.market.data import MarketData
+from zaronia_ql.market.own_curves import Reading, Readings, differ
+from zaronia_ql.market.shifts import Shift
+from zaronia_ql.quantlib.state import State, borrowed, state, turn
+from zaronia_ql.values.errors import InputError
+from zaronia_ql.values.numbers import parse_rate
+
+T = TypeVar("T")
+VOLS = "vols"
+"""Stands beside the curves' names for what depends on the volatility quotes."""
+
+
+class _Derived(NamedTuple):
+    inputs: set[str]
+    result: Any
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot(CurveSet):
+    """Curves and surfaces are worked out from its values when first needed, so only those that are used must build."""
+
+    data: MarketData
+    values: tuple[float, ...]
+    """Each of the data's quotes, at this instant."""
+    own_curves: Readings
+    rests_on: Mapping[str, set[str]] = field(default_factory=dict)
+    """For a user's curve, the curves whose quotes it was seen to follow."""
+    _shift: Shift = field(default_factory=Shift)
+    _base: "Snapshot | None" = None
+    _derived: dict[Hashable, _Derived] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, data: MarketData, values: tuple[float, ...], own_curves: Readings) -> "Snapshot":
+        return cls(data.as_of, data.holidays, {each.index: each for each in data.fixings}, {}, data, values, own_curves)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """For another process, which makes its own shifts and builds its own curves."""
+        return Snapshot.of, (self.data, self.values, self.own_curves)
+
+    def shifted(self, shift: Shift) -> "Snapshot":
+        """Another snapshot, which shares what the shift does not touch."""
+        values = tuple(value + shift.quotes.get(at, 0.0) for at, value in enumerate(self.values))
+        own_curves = {**self.own_curves, **shift.own_curves}
+        return replace(self, values=values, own_curves=own_curves, _shift=shift, _base=self, _derived={})
+
+    def succeeded(self, values: tuple[float, ...], own_curves: Readings) -> "Snapshot":
+        """The snapshot of a later instant. It keeps what was derived from values that are still the same."""
+        if values == self.values and own_curves is self.own_curves:
+            return self
+        pairs = zip(self.data.quotes, values, self.values, strict=True)
+        moved = {INSTRUMENTS[quote.instrument].moves for quote, now, before in pairs if now != before}
+        moved |= {name for name, reading in own_curves.items() if differ(reading, self.own_curves.get(name))}
+        if not moved and all(_last(each) <= _last(self.own_curves[name]) for name, each in own_curves.items()):
+            return self
+        kept = {
+            key: each for key, each in dict(self._derived).items() if not each.inputs & moved and key not in own_curves
+        }
+        return replace(self, values=values, own_curves=own_curves, _derived=kept)
+
+    @property
+    def state(self) -> State:
+        return self.settled("state", lambda: state(self.as_of, self.histories))
+
+    def in_force(self) -> AbstractContextManager[None]:
+        """QuantLib's bootstraps and engines take the date from its globals, so those are set from the snapshot."""
+        return borrowed(self.state)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The curves that it has."""
+        return [
+            name for name in CURVES if name in self.own_curves or name in self.data.given or name in self.data.places
+        ]
+
+    @cached_property
+    def _needs(self) -> dict[str, set[str]]:
+        return self.data.needs | {name: self.rests_on.get(name, set()) for name in self.own_curves}
+
+    def behind(self, curves: Iterable[str]) -> set[str]:
+        """These curves, and all that they are built on."""
+        names = set(curves)
+        more = {need for name in names for need in self._needs.get(name, ())}
+        return names if more <= names else self.behind(names | more)
+
+    @cached_property
+    def _touched(self) -> set[str]:
+        return self._shift.touches(self.data) | ({VOLS} if self._shift.vols else set())
+
+    def derived(self, key: Hashable, inputs: Iterable[str], compute: Callable[["Snapshot"], T]) -> T:
+        """What follows from the quotes behind some curves, worked out once. So is the error, where it fails."""
+        if key not in self._derived:
+            behind = self.behind(inputs)
+            try:
+                base = None if self._touched & behind else self._base
+                with turn():
+                    result: object = base.derived(key, behind, compute) if base else compute(self)
+            except InputError as error:
+                result = copy(error)  # without its traceback, which holds on to the caller's objects
+            self._derived[key] = _Derived(behind, result)
+        if isinstance(result := self._derived[key].result, InputError):
+            raise copy(result)
+        return cast(T, result)
+
+    def quote(self, place: int) -> MarketQuote:
+        quote, value = self.data.quotes[place], self.values[place]
+        return quote if value == quote.value else quote.replace(value=self.value(place))
+
+    def value(self, place: int) -> float:
+        """A quote's value, checked as a file's would be."""
+        quote, value = self.data.quotes[place], self.values[place]
+        try:
+            if value != value:
+                raise InputError("it has no value: set one")
+            return parse_rate(value) if INSTRUMENTS[quote.instrument].kind in ("rate", "basis") else value
+        except InputError as error:
+            raise InputError(f"the quote {quote}: {error}") from None
+
+    def vol_values(self, places: Iterable[int]) -> Floats:
+        return np.array([self.data.vols[at].value + self._shift.vols.get(at, 0.0) for at in places])
+
+    def spot_rate(self) -> float:
+        """Rand per dollar, for delivery on the spot date."""
+        return parse_fx_rate(self.values[self.settled("spot", lambda: self.data.place("usdzar_spot"))])
+
+    def forward_fx(self, days: Serials) -> Floats:
+        """Rand per dollar for delivery on these days. Spot is for the spot date, not for today."""
+        both = np.append(serial(fx_dates(self).effective_date), days)
+        carry = self.factors("SOFR", both) / self.factors(USD_CSA, both)
+        rates: Floats = self.spot_rate() * carry[1:] / carry[0]
+        return rates
+
+    def built(self, name: str) -> Built:
+        """A curve that is not the user's own, as nodes, before any shift on top of it."""
+        return self.derived(("nodes", name), [name], lambda market: market._build(name))
+
+    def _build(self, name: str) -> Built:
+        data, places, smooth = self.data, self.data.places.get(name, []), self.data.interpolation == "monotone_cubic"
+        if name not in self.names:
+            instruments = " or ".join(each for each, terms in INSTRUMENTS.items() if terms.curve == name)
+            quotes = f"{instruments} quotes, or " if instruments else ""
+            other = ". To discount an option on ZARONIA instead, set csa=ZAR" if name == USD_CSA else ""
+            raise InputError(f"the market has no {name} curve: add {quotes}its nodes under curves{other}")
+        if name in data.given and places:
+            raise InputError(f"the market has both quotes and a given curve for {name}: remove one")
+        if name in data.given:
+            return Built(self._shift.of_nodes(data.given[name]), {})
+        if name == USD_CSA:
+            return csa_curve([*map(self.quote, places)], self, self.spot_rate, smooth=smooth)
+        if name == JIBAR:
+            return jibar_curve(name, [*map(self.quote, places)], self)
+        if index_convention(name).tenor:
+            return term_curve(name, [*map(self.quote, places)], self, smooth=smooth)
+        with self.in_force():
+            return self._overnight(name, [*map(self.value, places)], smooth)
+
+    def _overnight(self, name: str, values: list[float], smooth: bool) -> Built:
+        """A shifted curve moves through its base's Jacobian where it has one, which is quicker than a bootstrap."""
+        quotes = [self.data.quotes[at] for at in self.data.places[name]]
+        helpers = self.settled(
+            ("helpers", name), lambda: OISCurve(OISQuotes(name, self, self.data.meetings), quotes, smooth=smooth)
+        )
+        jacobian = self._base and self._base.derived(
+            ("jacobian", name), [name], lambda base: helpers.jacobian(base.built(name).nodes)
+        )
+        nodes = jacobian.nodes(values) if jacobian else None
+        return Built(nodes, {}) if nodes else helpers.bootstrap(values)
+
+    def curve(self, name: str) -> Curve:
+        return self.derived(name, [name], lambda market: market._shift.on_top(name, market._plain(name), market.as_of))
+
+    def _plain(self, name: str) -> Curve:
+        if isinstance(reading := self.own_curves.get(name), InputError):
+            raise copy(reading)
+        if reading:
+            return Curve(reading.discounts, min(reading.end, reading.last), reading.last)
+        nodes = self.built(name).nodes
+        end = serial(nodes.dates[-1])
+        return Curve(nodes.discounts, end, SPAN if self.data.extrapolate else end + GRACE_DAYS)
+
+    def ql_curve(self, name: str, last: int) -> ql.YieldTermStructureHandle:
+        """A copy for QuantLib's engines. It is the same curve up to `last` at least, and then runs on."""
+        curve = self.curve(name)
+        if name in self.own_curves or name in self._shift.key_rates or name in self._shift.steps:
+            days = np.arange(self.today, min(last, curve.reach) + 1)
+            copied = ql.DiscountCurve([*map(to_ql, days.tolist())], curve.discounts(days).tolist(), TIME)
+            copied.enableExtrapolation()
+            return ql.YieldTermStructureHandle(copied)
+        return ql.YieldTermStructureHandle(self.built(name).nodes.to_ql(extrapolate=True))
+
+
+def _last(reading: Reading | InputError) -> int:
+    return reading.last if isinstance(reading, Reading) else 0

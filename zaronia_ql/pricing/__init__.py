@@ -1,1 +1,0 @@
-"""Periods, optionlets and volatility surfaces in arrays: what builders and analytics share."""

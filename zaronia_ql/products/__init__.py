@@ -1,0 +1,1 @@
+"""A folder a product, behind one protocol and one registry."""

@@ -1,0 +1,106 @@
+"""Trades of one product that differ only in dates and numbers, as arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from zaronia_ql.dates.calendars import Holidays
+from zaronia_ql.dates.day_counts import year_fractions
+from zaronia_ql.dates.schedules import Schedules, Timing, schedules
+from zaronia_ql.dates.serials import Flags, Floats, Indices, add_months, serial
+from zaronia_ql.legs.periods import Periods
+from zaronia_ql.legs.problems import Problems
+from zaronia_ql.products.terms import AnyTrade
+from zaronia_ql.values.errors import InputError
+from zaronia_ql.values.strikes import atm_offset
+
+T = TypeVar("T", bound=AnyTrade, covariant=True)
+
+DATES = ("trade_date", "effective_date", "maturity_date")
+NUMBERS = ("notional", "rate", "spread", "black_vol", "normal_vol", "premium_bp", "agreed_premium")
+
+
+def as_number(term: object) -> float:
+    """A rate that is written against `ATM` gives its offset."""
+    if isinstance(term, str):
+        return offset if (offset := atm_offset(term)) is not None else np.nan
+    return term if isinstance(term, float) else np.nan
+
+
+def as_serial(day: date | None) -> int:
+    return serial(day) if day else 0
+
+
+def _timing(trade: AnyTrade) -> list[int]:
+    forward, length = trade.parsed_tenor or ((0, 0), (0, 0))
+    first, *explicit = (as_serial(getattr(trade, name)) for name in DATES)
+    return [first, *forward, *length, *explicit]
+
+
+@dataclass(frozen=True)
+class Batch(Generic[T]):
+    """Trades that share every term of `lead` but those held here as arrays.
+
+    All of them give the same terms, so one check of `lead` and the checks on each column cover them all.
+    """
+
+    lead: T
+    rows: Indices
+    """Their places in the book."""
+    timing: Timing
+    numbers: dict[str, Floats]
+    """Where `lead` is struck at the money, `rate` holds the offsets from it."""
+
+    @staticmethod
+    def of(trades: Sequence[AnyTrade], rows: Sequence[int] = (0,)) -> "Batch[Any]":
+        """Of trades that the caller knows to be alike."""
+        names = [name for name in NUMBERS if vars(trades[0]).get(name) is not None]
+        numbers = {name: np.array([as_number(vars(trade)[name]) for trade in trades]) for name in names}
+        return Batch(trades[0], np.array(rows), Timing(*np.array([*map(_timing, trades)]).T), numbers)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def with_terms(self, **terms: object) -> "Batch[T]":
+        """With some terms changed: an array gives each trade its own, and anything else is shared."""
+        arrays = {name: each for name, each in terms.items() if isinstance(each, np.ndarray)}
+        kept = {name: each for name, each in self.numbers.items() if name not in terms}
+        lead = self.lead.replace(**terms | {name: float(each[0]) for name, each in arrays.items()})
+        return Batch(lead, self.rows, self.timing, kept | arrays)
+
+    def take(self, chosen: Flags | Indices | slice) -> "Batch[T]":
+        numbers = {name: values[chosen] for name, values in self.numbers.items()}
+        return Batch(self.lead, self.rows[chosen], Timing(*(each[chosen] for each in self.timing)), numbers)
+
+    @property
+    def horizon(self) -> int:
+        """A day by which all its trades have ended, give or take their lags."""
+        timing, start = self.timing, np.maximum(self.timing.trade_date, self.timing.effective_date)
+        months = timing.forward_months + timing.months + getattr(self.lead.rules, "default_forward_months", 0)
+        ends = np.maximum(add_months(start, months) + timing.forward_days + timing.days, timing.maturity_date)
+        return max(int(ends.max()), *(serial(day) for day in vars(self.lead).values() if isinstance(day, date)))
+
+    def periods(self, day_count: str, holidays: Holidays, problems: Problems) -> tuple[Schedules, Periods]:
+        """The trades' dates, and the periods of those that have usable ones."""
+        roll = self.lead.roll(holidays)
+        dates = schedules(self.timing, roll)
+        for trade, reason in dates.problems.items():
+            problems.add(trade, InputError(reason))
+        notional = self.numbers["notional"][dates.trade]
+        if given := getattr(self.lead, "notionals", ()):
+            counts = np.bincount(dates.trade)
+            problems.where(
+                counts != len(given),
+                lambda at: f"there are {len(given)} notionals for {counts[at]} periods: give one a period",
+            )
+            notional = np.array(given).take(
+                np.arange(len(notional)) - (np.cumsum(counts) - counts)[dates.trade], mode="clip"
+            )
+        fraction = year_fractions(day_count, roll.calendar, dates.start, dates.end)
+        periods = Periods(
+            len(self), dates.trade, dates.start, dates.end, dates.payment, notional, fraction, day_count, roll.calendar
+        )
+        return dates, periods.take(~problems.failed(len(self))[periods.owner]) if problems else periods

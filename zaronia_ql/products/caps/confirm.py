@@ -1,0 +1,34 @@
+"""A cap's or floor's confirmation items."""
+
+import pandas as pd
+
+from zaronia_ql.products.caps.terms import CapFloor
+from zaronia_ql.products.options.confirm import dates_text, money, percent
+from zaronia_ql.products.protocol import Items
+from zaronia_ql.volatility.formulas import CALL, PUT
+
+_NOT_DISCOUNTED = "FRA Yield Discounting will not apply. State this where the 2006 ISDA Definitions govern."
+
+
+def confirm(trade: CapFloor, dates: pd.DataFrame, shared: Items) -> Items:
+    rules, kinds = trade.rules, dict(trade.parts)
+    strikes = {"Cap Rate": percent(trade.rate)} if CALL in kinds else {}
+    strikes |= (
+        {"Floor Rate": percent(trade.rate if trade.floor_rate is None else trade.floor_rate)} if PUT in kinds else {}
+    )
+    sells_floor = f", and {shared['Buyer']} under the floor" if trade.product == "collar" and shared["Buyer"] else ""
+    spread = f" plus {percent(trade.spread)}" if trade.spread else ""
+    return strikes | {
+        "Fixed Rate Payer": shared["Buyer"],
+        "Fixed Amount": shared["Premium"],
+        "Fixed Rate Payer Payment Date": shared["Premium Payment Date"],
+        "Floating Rate Payer": shared["Seller"] and shared["Seller"] + sells_floor,
+        "Notional Amount and Currency": money(trade, *(trade.notionals or [trade.notional])),
+        "Effective Date": dates_text(dates["accrual_start"][:1]),
+        "Termination Date": dates_text(dates["accrual_end"][-1:]),
+        "Reset Dates": f"{dates_text(dates['expiry_date'])}, on {rules.index}{spread}",
+        "Payment Dates": dates_text(dates["payment_date"]),
+        "Business Day Convention": f"{rules.business_day_convention}, {rules.calendar}",
+        "Day Count Fraction": rules.day_count,
+        "Remark": None if rules.pays_in_advance else _NOT_DISCOUNTED,
+    }

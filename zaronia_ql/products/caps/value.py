@@ -1,0 +1,169 @@
+"""Caps and floors on a market."""
+
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from zaronia_ql.conventions.options import CapConvention
+from zaronia_ql.dates.calendars import Holidays
+from zaronia_ql.dates.schedules import Schedules
+from zaronia_ql.dates.serials import Floats
+from zaronia_ql.fixings.acfr import interest
+from zaronia_ql.legs.jibar import DECIMALS
+from zaronia_ql.legs.periods import Leg, Periods, discounted, floating_leg, on_market
+from zaronia_ql.legs.problems import Problems
+from zaronia_ql.legs.rates import FIXED
+from zaronia_ql.products.batch import Batch
+from zaronia_ql.products.caps.terms import CapFloor
+from zaronia_ql.products.options.strips import Optionlets, StripPricer, StripValue, optionlet_sides
+from zaronia_ql.products.options.surfaces import MarketSurface
+from zaronia_ql.products.results import PeriodRows, Texts
+from zaronia_ql.values.numbers import exact
+from zaronia_ql.volatility.formulas import CALL
+from zaronia_ql.volatility.strips import Strip
+
+Number = TypeVar("Number", Floats, float, Fraction)
+
+
+def advance_factor(rate: Number, strike: Number, fraction: Number) -> Number:
+    """What turns a payoff in arrears into AFMA's payoff discounted in advance (its section 5.2.4)."""
+    return 1 / ((1 + rate * fraction) * (1 + strike * fraction))
+
+
+class Caps(StripPricer[CapFloor]):
+    family, terms = "cap", CapFloor
+
+    @classmethod
+    def resolve(cls, batch: Batch[CapFloor], holidays: Holidays, problems: Problems) -> tuple[Schedules, Periods]:
+        """The periods that carry an option."""
+        trade, rules = batch.lead, batch.lead.rules
+        dates, periods = batch.periods(rules.day_count, holidays, problems)
+        counts = np.bincount(dates.trade)
+        if trade.is_single:
+            mend = "use cap or floor, or set accrual_period"
+            problems.where(counts > 1, f"a {trade.product} has one period of {rules.accrual_period}: {mend}")
+        if not rules.include_first_period:
+            problems.where(counts == 1, "its only period is left out: set include_first_period")
+            periods = periods.take(periods.start != dates.effective_date[periods.owner])
+        return dates, replace(periods, payment=periods.start) if rules.pays_in_advance else periods
+
+    @classmethod
+    def schedule(cls, batch: Batch[CapFloor], holidays: Holidays, problems: Problems) -> list[PeriodRows]:
+        """A caplet's option ends when its rate is set."""
+        dates, periods = cls.resolve(batch, holidays, problems)
+        _, expiry = floating_leg(batch.lead.rules, holidays).setting(periods.start, periods.end)
+        premium = batch.lead.premium_dates(batch.timing.trade_date, dates.forward_date, holidays)
+        return [PeriodRows.of(periods, expiry, premium)]
+
+    @cached_property
+    def leg(self) -> Leg:
+        floating = floating_leg(self.trade.rules, self.market.holidays)
+        return on_market(self.dated[1], floating, self.curve, self.market, self.problems, past=self.past)
+
+    @cached_property
+    def atm_rate(self) -> Floats:
+        """The rate of a swap on the same periods, which pays in arrears."""
+        swap = self.leg
+        if self.trade.rules.pays_in_advance:
+            at_end = discounted(self.market, self.curve, swap.end, swap.owner, self.problems)
+            swap = replace(swap, discount=at_end * (swap.discount > 0))
+        return swap.par_rate + self.batch.numbers["spread"]
+
+    @cached_property
+    def floor_strike(self) -> Floats:
+        if self.trade.floor_rate is None:
+            return self.strike
+        cap, floor = self.strike, self.in_numbers("floor_rate", lambda: self.atm_rate)
+        self.problems.where(floor > cap, "a collar's floor_rate must not be above its cap's rate: swap them")
+        return floor
+
+    @cached_property
+    def strip(self) -> Strip:
+        """On the index's rate alone: the trade's spread, and a fallback's, are taken off the strike."""
+        leg = self.leg
+        rows, omega, position = optionlet_sides(self.trade.parts, len(leg.owner))
+        period = rows if len(self.trade.parts) > 1 else slice(None)
+        owner, forward, weight = leg.owner[period], leg.rate[period], position * leg.weight[period]
+        spread, agreed = (
+            self.batch.numbers["spread"][owner],
+            np.where(omega == CALL, self.strike[owner], self.floor_strike[owner]),
+        )
+        if self.trade.rules.pays_in_advance:
+            weight = weight * advance_factor(forward + spread, agreed, leg.fraction[period])
+        strike = agreed - spread
+        if leg.fallback_spread is not None:
+            forward, strike = (
+                forward - leg.fallback_spread[period],
+                (strike - leg.fallback_spread[period]).round(DECIMALS),
+            )
+        return Strip(
+            count=leg.count,
+            owner=owner,
+            source=rows,
+            position=position,
+            omega=omega,
+            weight=weight,
+            forward=forward,
+            strike=strike,
+            sets_from=leg.sets_from[period],
+            expiry=leg.sets_to[period],
+            live=((leg.status != FIXED) & (leg.sets_to > self.market.today))[period],
+            length=np.zeros(len(owner)),
+        )
+
+    @cached_property
+    def payoffs(self) -> Floats:
+        """What each caplet pays its buyer: settled to the cent once it is fixed, and expected until then."""
+        strip, leg, decimals = self.strip, self.leg, self.trade.rules.cash_decimals
+        amounts: Floats = (leg.notional * leg.fraction)[strip.source] * self.quoted.payoff
+        fixed = np.flatnonzero((leg.status[strip.source] == FIXED) & np.isfinite(amounts))
+        if self.trade.rules.pays_in_advance:
+            rates, strikes = (
+                each + self.batch.numbers["spread"][strip.owner] for each in (strip.forward, strip.strike)
+            )
+            amounts *= advance_factor(rates, strikes, leg.fraction[strip.source])
+            for at in fixed.tolist():
+                rate, strike, fraction = exact(rates[at]), exact(strikes[at]), leg.exact_fraction(strip.source[at])
+                payoff = max(int(strip.omega[at]) * (rate - strike), Fraction()) * advance_factor(
+                    rate, strike, fraction
+                )
+                amounts[at] = interest(leg.notional[strip.source[at]], payoff, fraction, decimals)
+        elif len(fixed):
+            settled = leg.take(strip.source[fixed])
+            less = [-strip.strike[fixed], *([] if settled.fallback_spread is None else [-settled.fallback_spread])]
+            amounts[fixed] = np.maximum(settled.amounts(strip.omega[fixed], less, decimals), 0)
+        return amounts
+
+    def expected(self) -> Floats:
+        return np.bincount(self.strip.source, self.strip.position * self.payoffs, len(self.leg.owner)).astype(float)
+
+    def other_curves(self) -> set[str]:
+        return floating_leg(self.trade.rules, self.market.holidays).curves(self.market)
+
+    def surfaces(self) -> list[MarketSurface]:
+        return [self.surface(self.market, self.trade.rules.currency)]
+
+    def struck(self) -> Batch[CapFloor]:
+        batch = super().struck()
+        return batch.with_terms(floor_rate=self.floor_strike) if isinstance(self.trade.floor_rate, str) else batch
+
+    def _note(self, notes: Texts) -> None:
+        super()._note(notes)
+        if self.quoted.extrapolated is not None and self.leg.fallback_spread is not None:
+            strip = self.strip
+            for at in np.unique(strip.owner[strip.live & (strip.sets_from == strip.expiry)]).tolist():
+                notes[at] = "; ".join(filter(None, [notes[at], "ZARONIA's volatilities stand in for Jibar's"]))
+
+    def quotes(self) -> list[StripValue]:
+        """On a compounded rate, also with decay."""
+        return [*super().quotes(), *([self.value("linear")] if isinstance(self.trade.rules, CapConvention) else [])]
+
+    def explain(self) -> list[Optionlets]:
+        strip, periods = self.strip, self.leg.take(self.strip.source)
+        value = strip.position * self.payoffs * periods.discount
+        return [
+            self._optionlets(("caplet", "floorlet"), periods.start, periods.end, periods.discount, value, strip.live)
+        ]

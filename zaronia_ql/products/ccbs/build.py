@@ -1,0 +1,58 @@
+"""The USDZAR basis swap as a QuantLib cross-currency swap, assembled from coupons on our dates."""
+
+import QuantLib as ql
+
+from zaronia_ql.curves.csa import fx_dates
+from zaronia_ql.dates.serials import to_ql
+from zaronia_ql.market.live import LiveMarket
+from zaronia_ql.products.ccbs.value import CURVES, BasisSwap
+from zaronia_ql.products.swaps.build import discounting
+from zaronia_ql.quantlib.coupons import overnight_coupon
+from zaronia_ql.quantlib.indexes import ql_currency, quote_handle
+
+
+def _leg(swap: BasisSwap, currency: str, fx: ql.FxResetPricer, market: LiveMarket, rounded: bool) -> list[ql.CashFlow]:
+    """As its lender sees it. Each period lends its notional at its start, and has it back at its end."""
+    periods, acfr, count = swap.periods[currency], swap.acfr_rules[currency], len(swap.reset_days)
+    known = swap.known_notionals if currency == "USD" else [swap.zar_notional] * count
+    options = {
+        "spread": 0.0 if currency == "USD" else swap.basis,
+        "dayCounter": periods.counter,
+        "roundingPrecision": acfr.decimals if rounded else None,
+    }
+    coupons = [  # one whose notional is yet to reset is on a notional of 1
+        overnight_coupon(
+            periods.dates(at), known[at] if at < len(known) else 1.0, market.index(acfr.index), acfr, **options
+        )
+        for at in range(count)
+    ]
+    days = [to_ql(day) for day in swap.exchange_days.tolist()]
+    steps = zip([0.0, *known], [*known, 0.0], days, strict=False)
+    exchanges = [ql.SimpleCashFlow(repaid - lent, day) for repaid, lent, day in steps if repaid != lent]
+    for at in range(len(known), count):
+        reset = ql.FxReset(to_ql(swap.reset_days[at]), to_ql(swap.value_days[at]))
+        coupons[at] = ql.FxResetCoupon(coupons[at], swap.zar_notional, reset)
+        coupons[at].setFxResetPricer(fx)
+        for day, resets in ((days[at], (None, reset)), (days[at + 1], (reset, None))):
+            exchanges.append(ql.FxResetNotionalExchange(day, swap.zar_notional, *resets))
+            exchanges[-1].setFxResetPricer(fx)
+    flows = coupons + exchanges * swap.trade.rules.notional_exchange
+    return sorted(flows, key=lambda flow: flow.date().serialNumber())
+
+
+def build(swap: BasisSwap, market: LiveMarket, rounded: bool) -> ql.Swap:
+    """Leg 0 is in USD and leg 1 in ZAR. The NPV is in the trade's `currency`."""
+    if swap.is_paid:
+        return discounting(ql.Swap([[]], [False]), CURVES["USD"], 0, market)
+    trade, spot_date = swap.trade, to_ql(fx_dates(swap.market).effective_date)
+    usd, zar = ((ql_currency(name), market.handle(curve)) for name, curve in CURVES.items())
+    spot = quote_handle(market.inputs.quotes[swap.market.data.place("usdzar_spot")])
+    fx = ql.DiscountingFxResetPricer(zar[0], usd[0], zar[1], usd[1], spot, False, spot_date)
+    legs = [_leg(swap, currency, fx, market, rounded) for currency in CURVES]
+    built = ql.ConstNotionalCrossCurrencySwap(legs, [trade.sign < 0, trade.sign > 0], [usd[0], zar[0]])
+    inverse = ql.QuoteHandle(ql.DerivedQuote(spot, lambda rate: 1 / rate))
+    sides = (*zar, *usd, spot) if trade.currency == "ZAR" else (*usd, *zar, inverse)
+    built.setPricingEngine(
+        ql.DiscountingConstNotionalCrossCurrencySwapEngine(*sides, False, ql.Date(), ql.Date(), spot_date)
+    )
+    return built

@@ -1,0 +1,113 @@
+"""The market's volatility surface for one kind of option, from the options that its quotes stand for."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+
+from zaronia_ql.curves.instruments import discount_curve
+from zaronia_ql.legs.problems import Problems
+from zaronia_ql.market.snapshot import VOLS, Snapshot
+from zaronia_ql.products.batch import Batch
+from zaronia_ql.products.terms import AnyTrade
+from zaronia_ql.values.errors import InputError
+from zaronia_ql.volatility.fitting import fit_surface
+from zaronia_ql.volatility.quotes import Family, VolQuote
+from zaronia_ql.volatility.smiles import Surface
+from zaronia_ql.volatility.strips import Quoted, Strip, check_model
+
+
+class _QuotedOptions(Protocol):
+    @property
+    def quoted(self) -> Quoted: ...
+
+    def curves(self) -> set[str]: ...
+
+
+@dataclass(frozen=True)
+class MarketSurface:
+    market: Snapshot
+    family: Family
+    currency: str
+    terms: type[AnyTrade]
+    pricer: Callable[[Batch[Any], Snapshot, Problems], _QuotedOptions]
+
+    @cached_property
+    def places(self) -> list[int]:
+        """Where its quotes stand among the market's."""
+        quotes, key = self.market.data.vols, (self.family, self.currency)
+        return self.market.settled(key, lambda: [at for at, q in enumerate(quotes) if (q.family, q.currency) == key])
+
+    def _trade(self, quote: VolQuote) -> AnyTrade:
+        """The option that is quoted, on a notional of 1."""
+        terms: dict[str, Any] = {name: getattr(quote, name) for name in ("decay", "csa") if getattr(quote, name)}
+        terms |= {"product": quote.instrument, "currency": quote.currency, "tenor": quote.tenor}
+        try:
+            return self.terms(
+                trade_date=self.market.as_of, notional=1, rate=quote.strike, **terms | {quote.format: quote.value}
+            )
+        except InputError as error:
+            raise InputError(f"the volatility quote {quote}: {error}") from None
+
+    def _batched(self) -> list[Batch[Any]]:
+        alike: dict[object, dict[int, AnyTrade]] = {}
+        for row, trade in enumerate(self._trade(self.market.data.vols[at]) for at in self.places):
+            table = (trade.standard_convention, trade.overrides, trade.length_picks_terms and trade.parsed_tenor)
+            alike.setdefault((trade.product, trade.quote_format, type(trade.rate), *table), {})[row] = trade
+        return [Batch.of([*trades.values()], [*trades]) for trades in alike.values()]
+
+    @property
+    def batches(self) -> list[Batch[Any]]:
+        """The quoted options as trades, with each quote as the snapshot has it."""
+        if not self.places:
+            raise InputError(
+                f"the market has no {self.currency} {self.family} volatilities: add them to a file named vols, "
+                "or give the trade a black_vol, normal_vol or premium_bp"
+            )
+        quotes = self.market.vol_values(self.places)
+        batches = self.market.settled(("quoted options", self.family, self.currency), self._batched)
+        return [replace(each, numbers=each.numbers | {each.lead.quote_format: quotes[each.rows]}) for each in batches]
+
+    def curves(self) -> set[str]:
+        """The curves that its quotes are valued on."""
+
+        def of_quotes() -> set[str]:
+            return {name for batch in self.batches for name in self.pricer(batch, self.market, Problems()).curves()}
+
+        return self.market.settled(("quoted on", self.family, self.currency), of_quotes) if self.places else set()
+
+    def _fit(self) -> Surface:
+        market, problems, priced = self.market, Problems(), []
+        for batch in self.batches:
+            if (curve := discount_curve(self.currency, batch.lead.rules.csa)) not in market.names:
+                raise InputError(
+                    f"the volatility quotes are discounted on the {curve} curve, which the market lacks: add it, "
+                    "or give the vols file a column csa that names the collateral that they were quoted under"
+                )
+            priced.append((batch.rows, self.pricer(batch, market, own := Problems()).quoted))
+            problems.update(own.by_row(batch.rows))
+        values = market.vol_values(self.places)
+        return fit_surface(
+            [market.data.vols[at] for at in self.places], values, priced, problems, market.data.sabr_beta
+        )
+
+    def fitted(self) -> Surface:
+        """It is fitted again when a curve moves, so that it goes on repricing its quotes."""
+        key = ("surface", self.family, self.currency)
+        return self.market.derived(key, {VOLS, *self.curves()}, lambda market: replace(self, market=market)._fit())
+
+    def quoted(self, strip: Strip, problems: Problems) -> Quoted:
+        """The strip at the market's volatilities. Optionlets that are already set need none."""
+        vols, outside, today = np.zeros(len(strip.owner)), np.zeros(len(strip.owner), bool), self.market.today
+        if (live := strip.live & ~problems.failed(strip.count)[strip.owner]).any():
+            try:
+                surface = self.fitted()
+            except InputError as error:
+                problems.of((None, dict.fromkeys(np.flatnonzero(live).tolist(), error)), strip.owner)
+            else:
+                check_model(strip, surface.model, problems)
+                vols[live], outside[live] = surface.of(strip.take(live))
+                return Quoted(strip, surface.model, surface.decay, vols, today, outside)
+        return Quoted(strip, "normal", "none", vols, today, outside)

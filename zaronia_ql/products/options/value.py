@@ -1,0 +1,118 @@
+"""An option's premium, and what the option and its exercise are worth."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from datetime import datetime, time
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from zaronia_ql.curves.instruments import discount_curve
+from zaronia_ql.dates.serials import Floats, Serials, from_serial
+from zaronia_ql.legs.periods import discounted
+from zaronia_ql.products.batch import Batch
+from zaronia_ql.products.options.surfaces import MarketSurface
+from zaronia_ql.products.options.terms import Option
+from zaronia_ql.products.protocol import Pricer
+from zaronia_ql.products.results import Flows, Texts, Value
+from zaronia_ql.values.numbers import BASIS_POINT
+
+O = TypeVar("O", bound=Option[Any])  # noqa: E741
+EXTRAPOLATED = "the volatility is extrapolated, flat, beyond the quotes"
+
+
+@dataclass(frozen=True, kw_only=True)
+class OptionValue(Value):
+    premium: Floats
+    """What the long side would pay for the option on `premium_date`."""
+    premium_bp: Floats
+    premium_date: Serials
+
+
+class Payments(NamedTuple):
+    flows: Flows
+    discount: Floats
+
+
+def on_the_clock(days: Serials, clock: time | None, zone: str) -> Texts:
+    """A time of day on each of these days, with its zone."""
+    return np.array([clock and datetime.combine(from_serial(day), clock, ZoneInfo(zone)) for day in days], object)
+
+
+class OptionPricer(Pricer[O]):
+    @property
+    @abstractmethod
+    def premium_dates(self) -> Serials: ...
+
+    @property
+    @abstractmethod
+    def option_value(self) -> Floats:
+        """Today's, to the long side, of what is still an option."""
+
+    @abstractmethod
+    def other_curves(self) -> set[str]:
+        """Those that it depends on beside its discount curve and its surfaces'."""
+
+    def surfaces(self) -> list[MarketSurface]:
+        """Those that it takes its volatilities from, if it carries no quote."""
+        return []
+
+    def curves(self) -> set[str]:
+        surfaces = [] if self.trade.quote_format else self.surfaces()
+        return {self.curve}.union(self.other_curves(), *(surface.curves() for surface in surfaces))
+
+    def vol_places(self) -> list[int]:
+        return [] if self.trade.quote_format else [at for surface in self.surfaces() for at in surface.places]
+
+    def delivered(self) -> list[Payments]:
+        """What exercise has turned it into."""
+        return []
+
+    @property
+    def curve(self) -> str:
+        return discount_curve(self.trade.rules.currency, self.trade.rules.csa)
+
+    def discounted(self, flows: Flows) -> Payments:
+        return Payments(flows, discounted(self.market, self.curve, flows.payment_date, flows.owner, self.problems))
+
+    @cached_property
+    def premium_discount(self) -> Floats:
+        """P(t, t*) of eq. 11 and P(t, T0) of eq. 17. Once the premium date is past, the premium is today's value."""
+        days, trades = self.premium_dates, np.arange(len(self.batch))
+        return np.where(days > self.market.today, discounted(self.market, self.curve, days, trades, self.problems), 1.0)
+
+    def agreed_premium(self) -> list[Flows]:
+        if (amounts := self.batch.numbers.get("agreed_premium")) is None:
+            return []
+        owner, days = np.arange(len(amounts)), self.premium_dates
+        return [Flows(owner=owner, kind="premium", payment_date=days, amount=-self.trade.sign * amounts)]
+
+    def npv(self) -> Floats:
+        npv = self.trade.sign * self.option_value + 0.0
+        for flows, discount in [*map(self.discounted, self.agreed_premium()), *self.delivered()]:
+            npv = npv + np.bincount(flows.owner, flows.amount * discount, len(self.batch))
+        return npv
+
+    def _value(self, strike: Floats, atm_rate: Floats | float | None) -> OptionValue:
+        npv, premium = self.npv(), self.option_value / self.premium_discount + 0.0
+        premium_bp = premium / self.batch.numbers["notional"] / BASIS_POINT
+        return OptionValue(
+            npv=npv,
+            rate=strike,
+            atm_rate=atm_rate,
+            premium=premium,
+            premium_bp=premium_bp,
+            premium_date=self.premium_dates,
+        )
+
+    def struck(self) -> Batch[O]:
+        """A quoted premium is held as today's Normal volatility."""
+        batch = super().struck()
+        if self.trade.premium_bp is None:
+            return batch
+        return batch.with_terms(premium_bp=None, normal_vol=np.nan_to_num(self.quoted_normal_vol()))
+
+    def quoted_normal_vol(self) -> Floats:
+        raise NotImplementedError

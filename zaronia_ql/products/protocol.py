@@ -1,0 +1,158 @@
+"""What a product must say of itself. Books, risk, plots and the commands know nothing else of it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, Generic, Literal, NamedTuple, TypeVar, get_args
+
+import numpy as np
+import pandas as pd
+import QuantLib as ql
+from scipy.sparse import csr_array
+
+from zaronia_ql.dates.calendars import Holidays
+from zaronia_ql.dates.serials import Floats, from_serial
+from zaronia_ql.legs.problems import Problems
+from zaronia_ql.market.live import LiveMarket
+from zaronia_ql.market.snapshot import Snapshot
+from zaronia_ql.products.batch import Batch, as_number
+from zaronia_ql.products.results import Flows, PeriodRows, Rows, Value
+from zaronia_ql.products.terms import AnyTrade
+from zaronia_ql.values.errors import InputError
+
+T = TypeVar("T", bound=AnyTrade)
+P = TypeVar("P", bound="Pricer[Any]")
+
+Items = dict[str, str | None]
+"""A confirmation's items by name. One that the trade does not give is None."""
+ColumnKind = Literal["spread", "rate", "rates", "amount"]
+Revaluation = Callable[[Sequence[Snapshot], Floats, csr_array | None], Floats]
+"""Values on many markets: mixed by a matrix with a row a market, and with trades added up by another, if given."""
+
+
+class Conversion(NamedTuple):
+    """A trade that takes the place of all or part of one on a rate that is ending."""
+
+    trade: AnyTrade
+    action: Literal["kept", "converted"] = "kept"
+    value_before: float | None = None
+    value_after: float | None = None
+    compensation: float | None = None
+
+
+@dataclass(frozen=True)
+class Pricer(ABC, Generic[T]):
+    """A batch of trades on one snapshot. Each part is worked out when first asked for, and once.
+
+    A trade that cannot be valued is noted in `problems`, and its numbers are dropped. An `InputError` fails them all.
+    """
+
+    batch: Batch[T]
+    market: Snapshot
+    problems: Problems = field(default_factory=Problems)
+    past: bool = False
+    """Whether what is already paid is wanted too, as for `cashflows`."""
+
+    def __post_init__(self) -> None:
+        traded = self.batch.timing.trade_date
+        self.problems.where(
+            traded > self.market.today,
+            lambda at: (
+                f"it was traded on {from_serial(traded[at])}, after the as-of date {self.market.as_of}: "
+                "check both dates. For a later start, give a forward period or effective_date"
+            ),
+        )
+
+    @property
+    def trade(self) -> T:
+        """The terms that the batch shares."""
+        return self.batch.lead
+
+    @classmethod
+    @abstractmethod
+    def schedule(cls, batch: Batch[T], holidays: Holidays, problems: Problems) -> list[PeriodRows]: ...
+
+    @abstractmethod
+    def cashflows(self) -> list[Flows]: ...
+
+    @abstractmethod
+    def value(self) -> Value: ...
+
+    @abstractmethod
+    def curves(self) -> set[str]:
+        """Those that its value depends on."""
+
+    def vol_places(self) -> list[int]:
+        """The market's volatility quotes that its value depends on."""
+        return []
+
+    def npv(self) -> Floats:
+        """The value alone, where that is quicker."""
+        return self.value().npv
+
+    def struck(self) -> Batch[T]:
+        """The batch with a number for each term that today's market sets, so that a shift moves only the market."""
+        return self.batch.with_terms(rate=self.value().rate) if isinstance(self.trade.rate, str) else self.batch
+
+    def revaluation(self) -> Revaluation | None:
+        """A way to value it on many markets at once, where that is quicker than one by one."""
+        return None
+
+    def explain(self) -> Sequence[Rows]:
+        return []
+
+    def exercise(self) -> Sequence[Rows]:
+        return []
+
+    def calibration(self) -> Sequence[Rows]:
+        return []
+
+    def quotes(self) -> Sequence[Rows]:
+        raise InputError(f"a {self.trade.product} is not quoted by volatility: `price` values it")
+
+    def convert(self, *, by_rate: bool, add_spread: bool) -> list[Conversion] | None:
+        """For a single trade on a rate that is ending."""
+        return None
+
+    def in_numbers(self, name: str, atm_rate: Callable[[], Floats]) -> Floats:
+        """A rate among the terms. `ATM` and offsets from it are set by the market of the trade date."""
+        term, traded = getattr(self.trade, name), self.batch.timing.trade_date
+        given = self.batch.numbers[name] if name in self.batch.numbers else np.full(len(traded), as_number(term))
+        if not isinstance(term, str):
+            return given
+        self.problems.where(
+            traded != self.market.today,
+            lambda at: (
+                f"ATM needs the market of the trade date, {from_serial(traded[at])}: give the rate that was agreed"
+            ),
+        )
+        return atm_rate() + given
+
+
+@dataclass(frozen=True, kw_only=True)
+class Product(Generic[P]):
+    terms: type[AnyTrade]
+    """Its `product` field is a `Literal` of the names that it goes by."""
+    pricer: type[P]
+    build: Callable[[P, LiveMarket, bool], ql.Instrument] | None = None
+    """From one trade that can be valued, the market to build on, and whether ACFRs are rounded."""
+    follows_quotes: bool = True
+    """False where the instrument holds numbers from today's snapshot. It is then built again after each move."""
+    synonyms: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, ColumnKind] = field(default_factory=dict)
+    """How a file's columns for its own terms are read, where they are not text or dates."""
+    rate_is_spread: bool = False
+    notional_currency: str | None = None
+    """Where it is not the trade's."""
+    hedges: Mapping[str, str] = field(default_factory=dict)
+    """The market instruments that are par trades of it, each with its currency."""
+    sample_tenor: str = "3M"
+    confirm: Callable[[Any, pd.DataFrame, Items], Items] | None = None
+    """A trade's own confirmation items, from its schedule and the items that all options have."""
+    confirmed_as: Callable[[Any, date], Mapping[str, AnyTrade]] | None = None
+    """Where a trade is confirmed in parts: those, by name, from the trade and its premium date."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return get_args(self.terms.model_fields["product"].annotation)

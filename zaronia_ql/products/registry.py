@@ -1,0 +1,29 @@
+"""The one list of products."""
+
+from typing import Any
+
+from zaronia_ql.legs.problems import Problems
+from zaronia_ql.market.snapshot import Snapshot
+from zaronia_ql.products import bermudans, bond_options, caps, ccbs, jibar, ois, swaptions
+from zaronia_ql.products.batch import Batch
+from zaronia_ql.products.protocol import Pricer, Product
+from zaronia_ql.values.errors import choose, key
+
+PRODUCTS: dict[str, Product[Any]] = {
+    name: folder.PRODUCT
+    for folder in (ois, ccbs, caps, swaptions, bermudans, bond_options, jibar)
+    for name in folder.PRODUCT.names
+}
+"""By each name that a trades file can give."""
+
+
+def product_name(text: object) -> str:
+    if isinstance(text, str) and text in PRODUCTS:
+        return text
+    synonyms = {key(other): name for product in PRODUCTS.values() for other, name in product.synonyms.items()}
+    return synonyms.get(key(text)) or choose("product", text, PRODUCTS)
+
+
+def pricer_of(batch: Batch[Any], market: Snapshot, problems: Problems, *, past: bool = False) -> Pricer[Any]:
+    pricer: Pricer[Any] = PRODUCTS[batch.lead.product].pricer(batch, market, problems, past)
+    return pricer

@@ -1,0 +1,1 @@
+"""What all fixed-for-floating swaps share."""

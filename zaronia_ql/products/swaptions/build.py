@@ -1,0 +1,42 @@
+"""European swaptions as `ql.Swaption`s, and what they become after expiry."""
+
+import QuantLib as ql
+
+from zaronia_ql.dates.serials import to_ql
+from zaronia_ql.market.live import LiveMarket
+from zaronia_ql.products.caps.build import build as build_caps
+from zaronia_ql.products.options.build import Parts, composite, live_vols
+from zaronia_ql.products.swaps.build import discounting, ql_swap
+from zaronia_ql.products.swaps.value import swap_curve
+from zaronia_ql.products.swaptions.value import Swaptions
+
+
+def _swap(pricer: Swaptions, sign: float, curve: str, market: LiveMarket, rounded: bool = False) -> ql.Swap:
+    trade, periods = pricer.trade, pricer.dated[1]
+    roll, strike = trade.roll(pricer.market.holidays), float(pricer.strike[0])
+    swap = ql_swap(trade.swap_rules, periods, roll, sign, strike, market, rounded=rounded)
+    return discounting(swap, curve, periods.payment[-1], market)
+
+
+def _options(pricer: Swaptions, market: LiveMarket) -> Parts:
+    trade, vols, is_live, parts = pricer.trade, live_vols(pricer, market), pricer.strip.live[0], []
+    engine = ql.BachelierSwaptionEngine if pricer.quoted.model == "normal" else ql.BlackSwaptionEngine
+    method = ql.Settlement.PhysicalCleared if trade.rules.cleared else ql.Settlement.PhysicalOTC
+    cash = (ql.Settlement.Cash, ql.Settlement.CollateralizedCashPrice)
+    settlement = cash if trade.rules.settlement == "cash" else (ql.Settlement.Physical, method)
+    exercise, vol = (ql.EuropeanExercise(to_ql(pricer.expiry[0])), market.quote(lambda: vols()[0] if is_live else 0.0))
+    for omega, position in trade.parts:
+        swaption = ql.Swaption(_swap(pricer, omega, pricer.curve, market), exercise, *settlement)
+        swaption.setPricingEngine(engine(market.handle(pricer.curve), vol))
+        parts.append((swaption, float(trade.sign * position)))
+    return parts
+
+
+def build(pricer: Swaptions, market: LiveMarket, rounded: bool) -> ql.Instrument:
+    parts, cash = _options(pricer, market) if pricer.is_open[0] else [], []
+    if not parts and pricer.trade.rules.settlement == "cash":
+        cash = [pricer.cash_settlement()]
+    elif not parts and (omega := pricer.outcome[0]):
+        parts = [(_swap(pricer, pricer.holding * omega, swap_curve(pricer.trade.swap_rules), market, rounded), 1.0)]
+    parts += [(build_caps(caps, market, rounded), 1.0) for caps in pricer.wedge_caps]
+    return composite(parts, cash, pricer, market)

@@ -1,0 +1,152 @@
+"""European swaptions, their straddles, and wedges."""
+
+from functools import cached_property
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from zaronia_ql.conventions.linear import OISConvention, SwapConvention, TermSwapConvention
+from zaronia_ql.conventions.options import SwaptionConvention, UnderlyingRules
+from zaronia_ql.conventions.registry import convention
+from zaronia_ql.dates.calendars import NO_ADDITIONS, Holidays
+from zaronia_ql.dates.schedules import Roll, roll
+from zaronia_ql.products.caps.terms import CapFloor
+from zaronia_ql.products.options.terms import Option
+from zaronia_ql.values.errors import InputError
+from zaronia_ql.values.fields import Amount, Rate, one_of, several
+from zaronia_ql.values.periods import Period, is_fra_style, nearest_period, parse_period
+from zaronia_ql.volatility.formulas import CALL, PUT
+
+SYNONYMS = {"payer": "payer_swaption", "receiver": "receiver_swaption", "straddle_swaption": "swaption_straddle"}
+_Product = Literal["payer_swaption", "receiver_swaption", "swaption_straddle", "wedge"]
+_PARTS = {
+    "payer_swaption": ((CALL, 1),),
+    "receiver_swaption": ((PUT, 1),),
+    "swaption_straddle": ((CALL, 1), (PUT, 1)),
+    "wedge": ((CALL, -1), (PUT, -1)),
+}
+_Exercised = Literal["yes", "no", "payer", "receiver"]
+_ANSWERS = {"true": "yes", "exercised": "yes", "y": "yes", "false": "no", "lapsed": "no", "n": "no"}
+
+
+def _one_or_more(rates: object) -> object:
+    return found if isinstance(found := several(rates), list | tuple) else (rates,)
+
+
+def underlying_rules(rules: UnderlyingRules, length: Period) -> SwapConvention:
+    """The convention of an option's swap of this length, with the rows that the option's table gives it."""
+    choices = [convention(name) for name in (rules.underlying, rules.long_underlying) if name]
+    if not all(
+        isinstance(each, OISConvention | TermSwapConvention) and each.currency == rules.currency for each in choices
+    ):
+        raise InputError(f"the underlying of {rules.name} must be a convention of a {rules.currency} swap")
+    standard: SwapConvention = choices[0]
+    if len(choices) > 1 and rules.accrual_period:
+        agreed = [each for each in choices if parse_period(each.accrual_period) == parse_period(rules.accrual_period)]
+        if not agreed:
+            raise InputError(f"accrual_period must be {' or '.join(each.accrual_period for each in choices)}")
+        standard = agreed[0]
+    elif len(choices) > 1 and length.years > parse_period(rules.short_up_to or "0M").years:
+        if length.years < parse_period(rules.long_from or "0M").years:
+            periods = " or ".join(each.accrual_period for each in choices)
+            raise InputError(
+                f"between {rules.short_up_to} and {rules.long_from} the parties agree the swap's periods: "
+                f"set accrual_period to {periods}"
+            )
+        standard = choices[1]
+    names = ("calendar", "business_day_convention", "spot_lag", "accrual_period")
+    changes = {name: value for name in names if (value := getattr(rules, name)) not in (None, getattr(standard, name))}
+    return standard.replace(**changes) if changes else standard
+
+
+class Swaption(Option[SwaptionConvention]):
+    """An option to enter a swap at `rate`. The tenor `1Y5Y` expires in a year, into a five-year swap.
+
+    A long wedge buys the forward cap and floor straddle and sells the swaption straddle, at one strike.
+    """
+
+    convention_model = SwaptionConvention
+
+    product: Annotated[_Product, one_of("product", _Product, SYNONYMS)]
+    exercised: Annotated[_Exercised, one_of("answer", _Exercised, _ANSWERS)] | None = None
+    """From expiry on: `yes` or `no`; for a straddle or wedge, `payer`, `receiver` or `no`."""
+    expiry_rate: Annotated[tuple[Rate, ...], BeforeValidator(_one_or_more)] = ()
+    """The swap's market rate at expiry, or a panel's rates to average. Without `exercised`, it decides fallback."""
+    settlement_amount: Annotated[Amount, Field(ge=0)] | None = None
+    """For cash settlement after the expiry date: the amount that was agreed."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _european(cls, values: Any) -> Any:
+        if not isinstance(values, dict):
+            return values
+        if str(values.get("exercise_style", "european")).lower() != "european":
+            raise InputError(
+                "for early exercise use bermudan_swaption, with exercise_style american and last_exercise_date"
+            )
+        return {name: value for name, value in values.items() if name != "exercise_style"}
+
+    @model_validator(mode="after")
+    def _has_an_expiry(self) -> "Swaption":
+        if self.tenor and is_fra_style(self.tenor):
+            raise InputError(f"{self.tenor} is a FRA's notation, in months: write a swaption's units, as in 1Y5Y")
+        if not self.forward_period and not self.effective_date:
+            raise InputError("a swaption needs its expiry: write the tenor as 1Y5Y, or give effective_date")
+        if self.product == "wedge" and self.premium_bp is not None:
+            raise InputError("a wedge's premium determines no volatility: give a volatility, or agreed_premium")
+        if self.exercised == "yes" and len(self.parts) > 1:
+            raise InputError("say which side of the straddle was exercised: payer or receiver")
+        if self.exercised_as and self.exercised_as not in dict(self.parts):
+            raise InputError(f"a {self.product} cannot be exercised as a {self.exercised}")
+        if self.settlement_amount is not None and self.rules.settlement != "cash":
+            raise InputError("settlement_amount is for cash settlement: set settlement to cash")
+        self.swap_rules  # noqa: B018 (it refuses a swap that the tables leave open)
+        return self
+
+    @property
+    def parts(self) -> tuple[tuple[int, int], ...]:
+        """Each swaption: payer (a call) or receiver (a put), and bought or sold by the long side."""
+        return _PARTS[self.product]
+
+    @property
+    def buys_and_sells(self) -> bool:
+        return self.product == "wedge"
+
+    @property
+    def length_picks_terms(self) -> bool:
+        return self.rules.long_underlying is not None
+
+    @property
+    def exercised_as(self) -> int | None:
+        """The call or put that was exercised; 0 if it lapsed; None if the trade does not say."""
+        return {"yes": self.parts[0][0], "payer": CALL, "receiver": PUT, "no": 0, None: None}[self.exercised]
+
+    @property
+    def standard_convention(self) -> str:
+        return f"{self.currency or 'ZAR'}-SWAPTION"
+
+    @cached_property
+    def swap_rules(self) -> SwapConvention:
+        start = self.effective_date or self.forward_period.after(self.trade_date)
+        tenor = self.parsed_tenor
+        return underlying_rules(
+            self.rules, tenor.length if tenor else nearest_period(start, self.maturity_date or start)
+        )
+
+    def roll(self, holidays: Holidays = NO_ADDITIONS) -> Roll:
+        return roll(self.swap_rules, holidays, self.rules.exercise_calendar)._replace(
+            forward_rule=self.rules.forward_rule
+        )
+
+    def premium_terms(self) -> tuple[str, int]:
+        """The trade's own `premium_type` and `premium_lag` count before the table's special cases."""
+        given = dict(self.overrides)
+        kind, lag = self.rules.premium_terms(self.product == "wedge" and "premium_type" not in given)
+        return kind, given.get("premium_lag", lag)
+
+    def cap_part(self) -> CapFloor:
+        """A wedge's cap and floor straddle, before its strike is set to the swaption's."""
+        dates = ("trade_date", "tenor", "effective_date", "maturity_date")
+        shared = {name: getattr(self, name) for name in (*dates, "notional", "rate", "side", "black_vol", "normal_vol")}
+        shared |= {"csa": self.rules.csa, "decay": self.rules.decay}
+        return CapFloor(product="cap_floor_straddle", convention=self.rules.wedge_cap, **shared)

@@ -1,0 +1,255 @@
+"""The terms that every trade has, and how they meet a convention."""
+
+from collections.abc import Iterator
+from functools import cache, cached_property, lru_cache
+from os import PathLike
+from typing import Annotated, Any, ClassVar, Generic, Literal, NamedTuple, TypeVar, cast
+
+from pydantic import AfterValidator, BeforeValidator, SerializeAsAny, model_validator
+
+from zaronia_ql.conventions.base import Convention, display
+from zaronia_ql.conventions.indexes import check_index_currency
+from zaronia_ql.conventions.registry import KINDS, convention, lookup
+from zaronia_ql.conventions.rules import DateRules
+from zaronia_ql.conventions.vocabulary import Currency
+from zaronia_ql.dates.calendars import NO_ADDITIONS, Holidays
+from zaronia_ql.dates.schedules import Roll, Schedule, roll, schedule
+from zaronia_ql.values.errors import InputError, choose, unknown
+from zaronia_ql.values.fields import SEVERAL, Amount, Date, Spread, TenorText, Version, one_of, several
+from zaronia_ql.values.frozen import Frozen
+from zaronia_ql.values.markup import html_table
+from zaronia_ql.values.numbers import BASIS_POINT, exact, round_half_up
+from zaronia_ql.values.periods import Period, Tenor, dated_tenor, parse_tenor
+from zaronia_ql.values.saved import FORMAT_VERSION
+from zaronia_ql.values.strikes import Strike
+
+C = TypeVar("C", bound=Convention)
+
+_Side = Literal["long", "short"]
+BUY_SELL = {"buy": "long", "bought": "long", "sell": "short", "sold": "short"}
+PAY_RECEIVE = dict.fromkeys(("pay", "payer", "pay fixed"), "long") | dict.fromkeys(
+    ("receive", "receiver", "rec", "receive fixed"), "short"
+)
+Side = Annotated[_Side, one_of("side", _Side, BUY_SELL)]
+SwapSide = Annotated[_Side, one_of("side", _Side, BUY_SELL | PAY_RECEIVE)]
+
+
+def _positive(amount: float) -> float:
+    if amount <= 0:
+        raise InputError(f"{amount:,.2f} is not above zero: `side` gives the direction")
+    return amount
+
+
+def _own_or_name(given: Any) -> Any:
+    """A published convention stays a name. One from a file is read now, so that the trade is complete in itself."""
+    if isinstance(given, dict):
+        return KINDS[choose("kind", given.get("kind"), KINDS)](**given)
+    if isinstance(given, str | PathLike):
+        found = convention(given)
+        return found if ".toml" in str(given).lower() else found.name
+    return given
+
+
+Notional = Annotated[Amount, AfterValidator(_positive)]
+
+
+class Departure(NamedTuple):
+    """One way in which a trade is not the market's standard one."""
+
+    feature: str
+    standard: str
+    trade: str
+
+
+def _term(name: str, value: object) -> str:
+    """A term as a dealer writes it."""
+    if isinstance(value, tuple):
+        return "; ".join(_term(name, each) for each in value)
+    if not isinstance(value, float):
+        return display(value)
+    if name in ("spread", "normal_vol"):
+        return f"{value / BASIS_POINT:.10g}bp"
+    return f"{value * 100:.10g}%" if name in ("rate", "floor_rate", "expiry_rate", "black_vol") else f"{value:,.15g}"
+
+
+@lru_cache(maxsize=512)
+def _overridden(base: str | Convention, model: type[Convention], overrides: tuple[tuple[str, Any], ...]) -> Convention:
+    found = lookup(base, model)
+    return found.replace(**dict(overrides)) if overrides else found
+
+
+class Trade(Frozen, Generic[C]):
+    """Terms only. Any further keyword overrides that field of the trade's convention."""
+
+    convention_model: ClassVar[type[Convention]]
+    default_currency: ClassVar[str] = "ZAR"
+    in_arrays: ClassVar[bool] = True
+    """Whether many trades of the product are valued together."""
+
+    version: Version = FORMAT_VERSION
+    product: str
+    id: Annotated[str, BeforeValidator(str)] = ""
+    """The user's name for the trade."""
+    trade_date: Date
+    """The day on which it was dealt."""
+    tenor: TenorText | None = None
+    """The length, after any forward period: `5Y`, `2M3M`, `1Yx5Y` or `3x6`."""
+    effective_date: Date | None = None
+    """The start, in place of a forward period and spot lag."""
+    maturity_date: Date | None = None
+    """The end before adjustment (the roll-day), in place of a tenor."""
+    notional: Notional
+    """The amount on which interest accrues."""
+    rate: Strike
+    """The fixed rate, strike or basis. `ATM` and `ATM+50bp` work on the trade date."""
+    side: Side = "long"
+    currency: Currency | None = None
+    """Picks the standard convention. ZAR by default."""
+    convention: Annotated[str | SerializeAsAny[Convention] | None, BeforeValidator(_own_or_name)] = None
+    """A convention, its name or its TOML file, in place of the standard one."""
+    overrides: tuple[tuple[str, Any], ...] = ()
+    """Changes to the convention, for this trade alone."""
+
+    @classmethod
+    @cache
+    def terms(cls) -> tuple[str, ...]:
+        """Every keyword that the product takes: its own terms, and its conventions' computing fields."""
+        models = [model for model in KINDS.values() if issubclass(model, cls.convention_model)]
+        own = [name for name in cls.model_fields if name not in ("version", "overrides")]
+        return tuple(dict.fromkeys([*own, *(name for model in models for name in model.computing_features()), "csa"]))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gather_overrides(cls, values: Any) -> Any:
+        if not isinstance(values, dict):
+            return values
+        terms = {name: value for name, value in values.items() if name in cls.model_fields}
+        overrides = dict(values.get("overrides", ())) | {n: v for n, v in values.items() if n not in terms}
+        for name in overrides:
+            if name not in cls.terms():
+                raise unknown(f"term of {cls.__name__}", name, cls.terms())
+        if dates := dated_tenor(terms.get("tenor")):
+            if terms.get("effective_date") or terms.get("maturity_date"):
+                raise InputError("give the dates in the tenor, or as effective_date and maturity_date, but not both")
+            terms |= {"tenor": None, "effective_date": dates[0], "maturity_date": dates[1]}
+        pairs = ((name, tuple(value) if isinstance(value, list) else value) for name, value in overrides.items())
+        return terms | {"overrides": tuple(sorted(pairs))}
+
+    @model_validator(mode="after")
+    def _complete(self) -> "Trade[C]":
+        if self.tenor is None and self.maturity_date is None:
+            raise InputError("give a tenor, or a maturity_date")
+        if self.effective_date and self.forward_period:
+            raise InputError(f"the tenor {self.tenor} and effective_date both give the start: keep one")
+        own = getattr(self.rules, "currency", self.currency)
+        if self.currency not in (None, own):
+            raise InputError(f"the currency is {self.currency}, but {self.rules.name} is a convention for {own}")
+        if index := getattr(self.rules, "index", None):
+            check_index_currency(index, str(own))
+        object.__setattr__(self, "currency", own or "ZAR")
+        object.__setattr__(self, "overrides", tuple((name, getattr(self.rules, name)) for name, _ in self.overrides))
+        return self
+
+    @property
+    def standard_convention(self) -> str:
+        """The name of the published convention for this product and currency."""
+        raise NotImplementedError
+
+    @cached_property
+    def rules(self) -> C:
+        """The convention that this trade follows, with its overrides."""
+        return cast(C, _overridden(self.convention or self.standard_convention, self.convention_model, self.overrides))
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.side == "long" else -1
+
+    @property
+    def parsed_tenor(self) -> Tenor | None:
+        return parse_tenor(self.tenor) if self.tenor else None
+
+    @property
+    def forward_period(self) -> Period:
+        return parse_tenor(self.tenor).forward_period if self.tenor else Period()
+
+    @property
+    def quote_format(self) -> str | None:
+        """The term that holds the trade's own volatility or premium, if it carries one."""
+        return None
+
+    @property
+    def length_picks_terms(self) -> bool:
+        """Whether a trade of another length might follow another convention, and so cannot share its batch."""
+        return False
+
+    def roll(self, holidays: Holidays = NO_ADDITIONS) -> Roll:
+        """The convention's date rules, on calendars with a user's additions."""
+        return roll(lookup(self.rules, DateRules), holidays)
+
+    def schedule(self, holidays: Holidays = NO_ADDITIONS) -> Schedule:
+        """The trade's dates. Instruments, rate helpers and settlement all use these."""
+        return schedule(
+            self.roll(holidays), self.trade_date, self.parsed_tenor, self.effective_date, self.maturity_date
+        )
+
+    def departures(self) -> Iterator[Departure]:
+        """Where the trade is not the standard one."""
+        standard = lookup(self.standard_convention, self.convention_model)
+        for name in standard.computing_features():
+            if getattr(self.rules, name, None) != getattr(standard, name):
+                yield Departure(name, display(getattr(standard, name)), display(getattr(self.rules, name, None)))
+        for name in ("effective_date", "maturity_date"):
+            if getattr(self, name):
+                yield Departure(name, "from the tenor", str(getattr(self, name)))
+        decimals = getattr(standard, "rate_decimals", None)
+        if decimals and isinstance(self.rate, float) and round_half_up(exact(self.rate), decimals) != exact(self.rate):
+            yield Departure("rate", f"{decimals} decimals", display(self.rate))
+
+    def _repr_html_(self) -> str:
+        fields, apart = type(self).model_fields, ("id", "product", "convention", "overrides")
+        terms = [
+            (name, _term(name, value))
+            for name in fields
+            if name not in apart and ((value := getattr(self, name)) != fields[name].default or name == "side")
+        ]
+        overrides = [(name, f"{display(value)} (override)") for name, value in self.overrides]
+        caption = f"{self.id}: {self.product}" if self.id else self.product
+        return html_table(caption, ("term", "value"), [*terms, ("convention", self.rules.name), *overrides])
+
+
+AnyTrade = Trade[Any]
+
+
+class SpreadTrade(Trade[C], Generic[C]):
+    """A trade whose floating rate may carry a spread, on a notional that may change by period."""
+
+    spread: Spread = 0.0
+    """Added to the floating rate after compounding and rounding."""
+    notionals: Annotated[tuple[Notional, ...], SEVERAL] = ()
+    """For an amortising or accreting trade, each period's notional. A list given as `notional` does the same."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _notional_as_list(cls, values: Any) -> Any:
+        if isinstance(values, dict):
+            given = several(values.get("notional"))
+            if isinstance(given, list | tuple) and len(given) > 1:
+                return values | {"notional": given[0], "notionals": given}
+            if "notional" not in values and (given := several(values.get("notionals"))):
+                return values | {"notional": given[0]}
+            if isinstance(given, list | tuple) and given:
+                return values | {"notional": given[0]}
+        return values
+
+    @model_validator(mode="after")
+    def _notionals_start_at_notional(self) -> "SpreadTrade[C]":
+        if self.notionals and self.notionals[0] != self.notional:
+            raise InputError(f"notionals start at {self.notionals[0]:,.2f}, but the notional is {self.notional:,.2f}")
+        return self
+
+    def departures(self) -> Iterator[Departure]:
+        yield from super().departures()
+        if self.spread:
+            yield Departure("spread", "0", display(self.spread))
+        if len(set(self.notionals)) > 1:
+            yield Departure("notional", "constant", display(self.notionals))

@@ -1,0 +1,69 @@
+"""QuantLib's coupons on our periods, and a cash flow whose amount is a quote."""
+
+from typing import Any
+
+import QuantLib as ql
+
+from zaronia_ql.conventions.rules import AcfrRules
+from zaronia_ql.dates.day_counts import DAYS_IN_YEAR, TIME
+from zaronia_ql.dates.schedules import AccrualPeriod
+from zaronia_ql.dates.serials import to_ql
+from zaronia_ql.values.errors import InputError
+
+
+def check_projectable(rules: AcfrRules) -> None:
+    if rules.averaging == "simple" and (rules.fixing_lag or rules.lockout):
+        raise InputError(
+            "QuantLib cannot project a simple average with a lookback, lockout or shift: use compounded "
+            "averaging. `compound` gives such a period's rate once it is fixed"
+        )
+
+
+def fixing_arguments(rules: AcfrRules) -> dict[str, int]:
+    """Averaging, lookback, lockout and shift, as QuantLib's coupons, swaps and helpers name them."""
+    check_projectable(rules)
+    return {
+        "averagingMethod": ql.RateAveraging.Simple if rules.averaging == "simple" else ql.RateAveraging.Compound,
+        "lookbackDays": rules.fixing_lag or ql.nullInt(),
+        "lockoutDays": rules.lockout,
+        "applyObservationShift": bool(rules.observation_shift),
+    }
+
+
+def overnight_coupon(
+    period: AccrualPeriod, notional: float, index: ql.OvernightIndex, rules: AcfrRules, **options: Any
+) -> ql.OvernightIndexedCoupon:
+    start, end, payment = map(to_ql, period)
+    return ql.OvernightIndexedCoupon(payment, notional, start, end, index, **fixing_arguments(rules), **options)
+
+
+def window_notional(notional: float, period: AccrualPeriod, window: AccrualPeriod, counter: ql.DayCounter) -> float:
+    """The nominal on which a coupon over the window pays the period's own amount."""
+    own, observed = (counter.yearFraction(to_ql(each.start), to_ql(each.end)) for each in (period, window))
+    return float(notional * (own / observed))
+
+
+def term_coupon(
+    period: AccrualPeriod,
+    notional: float,
+    index: ql.IborIndex,
+    counter: ql.DayCounter,
+    bounds: tuple[float, float] | None = None,
+    spread: float = 0.0,
+) -> ql.FloatingRateCoupon:
+    """`bounds` are a cap and a floor."""
+    start, end, payment = map(to_ql, period)
+    terms = (payment, notional, start, end, index.fixingDays(), index, 1.0, spread)
+    if bounds:
+        return ql.CappedFlooredIborCoupon(*terms, *bounds, start, end, counter)
+    return ql.IborCoupon(*terms, start, end, counter)
+
+
+def quoted_cash_flow(rate: ql.QuoteHandle, size: float, day: int) -> ql.CashFlow:
+    """A cash flow of `size` times a live quote: a year's growth of an index that has the quote as its rate."""
+    start = ql.Date(day)
+    growth, none = (ql.YieldTermStructureHandle(ql.FlatForward(start, r, TIME, ql.Simple)) for r in (rate, 0.0))
+    index = ql.EquityIndex(
+        "zaronia-ql adjustment", ql.NullCalendar(), ql.Currency(), growth, none, ql.makeQuoteHandle(1.0)
+    )
+    return ql.IndexedCashFlow(size, index, start, start + DAYS_IN_YEAR, start, True)

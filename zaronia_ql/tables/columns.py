@@ -1,0 +1,84 @@
+"""Columns of rates or amounts in which some cells are something else: `ATM`, or a list."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from zaronia_ql.tables.cells import Coded, Flags, Floats, coded, is_numeric
+from zaronia_ql.tables.table import Table
+from zaronia_ql.tables.units import SPREAD
+from zaronia_ql.values.errors import InputError
+from zaronia_ql.values.strikes import parse_strike
+
+
+class Column(NamedTuple):
+    """One term of every trade: its numbers where it has them, and its other values by code."""
+
+    values: Coded
+    numbers: Floats | None = None
+
+    def at(self, row: int) -> Any:
+        value = self.values.at(row)
+        return (
+            value
+            if value is not None or self.numbers is None or np.isnan(self.numbers[row])
+            else float(self.numbers[row])
+        )
+
+
+def _texts(
+    table: Table, column: str, chosen: Callable[[object], bool], parse: Callable[[str], object]
+) -> tuple[Coded, Flags]:
+    """Those cells of a column of numbers that are something else, such as `ATM` or a list; and their rows."""
+    if column not in table or is_numeric(table.columns[column]):
+        return Coded(np.zeros(len(table), np.int64), [None]), np.zeros(len(table), bool)
+    codes, distinct = coded(table.columns[column])
+    marks = np.array([chosen(cell) for cell in distinct])
+    kept = [cell for cell, mark in zip(distinct, marks, strict=True) if mark]
+    found = dict(table.parse_rows(column, marks[codes], parse))
+    parsed = {codes[row]: value for row, value in found.items()}
+    values = [parsed.get(code) for code in np.flatnonzero(marks).tolist()]
+    return Coded(np.where(marks, np.cumsum(marks) - 1, len(kept))[codes], [*values, None]), marks[codes]
+
+
+def _skipping(usual: Coded, rows: Flags) -> Coded:
+    return Coded(np.where(rows, len(usual.distinct), usual.codes), [*usual.distinct, None])
+
+
+def strikes(table: Table, column: str, usual: Coded) -> Column:
+    """A column of rates that may also say `ATM`."""
+    texts, rows = _texts(table, column, lambda cell: isinstance(cell, str) and cell[:3].upper() == "ATM", parse_strike)
+    basis = usual.mapped(lambda kind: kind is SPREAD)
+    rates = table.rate_array(column, _skipping(usual, rows | basis))
+    if basis.any():  # a basis is often in bp beside rates in percent, so its unit is settled apart
+        units = dict(table.units)
+        rates = np.where(basis, table.rate_array(column, _skipping(usual, rows | ~basis), table.like(column)), rates)
+        table.units |= units
+    return Column(texts, rates)
+
+
+def _lists(table: Table, column: str) -> tuple[Coded, Flags]:
+    """The cells that hold several values. They are left for the trade to read."""
+
+    def unchanged(cell: object) -> object:
+        if any(table.hints[column]):
+            raise InputError("a list cannot take its unit from the header: write each value with its own")
+        return cell
+
+    return _texts(
+        table, column, lambda c: isinstance(c, tuple) or (isinstance(c, str) and (";" in c or "|" in c)), unchanged
+    )
+
+
+def rate_lists(table: Table, column: str, usual: Coded) -> Column:
+    lists, rows = _lists(table, column)
+    return Column(lists, table.rate_array(column, _skipping(usual, rows)))
+
+
+def money(table: Table, column: str, currency: Callable[[int], str]) -> Column:
+    lists, rows = _lists(table, column)
+    amounts, named = table.amounts(column, ~rows)
+    for row in (row for row, name in named.items() if name != currency(row)):
+        table.note(row, f"it is in {named[row]}, but this trade's is in {currency(row)}", column)
+    return Column(lists, amounts)

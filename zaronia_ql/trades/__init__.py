@@ -1,1 +1,0 @@
-"""Trades as plain frozen terms, their dates, and the files that hold them."""

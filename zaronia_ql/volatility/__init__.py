@@ -1,0 +1,1 @@
+"""Option formulas, volatility quotes, and the smiles and surfaces that fit them."""
