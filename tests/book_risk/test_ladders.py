@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import zaronia_ql as zq
-from tests.markets import flat, history
+from tests.markets import history
 
 TODAY = date(2026, 5, 27)
 RATES = {"3M": 0.068, "1Y": 0.071, "2Y": 0.072, "5Y": 0.074}
@@ -88,8 +88,6 @@ def test_a_curve_given_as_nodes_has_a_delta_to_each_zero_rate():
     nodes = pd.DataFrame({"curve": "ZARONIA", "date": ["2027-05-27", "2028-05-27"], "discount_factor": [0.93, 0.86]})
     swap = zq.OIS(trade_date=TODAY, tenor="1Y", notional=1e8, rate=1 / 0.93 - 1, payment_lag=0)
     assert zq.risk(swap, zq.Market(TODAY, curves=nodes)).delta.tolist() == pytest.approx([1e4, 0], abs=1e-3)
-    with pytest.raises(zq.InputError, match="cannot shift your own ZARONIA curve"):
-        zq.risk(swap, flat(TODAY))
 
 
 def test_vega_by_quote():

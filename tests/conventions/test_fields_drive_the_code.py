@@ -6,8 +6,8 @@ import pytest
 
 import zaronia_ql as zq
 from tests import oracle
-from tests.builders.test_ois import CHANGES
 from tests.markets import flat_curve, ql_date
+from tests.products.test_ois_built import CHANGES
 
 TODAY = date(2026, 5, 27)
 OTHERS = CHANGES | {

@@ -106,7 +106,7 @@ class Convention(Frozen):
         )
 
     def _saved_name(self) -> str:
-        return self.kind
+        return f"kind {self.kind}"
 
     def _saved(self) -> dict[str, Any]:
         return self.model_dump()

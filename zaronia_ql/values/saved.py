@@ -40,10 +40,10 @@ def check_version(version: object) -> int:
 
 def _saved_class(name: str) -> Any:
     """A public class by its name, or a convention's model by its kind."""
-    package = sys.modules["zaronia_ql"]
-    return (
-        getattr(package, name) if name in package.__all__ else import_module("zaronia_ql.conventions").KINDS.get(name)
-    )
+    if name.startswith("kind "):
+        return import_module("zaronia_ql.conventions").KINDS.get(name.removeprefix("kind "))
+    package = import_module("zaronia_ql")
+    return getattr(package, name) if name in package.__all__ else None
 
 
 def _restore(name: str, version: int, saved: dict[str, Any]) -> Any:

@@ -150,3 +150,14 @@ def test_a_basis_quote_as_long_as_the_swap_curves(day):
     }
     market, trade = zq.Market(day, quotes=quotes), zq.CCBS(trade_date=day, tenor="5Y", notional=1e6, rate=0.001)
     assert (zq.price(trade, market).npv[0], built_npv(trade, market)) == pytest.approx((0, 0), abs=1e-4)
+
+
+@pytest.mark.parametrize("notional_type", ["constant", "resetting"])
+def test_an_exchange_lag_moves_the_notionals_alone(notional_type):
+    market = quoted("2026-05-27")
+    trade = zq.CCBS(trade_date="2026-05-27", tenor="6M", notional=1e6, rate=0.001, notional_type=notional_type)
+    late = trade.replace(exchange_lag=3)
+    before, after = (zq.cashflows(each, market).query("kind == 'notional'") for each in (trade, late))
+    assert after.amount.tolist() == before.amount.tolist()
+    assert (str(after.payment_date.min().date()), str(after.payment_date.max().date())) == ("2026-06-03", "2026-12-03")
+    assert zq.build(late, market).NPV() == pytest.approx(zq.price(late, market).npv[0], abs=1e-6)

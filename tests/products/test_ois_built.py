@@ -155,3 +155,9 @@ def test_an_index_projects_and_shares_quantlibs_name(name, stock):
     assert index.fixing(ql_date("2026-06-02")) == pytest.approx(
         math.expm1(0.07 / 365) * (360 if name == "SOFR" else 365)
     )
+
+
+@pytest.mark.parametrize("days", [7, 8, 20])
+def test_a_long_observation_shift_is_valued_as_quantlib_does_on_every_date(days):
+    trade = zq.OIS(trade_date=SEASONED.as_of, tenor="3M5Y", notional=1e8, rate=0.07, observation_shift=days)
+    assert zq.price(trade, SEASONED).npv[0] == pytest.approx(zq.build(trade, SEASONED).NPV(), abs=1e-4)

@@ -1,0 +1,166 @@
+"""The live edge: what is built follows its market, and keeps alive what it needs."""
+
+import gc
+import weakref
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+import QuantLib as ql
+
+import zaronia_ql as zq
+from tests.market import desk
+from tests.market.desk import BOOK, TODAY, TRADES, VALUES, npvs
+from tests.markets import flat_curve, ql_date
+
+FOUR_YEARS = ("zaronia_ois", "4Y")
+MOVED = VALUES | {FOUR_YEARS: 0.077, ("zaronia_ois", "1Y"): 0.069, ("aonia_ois", "1Y"): 0.05}
+LATER = ql_date("2028-03-01")
+
+
+def move(quotes):
+    for key, value in MOVED.items():
+        quotes[key].setValue(value)
+
+
+@pytest.mark.parametrize("own", [False, True])
+def test_every_product_follows_its_quotes_outside_activate_and_after_its_market_has_gone(own):
+    quotes = desk.live_quotes()
+    market = desk.market(quotes, desk.bootstrapped(quotes) if own else None)
+    built = [zq.build(trade, market) for trade in BOOK]
+    del market
+    gc.collect()
+    before = [each.NPV() for each in built]
+    move(quotes)
+    after = [each.NPV() for each in built]
+    assert before == pytest.approx(npvs(desk.market()), abs=0.01)
+    assert after == pytest.approx(npvs(desk.market(MOVED)), abs=0.01)
+    assert min(abs(a - b) for a, b in zip(before, after, strict=True)) > 1
+
+
+@pytest.mark.parametrize("own", [False, True])
+def test_a_curve_that_only_quantlib_holds_still_follows(own):
+    quotes = desk.live_quotes()
+    market = desk.market(quotes, desk.bootstrapped(quotes) if own else None)
+    hers = ql.ImpliedTermStructure(market.curve("ZAR_USD_CSA"), ql_date(TODAY))
+    del market
+    gc.collect()
+    move(quotes)
+    assert hers.discount(LATER) == pytest.approx(desk.market(MOVED).curve("ZAR_USD_CSA").discount(LATER), abs=1e-11)
+
+
+@pytest.mark.parametrize(("family", "point"), [("cap", ("2026-11-27", 0.07)), ("swaption", ("2026-05-27", "1Y", 0.07))])
+def test_a_volatility_handle_follows_outside_activate(family, point):
+    quotes, (day, *rest) = desk.live_quotes(), point
+    where = (ql_date(day), *(ql.Period(each) if isinstance(each, str) else each for each in rest))
+    handle = zq.vol_handle(desk.market(quotes), family)
+    gc.collect()
+    move(quotes)
+    with (fresh := desk.market(MOVED)).activate():
+        expected = zq.vol_handle(fresh, family).blackVariance(*where)
+    assert handle.blackVariance(*where) == pytest.approx(expected, rel=1e-10)
+    assert not hasattr(handle, "linkTo")
+
+
+def test_a_dropped_market_is_freed_without_the_collector_and_builds_nothing_more(monkeypatch):
+    quotes = desk.live_quotes()
+    gc.collect()
+    gc.disable()
+    try:
+        market = desk.market(quotes)
+        built = [zq.build(trade, market).NPV() for trade in BOOK], zq.vol_handle(market, "swaption")
+        zq.risk(TRADES["basis"], market)
+        links = weakref.ref(market._live.links)
+        del market, built
+        assert links() is None
+    finally:
+        gc.enable()
+    monkeypatch.setattr(ql, "PiecewiseLogLinearDiscount", lambda *_: pytest.fail("a curve was built"))
+    move(quotes)
+
+
+def test_a_move_builds_one_curve_however_many_shifts_came_before(monkeypatch):
+    market, made, make = desk.market(), [], ql.PiecewiseLogLinearDiscount
+    swap = zq.build(TRADES["basis"], market)
+    zq.risk(BOOK[:5], market)
+    monkeypatch.setattr(ql, "PiecewiseLogLinearDiscount", lambda *arguments: made.append(1) or make(*arguments))
+    market.quote(*FOUR_YEARS).setValue(0.075)
+    assert swap.NPV() == pytest.approx(npvs(market, TRADES["basis"])[0], abs=1e-4)
+    assert len(made) == 1
+
+
+def test_our_handle_cannot_be_relinked_and_hers_moves_both_price_and_build():
+    assert not hasattr(desk.market().curve(), "linkTo")
+    handle = ql.RelinkableYieldTermStructureHandle(flat_curve(TODAY, 0.07))
+    market = desk.market(curve=handle, with_its_quotes=False)
+    built = [zq.build(trade, market) for trade in BOOK]
+    market.curve().linkTo(flat_curve(TODAY, 0.08))
+    expected = npvs(desk.market(curve=flat_curve(TODAY, 0.08), with_its_quotes=False))
+    assert npvs(market) == pytest.approx(expected, abs=1e-6)
+    assert [each.NPV() for each in built] == pytest.approx(expected, abs=0.01)
+    handle.linkTo(flat_curve("2025-05-28"))
+    for value in (built[0].NPV, lambda: npvs(market, BOOK[0])):
+        with pytest.raises(zq.InputError, match="starts on 2025-05-28"):
+            value()
+
+
+def test_a_move_that_sends_no_notice_is_seen_too():
+    rate, handle = ql.SimpleQuote(0.07), ql.RelinkableYieldTermStructureHandle()
+    handle.linkTo(flat_curve(TODAY, rate), False)
+    market = desk.market(curve=handle, with_its_quotes=False)
+    npvs(market)
+    rate.setValue(0.08)
+    assert npvs(market) == pytest.approx(npvs(desk.market(curve=flat_curve(TODAY, 0.08), with_its_quotes=False)))
+
+
+def test_a_handle_ends_where_the_curve_does_unless_it_may_extrapolate():
+    with pytest.raises(RuntimeError, match="past max curve"):
+        desk.market().curve().discount(ql_date("2040-01-03"))
+    assert 0 < desk.market(extrapolate=True).curve().discount(ql_date("2040-01-03")) < 0.5
+
+
+def test_a_bad_quote_is_named_and_leaves_the_other_curves():
+    market = desk.market()
+    swap, bond = (zq.build(TRADES[name], market) for name in ("swap", "bond"))
+    market.quote(*FOUR_YEARS).setValue(7.4)
+    with pytest.raises(RuntimeError, match="the quote zaronia_ois 4Y"):
+        swap.NPV()
+    market.quote(*FOUR_YEARS).reset()
+    with pytest.raises(zq.InputError, match="zaronia_ois 4Y: it has no value"):
+        npvs(market, TRADES["swap"])
+    assert bond.NPV() == pytest.approx(npvs(desk.market(), TRADES["bond"])[0])
+
+
+def test_fixings_and_settings_changed_within_activate_reach_no_report():
+    market = desk.market()
+    with market.activate():
+        zq.index("ZARONIA").addFixing(ql_date(TODAY), 0.2)
+        ql.Settings.instance().evaluationDate = LATER
+        within = npvs(market)
+        assert zq.index("ZARONIA").hasHistoricalFixing(ql_date(TODAY))
+    assert within.tolist() == npvs(market).tolist() == npvs(desk.market()).tolist()
+
+
+def test_an_engine_of_her_own_stays_on_a_bermudan():
+    market, trade = desk.market(), TRADES["bermudan"].replace(csa="ZAR", rate=0.05)
+    option = zq.build(trade, market)
+    no_volatility = ql.Gsr(market.curve(), [], [ql.makeQuoteHandle(1e-6)], [ql.makeQuoteHandle(0.0)], 4.0)
+    option.setPricingEngine(ql.Gaussian1dNonstandardSwaptionEngine(no_volatility))
+    market.quote("usdzar_spot").setValue(18)
+    swap = zq.OIS(trade_date=TODAY, tenor="1Y2Y", notional=1e8, rate=0.05)
+    assert option.NPV() == pytest.approx(npvs(market, swap)[0], abs=1)
+    assert npvs(market, trade)[0] > option.NPV() + 1000
+
+
+@pytest.mark.parametrize("own", [False, True])
+def test_scenarios_are_of_the_market_on_entry(own):
+    quotes = desk.live_quotes()
+    market, scenario = desk.market(quotes, desk.bootstrapped(quotes) if own else None), zq.Scenario.parallel("50bp")
+
+    class Moving(ThreadPoolExecutor):
+        def submit(self, *task):
+            move(quotes)
+            return super().submit(*task)
+
+    with Moving(1) as executor:
+        found = zq.scenario_pnl(BOOK[:5], market, scenario, executor=executor).pnl
+    assert found.tolist() == pytest.approx(zq.scenario_pnl(BOOK[:5], desk.market(), scenario).pnl.tolist(), abs=0.01)
