@@ -34,7 +34,7 @@ class Annuity(Trade[OISConvention]):
 class Annuities(Pricer[Annuity]):
     @classmethod
     def schedule(cls, batch, holidays, problems):
-        return [PeriodRows.of(batch.periods(batch.lead.rules.day_count, holidays, problems)[1])]
+        return [PeriodRows.of(batch.periods(batch.trade.rules.day_count, holidays, problems)[1])]
 
     @cached_property
     def flows(self):

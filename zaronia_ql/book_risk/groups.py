@@ -61,13 +61,13 @@ class Groups:
 
     def of(self, position: Position) -> tuple[csr_array | None, list[str]]:
         """The matrix that adds a position's trades up by group, and those groups' names."""
-        rows, lead = position.batch.rows, position.batch.lead
+        rows, trade = position.batch.rows, position.batch.trade
         if self.column == "id":
             return None, []
         if self.column in ("currency", "product", "side") or (
             not self.book.columns and self.column not in self.book.others
         ):
-            codes, names = np.zeros(len(rows), np.int64), [str(getattr(lead, self.column))]
+            codes, names = np.zeros(len(rows), np.int64), [str(getattr(trade, self.column))]
         else:
             codes, distinct = pd.factorize(self._labels[0][rows])
             names = [self._labels[1][each] for each in distinct.tolist()]
@@ -82,11 +82,11 @@ class Groups:
         self.book.settle(failures, "raise", "A total would leave them out: mend or remove them.")
         keys = list(dict.fromkeys([self.column, "currency", *labels]))
         frames = []
-        for position, buckets, found in parts:
-            names, width = self.of(position)[1], next(iter(found.values())).shape[1]
-            columns = {self.column: np.repeat(names, width), "currency": position.batch.lead.currency}
+        for position, buckets, measures in parts:
+            names, width = self.of(position)[1], next(iter(measures.values())).shape[1]
+            columns = {self.column: np.repeat(names, width), "currency": position.batch.trade.currency}
             columns |= {name: np.tile(np.array(values, object), len(names)) for name, values in buckets.items()}
-            frames.append(pd.DataFrame(columns | {name: values.ravel() for name, values in found.items()}))
+            frames.append(pd.DataFrame(columns | {name: values.ravel() for name, values in measures.items()}))
         whole = pd.concat(frames) if frames else pd.DataFrame(columns=[*keys, *results])
         totals = whole.groupby(keys, sort=False, dropna=False)[list(results)].sum().reset_index()
         return totals.sort_values(self.column, kind="stable", ignore_index=True)
@@ -96,9 +96,9 @@ class Groups:
     ) -> pd.DataFrame:
         """Rows are written straight to their places: sorting millions of them would cost more than the risk."""
         widths = np.zeros(len(self.book.ids), np.int64)
-        kept = [(p, ~np.isin(p.batch.rows, list(failures)), buckets, found) for p, buckets, found in parts]
-        for position, good, _, found in kept:
-            widths[position.batch.rows[good]] += found[results[0]].shape[1]
+        kept = [(p, ~np.isin(p.batch.rows, list(failures)), buckets, measures) for p, buckets, measures in parts]
+        for position, good, _, measures in kept:
+            widths[position.batch.rows[good]] += measures[results[0]].shape[1]
         widths[list(failures)] = 1
         ends = np.cumsum(widths)
         cursor, size = ends - widths, int(widths.sum())
@@ -108,17 +108,17 @@ class Groups:
             [str(error) for error in failures.values()],
             range(len(failures)),
         )
-        for position, good, buckets, found in kept:
-            rows, width = position.batch.rows[good], found[results[0]].shape[1]
+        for position, good, buckets, measures in kept:
+            rows, width = position.batch.rows[good], measures[results[0]].shape[1]
             places = cursor[rows, None] + np.arange(width)
             cursor[rows] += width
             codes[places] = len(texts["error"]) + np.arange(width)
             for name, values in (
-                {"currency": [position.batch.lead.currency] * width, "error": [None] * width} | buckets
+                {"currency": [position.batch.trade.currency] * width, "error": [None] * width} | buckets
             ).items():
                 texts[name].extend(values)
             for name in results:
-                numbers[name][places] = found[name][good] + 0.0
+                numbers[name][places] = measures[name][good] + 0.0
         columns = {name: _spread_out(values, codes) for name, values in texts.items()}
         columns |= {"id": np.repeat(np.array(self.book.ids, object), widths)} | numbers
         order = ("id", "currency", *labels, *results, "error")

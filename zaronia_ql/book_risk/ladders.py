@@ -149,7 +149,7 @@ def vega(trades: TradesLike, market: Market, *, by: str = "id", errors: Errors =
     )
 
     def measure(position: Position, totals: csr_array | None, problems: Problems) -> Part | None:
-        if form := position.batch.lead.quote_format:
+        if form := position.batch.trade.quote_format:
             own = _own_vega(position.batch, form, held.market, problems)
             labels = _labels([("own quote", "", "", form)], names)
             return Part(position, labels, {"vega": own if totals is None else totals @ own})

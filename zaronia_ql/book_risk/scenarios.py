@@ -87,13 +87,13 @@ class Scenario(Frozen):
             table.rates("shift", SPREAD._replace(limit=1.0)),
         )
         table.raise_problems()
-        found = defaultdict(list)
+        by_name = defaultdict(list)
         spellings: dict[str, str | None] = {}
         for name, *shift in zip(*columns, strict=True):
-            found[spellings.setdefault(clean(str(name)).casefold(), name)].append(tuple(shift))
-        if not found:
+            by_name[spellings.setdefault(clean(str(name)).casefold(), name)].append(tuple(shift))
+        if not by_name:
             raise InputError(f"{table.name} has a header and no scenarios: add a row a shift")
-        return [cls(name=name, shifts=tuple(shifts)) for name, shifts in found.items()]
+        return [cls(name=name, shifts=tuple(shifts)) for name, shifts in by_name.items()]
 
     @classmethod
     def history(cls, quotes: QuotesLike, market: Market, horizon: int = 1) -> list[Self]:
@@ -185,6 +185,12 @@ def _key_tenors(curve: str, tenor: str, market: Snapshot) -> tuple[str, ...]:
     return tenors
 
 
+def _nothing_to_shift(instrument: str, tenor: str, market: Snapshot) -> InputError:
+    curve = INSTRUMENTS[instrument].curve if instrument in INSTRUMENTS else None
+    mend = f": give your curve's quotes too, or shift a key rate of {curve}" if curve in market.own_curves else ""
+    return InputError(f"the market has no quote {f'{instrument} {quote_tenor(tenor)}'.strip()} to shift{mend}")
+
+
 def as_shift(scenario: Scenario, market: Snapshot) -> Shift:
     quotes, moves = defaultdict[int, float](float), defaultdict[int, float](float)
     nodes: dict[str, dict[int, float]] = defaultdict(partial(defaultdict, float))
@@ -194,7 +200,7 @@ def as_shift(scenario: Scenario, market: Snapshot) -> Shift:
             if instrument == "mpc":
                 moves[_step(tenor, market)] += size
                 continue
-            places = market.settled(("shifted by", instrument, tenor), partial(_places, instrument, tenor, market))
+            places = market.once(("shifted by", instrument, tenor), partial(_places, instrument, tenor, market))
             for at in places:
                 quotes[at] += size * (market.value(at) if instrument == "usdzar_spot" else 1)
             curves = _moved_on_top(instrument, tenor, places, market)
@@ -206,15 +212,7 @@ def as_shift(scenario: Scenario, market: Snapshot) -> Shift:
                     for key in _key_tenors(name, tenor, market):
                         key_rates[name][key] += size
             if not places and not curves:
-                own = instrument in INSTRUMENTS and INSTRUMENTS[instrument].curve in market.own_curves
-                mend = (
-                    f": give your curve's quotes too, or shift a key rate of {INSTRUMENTS[instrument].curve}"
-                    if own
-                    else ""
-                )
-                raise InputError(
-                    f"the market has no quote {f'{instrument} {quote_tenor(tenor)}'.strip()} to shift{mend}"
-                )
+                raise _nothing_to_shift(instrument, tenor, market)
     except InputError as error:
         raise InputError(f"scenario {scenario.name}: {error}") from None
     return Shift(quotes, nodes=nodes, key_rates=key_rates, steps={_POLICY_INDEX: moves} if moves else {})

@@ -91,7 +91,7 @@ def _like(first: Batch[Any], rows: Indices, timing: Timing, numbers: Mapping[str
         name: numbers[name][rows] if name in numbers else one.repeat(len(rows)) for name, one in first.numbers.items()
     }
     own |= {"spread": np.nan_to_num(own["spread"])} if "spread" in own else {}
-    return Batch(first.lead, rows, Timing(*(each[rows] for each in timing)), own)
+    return Batch(first.trade, rows, Timing(*(each[rows] for each in timing)), own)
 
 
 def batches(book: Book) -> tuple[list[Batch[Any]], Failures]:
@@ -104,18 +104,18 @@ def batches(book: Book) -> tuple[list[Batch[Any]], Failures]:
         groups = [rows for rows in _groups([*keys, alone], size) if not alone[rows[0]]]
         for rows in groups:
             try:
-                lead = Batch.of([book.trade(int(rows[0]))])
+                first = Batch.of([book.trade(int(rows[0]))])
             except InputError:
                 alone[rows] = True
                 continue
             months = timing.months[rows]
-            if lead.lead.length_picks_terms and months.min() < months.max():
+            if first.trade.length_picks_terms and months.min() < months.max():
                 groups += [rows[alike] for alike in _groups([months], len(rows))]
-            elif lead.lead.length_picks_terms and not months[0]:
+            elif first.trade.length_picks_terms and not months[0]:
                 alone[rows] = True
             else:
                 passes = np.split(rows, range(_TRADES_AT_ONCE, len(rows), _TRADES_AT_ONCE))
-                batches += [_like(lead, some, timing, numbers) for some in passes]
+                batches += [_like(first, some, timing, numbers) for some in passes]
     for row in (row for row in np.flatnonzero(alone).tolist() if row not in book.failures):
         try:
             batches.append(Batch.of([book.trade(row)], [row]))

@@ -42,7 +42,7 @@ def convert(
         for row, batch in batches.items():
             try:
                 parts = pricer_of(batch, snapshot, Problems()).convert(by_rate=by_rate, add_spread=add_spread)
-                rows[row] = [*map(_as_row, parts or [Conversion(batch.lead)])]
+                rows[row] = [*map(_as_row, parts or [Conversion(batch.trade)])]
             except InputError as error:
                 failures[row] = error
     book.settle(failures, errors)

@@ -86,7 +86,7 @@ def tabulate(
             for name in {"npv", "amount"} & cells.keys():
                 problems.where(~np.isfinite(cells[name]), "it has no finite value: check its terms", owner)
         failures |= problems.by_row(batch.rows)
-        shared = {name: getattr(batch.lead, name) for name in ("product", "currency") if name in columns}
+        shared = {name: getattr(batch.trade, name) for name in ("product", "currency") if name in columns}
         for owner, cells in tables:
             kept = ~problems.failed(len(batch))[owner] if problems else slice(None)
             parts.append(

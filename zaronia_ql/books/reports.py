@@ -29,7 +29,7 @@ def schedule(trades: TradesLike, *, holidays: HolidaysLike = None, errors: Error
     book, added = read_book(trades), read_holidays(holidays)
 
     def periods(batch: Batch[Any], problems: Problems) -> Sequence[Rows]:
-        rows: Sequence[Rows] = PRODUCTS[batch.lead.product].pricer.schedule(batch, added, problems)
+        rows: Sequence[Rows] = PRODUCTS[batch.trade.product].pricer.schedule(batch, added, problems)
         return rows
 
     return tabulate(book, batches(book), periods, ("id", *_PERIOD, "days", "year_fraction", "notional"), errors)
@@ -85,9 +85,9 @@ def calibration(trades: TradesLike, market: Market, *, errors: Errors = "raise")
 def departures(trades: TradesLike, *, errors: Errors = "raise") -> pd.DataFrame:
     """A row for each way in which a trade is not the market's standard one. A standard trade has none."""
     book = read_book(trades)
-    found, failures = each_trade(book)
+    readable, failures = each_trade(book)
     book.settle(failures, errors)
-    rows = [(row, each) for row, trade in found.items() for each in trade.departures()]
+    rows = [(row, each) for row, trade in readable.items() for each in trade.departures()]
     columns = {name: np.array([getattr(each, name) for _, each in rows], object) for name in Departure._fields}
     return lay_out(
         book, [(np.array([row for row, _ in rows], np.int64), columns)], failures, ("id", *Departure._fields)

@@ -57,7 +57,7 @@ def _fits(source: MarketSurface) -> Iterator[tuple[int, dict[str, object]]]:
     """Each quote's place, and its row."""
     surface = source.fitted()
     for quoted in source.batches:
-        form, batch = quoted.lead.quote_format, quoted.with_terms(**{quoted.lead.quote_format: None})
+        form, batch = quoted.trade.quote_format, quoted.with_terms(**{quoted.trade.quote_format: None})
         pricer = cast(StripPricer[Any], pricer_of(batch, source.market, Problems()))
         value, strip = pricer.value(), pricer.strip
         pricer.problems.raise_first()

@@ -44,7 +44,7 @@ def _optionlets(surface: CapletSurface, source: MarketSurface, links: Links) -> 
     days = np.unique(np.concatenate([[market.today + 1, far], surface.pillars, surface.pillars + 1]))
     strikes = _strike_grid([smile.strikes for smile in surface.smiles])
     rows = [surface.vols(np.full(len(strikes), day), strikes)[0].tolist() for day in days]
-    index = make_index(source.batches[0].lead.rules.index, ql.NullCalendar(), None)
+    index = make_index(source.batches[0].trade.rules.index, ql.NullCalendar(), None)
     dates, quotes = [*map(to_ql, days.tolist())], [[ql.makeQuoteHandle(vol) for vol in row] for row in rows]
     stripped = ql.StrippedOptionlet(
         0, ql.NullCalendar(), ql.Following, index, dates, strikes.tolist(), quotes, TIME, _kind(surface)
@@ -52,9 +52,9 @@ def _optionlets(surface: CapletSurface, source: MarketSurface, links: Links) -> 
     return ql.StrippedOptionletAdapter(stripped)
 
 
-def _swap_index(lead: Any, links: Links) -> ql.SwapIndex:
+def _swap_index(swaption: Any, links: Links) -> ql.SwapIndex:
     """QuantLib's cube finds its at-the-money rates from a swap index: this is the nearest to our swap."""
-    rules, roll = lead.swap_rules, lead.roll(links.inputs.data.holidays)
+    rules, roll = swaption.swap_rules, swaption.roll(links.inputs.data.holidays)
     period, counter = ql.Period(roll.months, ql.Months), day_counter(rules.day_count, roll.calendar)
     shared = (rules.spot_lag, ql_currency(rules.currency), roll.calendar.ql)
     own_counter = day_counter(index_convention(rules.index).day_count, roll.calendar)
@@ -62,8 +62,8 @@ def _swap_index(lead: Any, links: Links) -> ql.SwapIndex:
         f"{rules.index} period", period, *shared, QL_RULE[roll.rule], False, own_counter, links.curve(rules.index)
     )
     length, discount = (
-        ql.Period(lead.parsed_tenor.length.months, ql.Months),
-        discount_curve(rules.currency, lead.rules.csa),
+        ql.Period(swaption.parsed_tenor.length.months, ql.Months),
+        discount_curve(rules.currency, swaption.rules.csa),
     )
     return ql.SwapIndex(
         f"{rules.index} swap", length, *shared, period, QL_RULE[roll.rule], counter, floating, links.curve(discount)
@@ -72,8 +72,8 @@ def _swap_index(lead: Any, links: Links) -> ql.SwapIndex:
 
 def _cube(surface: SwaptionCube, source: MarketSurface, links: Links) -> VolStructure:
     market, quoted = source.market, source.batches
-    lead = quoted[0].lead
-    roll = lead.roll(market.holidays)
+    swaption = quoted[0].trade
+    roll = swaption.roll(market.holidays)
     forwards = {
         (int(m), int(d))
         for batch in quoted
@@ -98,9 +98,9 @@ def _cube(surface: SwaptionCube, source: MarketSurface, links: Links) -> VolStru
         [ql.makeQuoteHandle(each) for each in row]
         for row in (vols - atm[:, :, None]).reshape(-1, len(offsets)).tolist()
     ]
-    leads = sorted((batch.lead for batch in quoted), key=lambda each: each.parsed_tenor.length.years)
-    short = [each for each in leads if each.swap_rules == leads[0].swap_rules][-1]
-    long = leads[-1] if leads[-1].swap_rules != short.swap_rules else short
+    by_length = sorted((batch.trade for batch in quoted), key=lambda each: each.parsed_tenor.length.years)
+    short = [each for each in by_length if each.swap_rules == by_length[0].swap_rules][-1]
+    long = by_length[-1] if by_length[-1].swap_rules != short.swap_rules else short
     cube = ql.InterpolatedSwaptionVolatilityCube(
         ql.SwaptionVolatilityStructureHandle(matrix),
         expiries,

@@ -64,8 +64,8 @@ def convert(
 ) -> None:
     """Turn Jibar swaps and FRAs into ZARONIA OIS of the same value. The output is a trades file."""
     file = o.trades_file(trades, example)
-    found = o.load_market(market, as_of, example, interpolation=interpolation.value, extrapolate=extrapolate)
-    result = zq.convert(file, found, method=method.value, add_spread=add_spread, errors="collect")
+    loaded = o.load_market(market, as_of, example, interpolation=interpolation.value, extrapolate=extrapolate)
+    result = zq.convert(file, loaded, method=method.value, add_spread=add_spread, errors="collect")
     styles = dict.fromkeys(("value_before", "value_after", "compensation"), MONEY) | dict.fromkeys(
         ("spread", "fallback_spread"), FINE_RATE
     )

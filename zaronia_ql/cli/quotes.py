@@ -64,7 +64,7 @@ def quote(
     output: o.Output = None,
 ) -> None:
     """Turn one option's premium, Black or Normal volatility into the other two. With none, use the market's."""
-    found = _market(market, as_of, example, flat_rate)
+    loaded = _market(market, as_of, example, flat_rate)
     terms = _given(
         floor_rate=floor_rate,
         premium_bp=premium_bp,
@@ -75,8 +75,8 @@ def quote(
         currency=currency,
         csa=csa,
     )
-    terms |= {"product": product, "trade_date": found.as_of, "tenor": tenor, "notional": notional, "rate": strike}
-    emit("quote", zq.quote(terms, found).drop(columns=["id", "error"]), form, output, inputs=files_in(market))
+    terms |= {"product": product, "trade_date": loaded.as_of, "tenor": tenor, "notional": notional, "rate": strike}
+    emit("quote", zq.quote(terms, loaded).drop(columns=["id", "error"]), form, output, inputs=files_in(market))
 
 
 def grid(
@@ -135,10 +135,10 @@ def vols(
 ) -> None:
     """Strip the caps and build the swaption cube, and show how each quote is repriced."""
     check_plot(plot)
-    found = o.load_market(market, as_of, example, sabr_beta=sabr_beta)
-    result = zq.vols(found)
+    loaded = o.load_market(market, as_of, example, sabr_beta=sabr_beta)
+    result = zq.vols(loaded)
     if result.empty:
         raise zq.InputError(f"{market} has no volatilities: add a file named vols")
-    draw(plot, lambda: zq.plot_smiles(found))
+    draw(plot, lambda: zq.plot_smiles(loaded))
     styles = dict.fromkeys(("quote", "repriced", "surface_vol"), DECIMAL) | {"fit_error": Style(".1e", "0.0E+00")}
     emit("vols", result, form, output, inputs=files_in(market), styles=styles)

@@ -50,12 +50,12 @@ def risk(
     if key_rates and show != Measure.delta:
         raise zq.InputError("--key-rates gives deltas: leave out --show")
     file = o.trades_file(trades, example)
-    found = o.load_market(market, as_of, example, interpolation=interpolation.value, extrapolate=extrapolate)
+    loaded = o.load_market(market, as_of, example, interpolation=interpolation.value, extrapolate=extrapolate)
     if show == Measure.hedge:
-        result = zq.hedge(file, found)
+        result = zq.hedge(file, loaded)
     else:
         measure = partial(zq.risk, key_rates=key_rates) if show == Measure.delta else getattr(zq, show.value)
-        result = measure(file, found, by=by, errors="collect")
+        result = measure(file, loaded, by=by, errors="collect")
     draw(plot, lambda: zq.plot_ladder(result))
     if form == Format.table and not output and show in (Measure.delta, Measure.vega):
         if count := int((zero := result[show.value].abs() < _HALF_A_CENT).sum()):
@@ -92,16 +92,16 @@ def scenarios(
 ) -> None:
     """Show profit and loss by trade and scenario, or value at risk."""
     book = o.trades_file(trades, example)
-    found = o.load_market(market, as_of, example, interpolation=interpolation.value, extrapolate=extrapolate)
+    loaded = o.load_market(market, as_of, example, interpolation=interpolation.value, extrapolate=extrapolate)
     chosen = [zq.Scenario.parallel(size) for size in parallel or ()]
     chosen += [zq.Scenario.mpc(meeting or 1, size) for meeting, _, size in (each.rpartition("=") for each in mpc or ())]
     chosen += (zq.Scenario.read(file) if file else []) + (
-        zq.Scenario.history(history, found, horizon) if history else []
+        zq.Scenario.history(history, loaded, horizon) if history else []
     )
     if not chosen:
         raise zq.InputError("name the scenarios with --parallel, --mpc, --file or --history")
     by = "currency" if var and by == "id" else by
     with ProcessPoolExecutor(workers) if workers > 1 else nullcontext() as executor:
-        result = zq.scenario_pnl(book, found, chosen, by=by, executor=executor, errors="collect")
+        result = zq.scenario_pnl(book, loaded, chosen, by=by, executor=executor, errors="collect")
     result = zq.value_at_risk(result, var, by=str(result.columns[0])) if var else result
     emit("scenarios", result, form, output, inputs=[book, file, history, *files_in(market)])

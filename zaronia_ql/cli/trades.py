@@ -28,10 +28,10 @@ def _on_a_market(
         output: o.Output = None,
     ) -> None:
         file = o.trades_file(trades, example)
-        found = o.load_market(
+        loaded = o.load_market(
             market, as_of, example, interpolation=interpolation.value, extrapolate=extrapolate, sabr_beta=sabr_beta
         )
-        result = getattr(zq, name)(file, found, errors="collect")
+        result = getattr(zq, name)(file, loaded, errors="collect")
         emit(name, result, form, output, inputs=[file, *files_in(market)], styles=styles, hidden=hidden)
 
     command.__name__, command.__doc__ = name, summary
@@ -132,10 +132,10 @@ def curve(
     check_plot(plot)
     if plot_curve and not plot:
         raise InputError("--plot-curve chooses what --plot draws: add --plot FILE")
-    found = o.load_market(market, as_of, example, interpolation=interpolation.value)
-    result = found.nodes()
+    loaded = o.load_market(market, as_of, example, interpolation=interpolation.value)
+    result = loaded.nodes()
     if result.empty:
         raise InputError(f"{market} has no quotes or curves: add one of those files")
-    draw(plot, lambda: zq.plot_curves(found, plot_curve))
+    draw(plot, lambda: zq.plot_curves(loaded, plot_curve))
     hidden = ["start", "end", "interpolation", "as_of", "format_version", "note"]
     emit("curves", result, form, output, inputs=files_in(market), hidden=hidden)

@@ -47,14 +47,14 @@ class OISQuotes:
     def dates(self, quote: MarketQuote) -> Schedule:
         try:
             dated = self.meeting_dates(quote.tenor)
-            found = self.between(*dated) if dated else schedule(self.roll, self.as_of, parse_tenor(quote.tenor))
-            if found.effective_date < self.as_of:
+            dates = self.between(*dated) if dated else schedule(self.roll, self.as_of, parse_tenor(quote.tenor))
+            if dates.effective_date < self.as_of:
                 raise InputError(f"it starts before the as-of date, {self.as_of}: remove it")
-            if dated and len(found.periods) > 1:
+            if dated and len(dates.periods) > 1:
                 raise InputError("a quote between two dates has one period: give a longer swap by its tenor")
         except InputError as error:
             raise InputError(f"the quote {quote}: {error}") from None
-        return found
+        return dates
 
     def pillar(self, tenor: str | None, dates: Schedule, *, at_maturity: bool) -> tuple[Pillar, ql.SimpleQuote]:
         """A node, and the quote that sets it."""

@@ -125,11 +125,11 @@ def read_history(source: QuotesLike) -> dict[date, list[MarketQuote]]:
     if "date" not in table:
         raise InputError(f"{table.name} has no column date, and so holds no history")
     table.require("date")
-    days, found = table.dates("date"), defaultdict(list)
+    days, by_date = table.dates("date"), defaultdict(list)
     for day, quote in zip(days, _quotes(table, days)[0], strict=True):
         if day:
-            found[day].append(quote)
-    return dict(sorted(found.items()))
+            by_date[day].append(quote)
+    return dict(sorted(by_date.items()))
 
 
 def _quotes(table: Table, days: Sequence[date | None]) -> tuple[list[MarketQuote], dict[int, LiveQuote]]:
@@ -154,8 +154,8 @@ def _quotes(table: Table, days: Sequence[date | None]) -> tuple[list[MarketQuote
     )
     table.raise_problems()
     values = [
-        live[row].value() if row in live else next(filter(None, found), 0.0)
-        for row, found in enumerate(zip(rates, spreads, spots, strict=True))
+        live[row].value() if row in live else next(filter(None, readings), 0.0)
+        for row, readings in enumerate(zip(rates, spreads, spots, strict=True))
     ]
     spot = next((value for name, value in zip(names, values, strict=True) if name == "usdzar_spot"), None)
     in_rand = points_in_rand(

@@ -60,12 +60,12 @@ def solve(
         gaps: Floats = implied(zero_rates) - quotes
         return gaps
 
-    found = root(misses, np.full(len(targets), _FIRST_GUESS), tol=1e-14).x
+    solution = root(misses, np.full(len(targets), _FIRST_GUESS), tol=1e-14).x
     dates = [from_serial(day) for day in knots]
     fits = {
         day: Fit(each.quote.tenor, each.dates.effective_date, each.dates.end, each.quote.value, value)
-        for day, each, value in zip(dates[1:], targets, implied(found).tolist(), strict=True)
+        for day, each, value in zip(dates[1:], targets, implied(solution).tolist(), strict=True)
     }
     check_repriced(name, fits.values())
-    factors = tuple(np.exp(logs(found)).tolist())
+    factors = tuple(np.exp(logs(solution)).tolist())
     return Built(Nodes(curve=name, dates=tuple(dates), discount_factors=factors, linear_segments=linear), fits)

@@ -31,7 +31,7 @@ class CurveSet(ABC):
     as_of: date
     holidays: Holidays
     histories: Mapping[str, Fixings]
-    _settled: dict[Hashable, Any]
+    _once: dict[Hashable, Any]
 
     @abstractmethod
     def curve(self, name: str) -> Curve: ...
@@ -46,11 +46,11 @@ class CurveSet(ABC):
     def fixings(self, index: str) -> Fixings:
         return self.histories.get(index) or Fixings(index=index, rates=())
 
-    def settled(self, key: Hashable, compute: Callable[[], T]) -> T:
+    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
         """What no quote or curve can change, and so is worked out once for a market and all its shifts."""
-        if key not in self._settled:
-            self._settled[key] = compute()
-        return cast(T, self._settled[key])
+        if key not in self._once:
+            self._once[key] = compute()
+        return cast(T, self._once[key])
 
     def discounts(self, name: str, days: Serials) -> tuple[Floats, Failures]:
         """Discount factors for dates from the as-of date on, and why some have none."""

@@ -72,7 +72,7 @@ class OvernightLeg:
     def _day_by_day(self, start: int, end: int, market: CurveSet) -> float:
         """Any period's ACFR, with the curve's overnight forwards for the fixings that are to come."""
         dates, year = (from_serial(start), from_serial(end)), basis(self.rules.index)
-        published = market.settled((self.rules, start, end), lambda: self._published(*dates, market))
+        published = market.once((self.rules, start, end), lambda: self._published(*dates, market))
         if isinstance(published, float):
             return published
         fixings, coming, days = published
@@ -97,7 +97,7 @@ class OvernightLeg:
         (near, _), (far, missing) = (market.discounts(index, days) for days in (unfixed, last))
         growth, first = near / far, start[rows]
         if len(begun := np.flatnonzero(first < today)):
-            growth[begun] *= np.exp(market.settled(("growth", index), lambda: self._log_growth(market))[first[begun]])
+            growth[begun] *= np.exp(market.once(("growth", index), lambda: self._log_growth(market))[first[begun]])
         rate[rows] = (growth - 1) * per_year
         failures = {int(rows[at]): error for at, error in missing.items() if first[at] >= today}
         by_dates: dict[tuple[int, int], list[int]] = {}

@@ -28,11 +28,11 @@ class Problems(dict[int, InputError]):
                 if trade not in self:
                     self[trade] = InputError(message if isinstance(message, str) else message(at))
 
-    def of(self, found: tuple[T, Failures], owner: Indices) -> T:
+    def of(self, result: tuple[T, Failures], owner: Indices) -> T:
         """A result by period, with its failures put down to their trades."""
-        for at, error in found[1].items():
+        for at, error in result[1].items():
             self.add(int(owner[at]), error)
-        return found[0]
+        return result[0]
 
     def failed(self, count: int) -> Flags:
         marks = np.zeros(count, bool)

@@ -88,20 +88,20 @@ def market_files(folder: Path) -> dict[str, Any]:
     """A market folder's files, by the argument of `Market` that each one gives."""
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder: give the one that holds quotes, curves and fixings")
-    found: dict[str, Any] = {}
+    files: dict[str, Any] = {}
     fixings = [path for path in folder.iterdir() if path.is_dir() and key(path.name) == "fixings"]
     for path in table_files(folder):
         name = (_FILES.match(path.stem) or (None,))[0]
         if name == "fixings":
             fixings.append(path)
-        elif name in found:
-            raise InputError(f"{folder} has both {found[name].name} and {path.name}: keep one")
+        elif name in files:
+            raise InputError(f"{folder} has both {files[name].name} and {path.name}: keep one")
         elif name:
-            found[name] = path
+            files[name] = path
         elif meant := _FILES.misspelt(path.stem, ()):
             raise InputError(f"{path} looks like a misspelt {meant}{path.suffix}: rename it")
         elif "trade" not in path.stem.lower():
             warn(f"{path} is not used: a market folder's files are named {', '.join(_FILES.optional)}")
-    if not found and not fixings:
+    if not files and not fixings:
         raise InputError(f"{folder} holds no quotes, curves or fixings: `zaronia-ql template FOLDER` writes an example")
-    return found | ({"fixings": fixings} if fixings else {})
+    return files | ({"fixings": fixings} if fixings else {})

@@ -84,7 +84,7 @@ class Snapshot(CurveSet):
 
     @property
     def state(self) -> State:
-        return self.settled("state", lambda: state(self.as_of, self.histories))
+        return self.once("state", lambda: state(self.as_of, self.histories))
 
     def in_force(self) -> AbstractContextManager[None]:
         """QuantLib's bootstraps and engines take the date from its globals, so those are set from the snapshot."""
@@ -145,7 +145,7 @@ class Snapshot(CurveSet):
 
     def spot_rate(self) -> float:
         """Rand per dollar, for delivery on the spot date."""
-        return parse_fx_rate(self.values[self.settled("spot", lambda: self.data.place("usdzar_spot"))])
+        return parse_fx_rate(self.values[self.once("spot", lambda: self.data.place("usdzar_spot"))])
 
     def forward_fx(self, days: Serials) -> Floats:
         """Rand per dollar for delivery on these days. Spot is for the spot date, not for today."""
@@ -181,7 +181,7 @@ class Snapshot(CurveSet):
     def _overnight(self, name: str, values: list[float], smooth: bool) -> Built:
         """A shifted curve moves through its base's Jacobian where it has one, which is quicker than a bootstrap."""
         quotes = [self.data.quotes[at] for at in self.data.places[name]]
-        helpers = self.settled(
+        helpers = self.once(
             ("helpers", name), lambda: OISCurve(OISQuotes(name, self, self.data.meetings), quotes, smooth=smooth)
         )
         jacobian = self._base and self._base.derived(

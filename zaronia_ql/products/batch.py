@@ -42,17 +42,17 @@ def _timing(trade: AnyTrade) -> list[int]:
 
 @dataclass(frozen=True)
 class Batch(Generic[T]):
-    """Trades that share every term of `lead` but those held here as arrays.
+    """Trades that share every term of `trade` but those held here as arrays.
 
-    All of them give the same terms, so one check of `lead` and the checks on each column cover them all.
+    All of them give the same terms, so one check of `trade` and the checks on each column cover them all.
     """
 
-    lead: T
+    trade: T
     rows: Indices
     """Their places in the book."""
     timing: Timing
     numbers: dict[str, Floats]
-    """Where `lead` is struck at the money, `rate` holds the offsets from it."""
+    """Where `trade` is struck at the money, `rate` holds the offsets from it."""
 
     @staticmethod
     def of(trades: Sequence[AnyTrade], rows: Sequence[int] = (0,)) -> "Batch[Any]":
@@ -68,29 +68,29 @@ class Batch(Generic[T]):
         """With some terms changed: an array gives each trade its own, and anything else is shared."""
         arrays = {name: each for name, each in terms.items() if isinstance(each, np.ndarray)}
         kept = {name: each for name, each in self.numbers.items() if name not in terms}
-        lead = self.lead.replace(**terms | {name: float(each[0]) for name, each in arrays.items()})
-        return Batch(lead, self.rows, self.timing, kept | arrays)
+        trade = self.trade.replace(**terms | {name: float(each[0]) for name, each in arrays.items()})
+        return Batch(trade, self.rows, self.timing, kept | arrays)
 
     def take(self, chosen: Flags | Indices | slice) -> "Batch[T]":
         numbers = {name: values[chosen] for name, values in self.numbers.items()}
-        return Batch(self.lead, self.rows[chosen], Timing(*(each[chosen] for each in self.timing)), numbers)
+        return Batch(self.trade, self.rows[chosen], Timing(*(each[chosen] for each in self.timing)), numbers)
 
     @property
     def horizon(self) -> int:
         """A day by which all its trades have ended, give or take their lags."""
         timing, start = self.timing, np.maximum(self.timing.trade_date, self.timing.effective_date)
-        months = timing.forward_months + timing.months + getattr(self.lead.rules, "default_forward_months", 0)
+        months = timing.forward_months + timing.months + getattr(self.trade.rules, "default_forward_months", 0)
         ends = np.maximum(add_months(start, months) + timing.forward_days + timing.days, timing.maturity_date)
-        return max(int(ends.max()), *(serial(day) for day in vars(self.lead).values() if isinstance(day, date)))
+        return max(int(ends.max()), *(serial(day) for day in vars(self.trade).values() if isinstance(day, date)))
 
     def periods(self, day_count: str, holidays: Holidays, problems: Problems) -> tuple[Schedules, Periods]:
         """The trades' dates, and the periods of those that have usable ones."""
-        roll = self.lead.roll(holidays)
+        roll = self.trade.roll(holidays)
         dates = schedules(self.timing, roll)
         for trade, reason in dates.problems.items():
             problems.add(trade, InputError(reason))
         notional = self.numbers["notional"][dates.trade]
-        if given := getattr(self.lead, "notionals", ()):
+        if given := getattr(self.trade, "notionals", ()):
             counts = np.bincount(dates.trade)
             problems.where(
                 counts != len(given),

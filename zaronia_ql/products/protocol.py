@@ -67,7 +67,7 @@ class Pricer(ABC, Generic[T]):
     @property
     def trade(self) -> T:
         """The terms that the batch shares."""
-        return self.batch.lead
+        return self.batch.trade
 
     @classmethod
     @abstractmethod

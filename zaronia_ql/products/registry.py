@@ -25,5 +25,5 @@ def product_name(text: object) -> str:
 
 
 def pricer_of(batch: Batch[Any], market: Snapshot, problems: Problems, *, past: bool = False) -> Pricer[Any]:
-    pricer: Pricer[Any] = PRODUCTS[batch.lead.product].pricer(batch, market, problems, past)
+    pricer: Pricer[Any] = PRODUCTS[batch.trade.product].pricer(batch, market, problems, past)
     return pricer

@@ -45,8 +45,8 @@ def _own_or_name(given: Any) -> Any:
     if isinstance(given, dict):
         return KINDS[choose("kind", given.get("kind"), KINDS)](**given)
     if isinstance(given, str | PathLike):
-        found = convention(given)
-        return found if ".toml" in str(given).lower() else found.name
+        table = convention(given)
+        return table if ".toml" in str(given).lower() else table.name
     return given
 
 
@@ -74,8 +74,8 @@ def _term(name: str, value: object) -> str:
 
 @lru_cache(maxsize=512)
 def _overridden(base: str | Convention, model: type[Convention], overrides: tuple[tuple[str, Any], ...]) -> Convention:
-    found = lookup(base, model)
-    return found.replace(**dict(overrides)) if overrides else found
+    table = lookup(base, model)
+    return table.replace(**dict(overrides)) if overrides else table
 
 
 class Trade(Frozen, Generic[C]):

@@ -68,9 +68,9 @@ def fit_surface(
 
 def _by_quote(strip: Strip, values: Floats | Serials) -> Floats:
     """Each quote's largest value over its optionlets."""
-    found = np.full(strip.count, -np.inf)
-    np.maximum.at(found, strip.owner, values)
-    return found
+    largest = np.full(strip.count, -np.inf)
+    np.maximum.at(largest, strip.owner, values)
+    return largest
 
 
 def _smile(quotes: _Quotes, members: Indices, strikes: Floats, vols: Floats) -> Smile:

@@ -79,9 +79,9 @@ def implied(
 
     def totals(vol: Floats, rows: Indices | slice) -> tuple[Floats, Floats]:
         own = owner[rows]
-        found = values(model, forward[rows], strike[rows], vol[own] * root_time[rows])
-        value = np.bincount(own, weight[rows] * found.time_value, count).astype(float)
-        return value, np.bincount(own, weight[rows] * found.vega * root_time[rows], count) * vol
+        optionlets = values(model, forward[rows], strike[rows], vol[own] * root_time[rows])
+        value = np.bincount(own, weight[rows] * optionlets.time_value, count).astype(float)
+        return value, np.bincount(own, weight[rows] * optionlets.vega * root_time[rows], count) * vol
 
     # At the money a Normal option's time value is proportional to its volatility, and elsewhere it is less.
     level = np.sqrt(np.abs(forward * strike)) if model == "black" else 1.0

@@ -87,7 +87,7 @@ def _model(text: str) -> str:
 def _values(table: Table) -> list[dict[str, float]]:
     """Each row's quotes by format: `quote` under its `model`, and any in a column named after a format."""
     models = table.parsed("model", _model)
-    found: list[dict[str, float]] = [{} for _ in models]
+    by_format: list[dict[str, float]] = [{} for _ in models]
     for name, usual in zip(QUOTE_FORMATS, (BLACK_VOL, NORMAL_VOL, None), strict=True):
         for column, rows in (("quote", [model == name for model in models]), (name, [True] * len(table))):
             cells = (
@@ -97,15 +97,15 @@ def _values(table: Table) -> list[dict[str, float]]:
             )
             for row, value in enumerate(cells):
                 if value is not None:
-                    found[row][name] = value
-    for row, (cell, quotes) in enumerate(zip(table.cells("quote"), found, strict=True)):
+                    by_format[row][name] = value
+    for row, (cell, quotes) in enumerate(zip(table.cells("quote"), by_format, strict=True)):
         if row in table.problems:
             continue
         if cell is not None and models[row] is None:
             table.note(row, "a volatility needs its model: put black or normal in a column named model")
         elif len(quotes) != 1:
             table.note(row, f"give one quote, under quote or under one of {', '.join(QUOTE_FORMATS)}")
-    return found
+    return by_format
 
 
 def _tenor(expiry: str | None, tenor: str) -> str:

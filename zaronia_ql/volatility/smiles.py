@@ -58,11 +58,11 @@ class Smile(NamedTuple):
             vegaWeighted=False,
             volatilityType=kind,
         )
-        found = Sabr(fit.alpha(), beta, fit.nu(), fit.rho())
+        sabr = Sabr(fit.alpha(), beta, fit.nu(), fit.rho())
         steps = np.arange(np.ceil(self.strikes[0] / _SABR_STEP), self.strikes[-1] / _SABR_STEP) * _SABR_STEP
         grid = np.unique(np.round(np.concatenate([steps, self.strikes]), 12))
         return Smile(
-            grid, np.array([ql.sabrVolatility(origin + k, forward, years, *found, kind) for k in grid.tolist()]), found
+            grid, np.array([ql.sabrVolatility(origin + k, forward, years, *sabr, kind) for k in grid.tolist()]), sabr
         )
 
 
@@ -116,8 +116,8 @@ class SwaptionCube:
             outside[rows] |= beyond
             for years, part in zip(lengths, by_length, strict=True):
                 if len(own := rows[part > 0]):
-                    found, far = self.smiles[day][years].at(offset[own])
-                    vols[own] += share[own] * part[part > 0] * found
+                    on_smile, far = self.smiles[day][years].at(offset[own])
+                    vols[own] += share[own] * part[part > 0] * on_smile
                     outside[own] |= far
         return vols, outside
 

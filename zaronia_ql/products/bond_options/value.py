@@ -50,7 +50,7 @@ class BondOptionPricer(OptionPricer[BondOption]):
 
     @classmethod
     def schedule(cls, batch: Batch[BondOption], holidays: Holidays, problems: Problems) -> list[PeriodRows]:
-        trade, expiry = batch.lead, batch.lead.expiry(holidays)
+        trade, expiry = batch.trade, batch.trade.expiry(holidays)
         settles, premium = serial(trade.settlement_date(expiry, holidays)), trade.premium_day(holidays)
         return [
             PeriodRows(payment_date=settles, notional=trade.notional, expiry_date=serial(expiry), premium_date=premium)

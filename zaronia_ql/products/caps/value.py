@@ -39,7 +39,7 @@ class Caps(StripPricer[CapFloor]):
     @classmethod
     def resolve(cls, batch: Batch[CapFloor], holidays: Holidays, problems: Problems) -> tuple[Schedules, Periods]:
         """The periods that carry an option."""
-        trade, rules = batch.lead, batch.lead.rules
+        trade, rules = batch.trade, batch.trade.rules
         dates, periods = batch.periods(rules.day_count, holidays, problems)
         counts = np.bincount(dates.trade)
         if trade.is_single:
@@ -54,8 +54,8 @@ class Caps(StripPricer[CapFloor]):
     def schedule(cls, batch: Batch[CapFloor], holidays: Holidays, problems: Problems) -> list[PeriodRows]:
         """A caplet's option ends when its rate is set."""
         dates, periods = cls.resolve(batch, holidays, problems)
-        _, expiry = floating_leg(batch.lead.rules, holidays).setting(periods.start, periods.end)
-        premium = batch.lead.premium_dates(batch.timing.trade_date, dates.forward_date, holidays)
+        _, expiry = floating_leg(batch.trade.rules, holidays).setting(periods.start, periods.end)
+        premium = batch.trade.premium_dates(batch.timing.trade_date, dates.forward_date, holidays)
         return [PeriodRows.of(periods, expiry, premium)]
 
     @cached_property

@@ -32,7 +32,7 @@ class BasisSwap(Pricer[CCBS]):
     @classmethod
     def schedule(cls, batch: Batch[CCBS], holidays: Holidays, problems: Problems) -> list[PeriodRows]:
         """Both legs have the same dates. The notional and year fraction are the USD leg's."""
-        return [PeriodRows.of(batch.periods(batch.lead.rules.usd_day_count, holidays, problems)[1])]
+        return [PeriodRows.of(batch.periods(batch.trade.rules.usd_day_count, holidays, problems)[1])]
 
     def _cents(self, amount: float) -> float:
         return float(round_half_up(exact(amount), self.trade.rules.cash_decimals))

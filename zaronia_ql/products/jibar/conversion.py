@@ -62,11 +62,11 @@ def _successor(trade: JibarSwap, left: Leg, rate: float, spread: float, market: 
     back = np.array([-len(left.end) * parse_period(period).months])
     unadjusted = from_serial(add_months(np.array([serial(roll_day)]), back)[0])
     for first, rule in itertools.product((start, unadjusted), ("Backward", "Backward (EOM)", "From start")):
-        found = swap.replace(
+        amortising = swap.replace(
             effective_date=first, notionals=left.notional.tolist(), accrual_period=period, date_generation=rule
         )
-        if found.schedule(market.holidays).dates == wanted:
-            return found
+        if amortising.schedule(market.holidays).dates == wanted:
+            return amortising
     raise InputError("no OIS has the dates on which its notional changes: split it into swaps of constant notional")
 
 

@@ -22,10 +22,10 @@ from zaronia_ql.values.numbers import exact
 class JibarPricer(SwapPricer[JibarSwap]):
     @classmethod
     def accrual_periods(cls, batch: Batch[JibarSwap], holidays: Holidays, problems: Problems) -> Periods:
-        rules = batch.lead.rules
+        rules = batch.trade.rules
         dates, periods = batch.periods(rules.day_count, holidays, problems)
         problems.where(
-            (np.bincount(dates.trade) > 1) & (batch.lead.product == "jibar_fra"),
+            (np.bincount(dates.trade) > 1) & (batch.trade.product == "jibar_fra"),
             f"an FRA has one period of {rules.accrual_period}: check its dates, "
             "set accrual_period and index, or use jibar_swap",
         )

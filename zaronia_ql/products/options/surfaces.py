@@ -38,7 +38,7 @@ class MarketSurface:
     def places(self) -> list[int]:
         """Where its quotes stand among the market's."""
         quotes, key = self.market.data.vols, (self.family, self.currency)
-        return self.market.settled(key, lambda: [at for at, q in enumerate(quotes) if (q.family, q.currency) == key])
+        return self.market.once(key, lambda: [at for at, q in enumerate(quotes) if (q.family, q.currency) == key])
 
     def _trade(self, quote: VolQuote) -> AnyTrade:
         """The option that is quoted, on a notional of 1."""
@@ -67,8 +67,8 @@ class MarketSurface:
                 "or give the trade a black_vol, normal_vol or premium_bp"
             )
         quotes = self.market.vol_values(self.places)
-        batches = self.market.settled(("quoted options", self.family, self.currency), self._batched)
-        return [replace(each, numbers=each.numbers | {each.lead.quote_format: quotes[each.rows]}) for each in batches]
+        batches = self.market.once(("quoted options", self.family, self.currency), self._batched)
+        return [replace(each, numbers=each.numbers | {each.trade.quote_format: quotes[each.rows]}) for each in batches]
 
     def curves(self) -> set[str]:
         """The curves that its quotes are valued on."""
@@ -76,12 +76,12 @@ class MarketSurface:
         def of_quotes() -> set[str]:
             return {name for batch in self.batches for name in self.pricer(batch, self.market, Problems()).curves()}
 
-        return self.market.settled(("quoted on", self.family, self.currency), of_quotes) if self.places else set()
+        return self.market.once(("quoted on", self.family, self.currency), of_quotes) if self.places else set()
 
     def _fit(self) -> Surface:
         market, problems, priced = self.market, Problems(), []
         for batch in self.batches:
-            if (curve := discount_curve(self.currency, batch.lead.rules.csa)) not in market.names:
+            if (curve := discount_curve(self.currency, batch.trade.rules.csa)) not in market.names:
                 raise InputError(
                     f"the volatility quotes are discounted on the {curve} curve, which the market lacks: add it, "
                     "or give the vols file a column csa that names the collateral that they were quoted under"

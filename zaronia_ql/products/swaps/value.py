@@ -30,7 +30,7 @@ def swap_curves(rules: SwapConvention, market: Snapshot) -> set[str]:
 class SwapPricer(Pricer[S]):
     @classmethod
     def accrual_periods(cls, batch: Batch[S], holidays: Holidays, problems: Problems) -> Periods:
-        return batch.periods(batch.lead.rules.day_count, holidays, problems)[1]
+        return batch.periods(batch.trade.rules.day_count, holidays, problems)[1]
 
     @classmethod
     def schedule(cls, batch: Batch[S], holidays: Holidays, problems: Problems) -> list[PeriodRows]:

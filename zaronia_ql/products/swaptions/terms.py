@@ -30,7 +30,7 @@ _ANSWERS = {"true": "yes", "exercised": "yes", "y": "yes", "false": "no", "lapse
 
 
 def _one_or_more(rates: object) -> object:
-    return found if isinstance(found := several(rates), list | tuple) else (rates,)
+    return listed if isinstance(listed := several(rates), list | tuple) else (rates,)
 
 
 def underlying_rules(rules: UnderlyingRules, length: Period) -> SwapConvention:

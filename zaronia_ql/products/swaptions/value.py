@@ -43,7 +43,7 @@ def _wedge_caps(batch: Batch[Swaption], strike: Floats) -> Batch[CapFloor]:
     """The cap and floor straddles of a batch of wedges."""
     numbers = {name: each for name, each in batch.numbers.items() if name != "agreed_premium"}
     numbers |= {"rate": strike, "spread": np.zeros(len(batch))}
-    return Batch(batch.lead.cap_part().replace(rate=0), batch.rows, batch.timing, numbers)
+    return Batch(batch.trade.cap_part().replace(rate=0), batch.rows, batch.timing, numbers)
 
 
 class Swaptions(StripPricer[Swaption]):
@@ -53,14 +53,14 @@ class Swaptions(StripPricer[Swaption]):
 
     @classmethod
     def resolve(cls, batch: Batch[Swaption], holidays: Holidays, problems: Problems) -> tuple[Schedules, Periods]:
-        return batch.periods(batch.lead.swap_rules.day_count, holidays, problems)
+        return batch.periods(batch.trade.swap_rules.day_count, holidays, problems)
 
     @classmethod
     def schedule(cls, batch: Batch[Swaption], holidays: Holidays, problems: Problems) -> list[PeriodRows]:
         dates, periods = cls.resolve(batch, holidays, problems)
-        premium = batch.lead.premium_dates(batch.timing.trade_date, dates.forward_date, holidays)
+        premium = batch.trade.premium_dates(batch.timing.trade_date, dates.forward_date, holidays)
         rows = [PeriodRows.of(periods, dates.forward_date[periods.owner], premium)]
-        if batch.lead.product == "wedge":
+        if batch.trade.product == "wedge":
             (caps,) = Caps.schedule(_wedge_caps(batch, batch.numbers["rate"]), holidays, problems)
             rows.append(replace(caps, premium_date=premium[caps.owner]))
         return rows
