@@ -104,18 +104,15 @@ class Groups:
         cursor, size = ends - widths, int(widths.sum())
         codes, numbers = np.empty(size, np.intp), {name: np.full(size, np.nan) for name in results}
         texts: dict[str, list[Any]] = {name: [None] * len(failures) for name in ("currency", *labels)}
-        texts["error"], codes[cursor[list(failures)]] = (
-            [str(error) for error in failures.values()],
-            range(len(failures)),
-        )
+        texts["error"] = [str(error) for error in failures.values()]
+        codes[cursor[list(failures)]] = range(len(failures))
         for position, good, buckets, measures in kept:
             rows, width = position.batch.rows[good], measures[results[0]].shape[1]
             places = cursor[rows, None] + np.arange(width)
             cursor[rows] += width
             codes[places] = len(texts["error"]) + np.arange(width)
-            for name, values in (
-                {"currency": [position.batch.trade.currency] * width, "error": [None] * width} | buckets
-            ).items():
+            shared = {"currency": [position.batch.trade.currency] * width, "error": [None] * width}
+            for name, values in (shared | buckets).items():
                 texts[name].extend(values)
             for name in results:
                 numbers[name][places] = measures[name][good] + 0.0

@@ -144,9 +144,10 @@ def vega(trades: TradesLike, market: Market, *, by: str = "id", errors: Errors =
     """
     held, names = holdings(trades, market), ("instrument", "tenor", "strike", "format")
     quotes = held.market.data.vols
-    shifted = cache(
-        lambda at, sign: held.market.shifted(Shift(vols={at: sign * _VOL_STEP * _UNITS[quotes[at].format]}))
-    )
+
+    @cache
+    def shifted(at: int, sign: int) -> Snapshot:
+        return held.market.shifted(Shift(vols={at: sign * _VOL_STEP * _UNITS[quotes[at].format]}))
 
     def measure(position: Position, totals: csr_array | None, problems: Problems) -> Part | None:
         if form := position.batch.trade.quote_format:
@@ -156,11 +157,8 @@ def vega(trades: TradesLike, market: Market, *, by: str = "id", errors: Errors =
         if not (places := position.vol_places):
             return None
         markets = [shifted(at, sign) for at in places for sign in (1, -1)]
-        labels = _labels(
-            [(q.instrument, q.tenor, q.strike_text, q.format) for q in (quotes[at] for at in places)], names
-        )
-        return Part(
-            position, labels, {"vega": position.values(markets, _central(len(places), _VOL_STEP), totals, problems)}
-        )
+        rows = [(q.instrument, q.tenor, q.strike_text, q.format) for q in (quotes[at] for at in places)]
+        changes = position.values(markets, _central(len(places), _VOL_STEP), totals, problems)
+        return Part(position, _labels(rows, names), {"vega": changes})
 
     return _measured(held, by, errors, measure, names, ("vega",))

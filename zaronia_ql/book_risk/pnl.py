@@ -93,17 +93,14 @@ def scenario_pnl(
         raise InputError("two scenarios have one name: give each its own")
     held = holdings(trades, market, lambda base: [as_shift(scenario, base) for scenario in chosen])
     groups, names = Groups(held.book, by), [scenario.name for scenario in chosen]
-    totalled, shifts = (
-        [(position, groups.of(position)[0]) for position in held.positions],
-        [*zip(names, held.shifts, strict=True)],
-    )
+    totalled = [(position, groups.of(position)[0]) for position in held.positions]
+    shifts = [*zip(names, held.shifts, strict=True)]
     tasks = [dict(shifts[first : first + _SCENARIOS_AT_ONCE]) for first in range(0, len(shifts), _SCENARIOS_AT_ONCE)]
     if executor is None:
         results = (_profits(totalled, held.market, task) for task in tasks)
     else:
-        results = (
-            future.result() for future in [executor.submit(_profits, totalled, held.market, task) for task in tasks]
-        )
+        futures = [executor.submit(_profits, totalled, held.market, task) for task in tasks]
+        results = (future.result() for future in futures)
     done, failures = list(_with_progress(results, len(tasks))), held.failures
     for task in done:
         failures = task.failures | failures

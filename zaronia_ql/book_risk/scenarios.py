@@ -144,7 +144,8 @@ def _meeting_number(text: str) -> int | None:
 def _step(meeting: str, market: Snapshot) -> int:
     index = index_convention(_POLICY_INDEX)
     calendar = market.calendar(index.calendar)
-    known, number = steps(index, market.data.meetings, calendar, market.as_of), _meeting_number(meeting or "1")
+    known = steps(index, market.data.meetings, calendar, market.as_of)
+    number = _meeting_number(meeting or "1")
     if number is not None and not 0 < number <= len(known):
         raise InputError(f"we know {len(known)} coming meetings, from 1: list more in a file named meetings")
     lag = index.policy_lag or 0

@@ -71,11 +71,9 @@ def _arrays(book: Book) -> tuple[Timing, dict[str, Floats], list[Indices | Flags
         alone |= mapped(name, bool) | (columns[name].numbers is not None and ~np.isnan(columns[name].numbers))  # type: ignore[arg-type]
     numbers = {}
     for name in (name for name in NUMBERS if name in columns):
-        values, given, plain = (
-            mapped(name, as_number),
-            mapped(name, lambda cell: cell is not None),
-            columns[name].numbers,
-        )
+        values = mapped(name, as_number)
+        given = mapped(name, lambda cell: cell is not None)
+        plain = columns[name].numbers
         if plain is not None:
             values, given = np.where(given, values, plain), given | ~np.isnan(plain)
         usual = np.isfinite(values) if name in _SIGNED else (values > 0) & (values < MAX_AMOUNT)

@@ -95,7 +95,9 @@ def confirmations(
     book, added = read_book(trades), read_holidays(holidays)
     trades = all_trades(book)
     own = Table("the trades", range(1, len(book.ids) + 1), {key(name): cells for name, cells in book.others.items()})
-    parties, others, agreements = own.text("party"), own.text("counterparty"), own.dates("masteragreementdate")
+    parties = own.text("party")
+    others = own.text("counterparty")
+    agreements = own.dates("masteragreementdate")
     own.raise_problems()
     agreed = None if master_agreement_date is None else parse_date(master_agreement_date)
     result = [

@@ -27,9 +27,8 @@ _TEXT = ("id", "product", "currency", "kind", "status", "note", "error", "featur
 def _column(name: str, parts: list[tuple[Indices, Columns]], order: Indices | None) -> Any:
     is_date = name.endswith(("_date", "_start", "_end"))
     given = [np.asarray(columns[name]) for _, columns in parts if name in columns]
-    kind = (
-        object if name in _TEXT or any(each.dtype.kind in "OUb" for each in given) else np.int64 if is_date else float
-    )
+    is_text = name in _TEXT or any(each.dtype.kind in "OUb" for each in given)
+    kind = object if is_text else np.int64 if is_date else float
     values = np.full(sum(len(rows) for rows, _ in parts), {object: None, float: np.nan, np.int64: 0}[kind], kind)
     first = 0
     for rows, columns in parts:
@@ -51,19 +50,15 @@ def lay_out(
 ) -> pd.DataFrame:
     """`columns` always stand, in order; a product's further ones follow; `error` comes last."""
     if failures:
-        failed = np.array(list(failures))
-        known = {
-            name: np.array([book.product(row) for row in failures], object) for name in ("product",) if name in columns
-        }
-        parts = [*parts, (failed, known | {"error": np.array([str(error) for error in failures.values()], object)})]
+        cells = {"error": np.array([str(error) for error in failures.values()], object)}
+        if "product" in columns:
+            cells["product"] = np.array([book.product(row) for row in failures], object)
+        parts = [*parts, (np.array(list(failures)), cells)]
     rows = np.concatenate([np.empty(0, np.int64), *(each for each, _ in parts)])
     order = None
     if sort_by or (np.diff(rows) < 0).any():
-        order = (
-            np.lexsort((np.asarray(_column(sort_by, parts, None)), rows))
-            if sort_by
-            else np.argsort(rows, kind="stable")
-        )
+        within = [np.asarray(_column(sort_by, parts, None))] if sort_by else []
+        order = np.lexsort([*within, rows])
     names = dict.fromkeys([*columns, *(name for _, each in parts for name in each if name != "error"), "error"])
     ids = pd.Series(np.array(book.ids, object)[rows if order is None else rows[order]], dtype=object)
     return pd.DataFrame({name: ids if name == "id" else _column(name, parts, order) for name in names}, copy=False)

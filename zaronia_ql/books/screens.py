@@ -57,27 +57,31 @@ def _fits(source: MarketSurface) -> Iterator[tuple[int, dict[str, object]]]:
     """Each quote's place, and its row."""
     surface = source.fitted()
     for quoted in source.batches:
-        form, batch = quoted.trade.quote_format, quoted.with_terms(**{quoted.trade.quote_format: None})
+        form = quoted.trade.quote_format
+        batch = quoted.with_terms(**{quoted.trade.quote_format: None})
         pricer = cast(StripPricer[Any], pricer_of(batch, source.market, Problems()))
         value, strip = pricer.value(), pricer.strip
         pricer.problems.raise_first()
         last_optionlet = dict(zip(strip.owner.tolist(), range(len(strip.owner)), strict=True))
         for trade, at in last_optionlet.items():
-            quote = source.market.data.vols[place := source.places[batch.rows[trade]]]
-            repriced, sabr = getattr(value, form)[trade], surface.smile(strip.expiry[at], strip.length[at]).sabr
-            head = {
+            place = source.places[batch.rows[trade]]
+            quote = source.market.data.vols[place]
+            repriced = getattr(value, form)[trade]
+            sabr = surface.smile(strip.expiry[at], strip.length[at]).sabr
+            row = {
                 "instrument": quote.instrument,
                 "currency": quote.currency,
                 "tenor": quote.tenor,
                 "rate": value.rate[trade],
-            }
-            fit = {"format": form, "quote": quote.value, "repriced": repriced, "fit_error": repriced - quote.value}
-            on_surface = {
+                "format": form,
+                "quote": quote.value,
+                "repriced": repriced,
+                "fit_error": repriced - quote.value,
                 "premium_bp": value.premium_bp[trade],
                 "model": surface.model,
                 "surface_vol": pricer.quoted.vol[at],
             }
-            yield place, head | fit | on_surface | (sabr._asdict() if sabr else {})
+            yield place, row | (sabr._asdict() if sabr else {})
 
 
 def vols(market: Market) -> pd.DataFrame:

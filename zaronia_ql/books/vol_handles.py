@@ -23,14 +23,11 @@ from zaronia_ql.quantlib.types import VolHandle, VolStructure
 from zaronia_ql.values.errors import choose
 from zaronia_ql.values.numbers import MAX_RATE
 from zaronia_ql.values.periods import MAX_YEARS
+from zaronia_ql.volatility.formulas import QL_MODEL
 from zaronia_ql.volatility.quotes import Family
 from zaronia_ql.volatility.smiles import CapletSurface, Surface, SwaptionCube
 
 _MONTHS_IN_YEAR = 12
-
-
-def _kind(surface: Surface) -> int:
-    return int(ql.Normal if surface.model == "normal" else ql.ShiftedLognormal)
 
 
 def _strike_grid(strikes: Iterable[Floats]) -> Floats:
@@ -45,9 +42,10 @@ def _optionlets(surface: CapletSurface, source: MarketSurface, links: Links) -> 
     strikes = _strike_grid([smile.strikes for smile in surface.smiles])
     rows = [surface.vols(np.full(len(strikes), day), strikes)[0].tolist() for day in days]
     index = make_index(source.batches[0].trade.rules.index, ql.NullCalendar(), None)
-    dates, quotes = [*map(to_ql, days.tolist())], [[ql.makeQuoteHandle(vol) for vol in row] for row in rows]
+    dates = [*map(to_ql, days.tolist())]
+    quotes = [[ql.makeQuoteHandle(vol) for vol in row] for row in rows]
     stripped = ql.StrippedOptionlet(
-        0, ql.NullCalendar(), ql.Following, index, dates, strikes.tolist(), quotes, TIME, _kind(surface)
+        0, ql.NullCalendar(), ql.Following, index, dates, strikes.tolist(), quotes, TIME, QL_MODEL[surface.model]
     )
     return ql.StrippedOptionletAdapter(stripped)
 
@@ -61,10 +59,8 @@ def _swap_index(swaption: Any, links: Links) -> ql.SwapIndex:
     floating = ql.IborIndex(
         f"{rules.index} period", period, *shared, QL_RULE[roll.rule], False, own_counter, links.curve(rules.index)
     )
-    length, discount = (
-        ql.Period(swaption.parsed_tenor.length.months, ql.Months),
-        discount_curve(rules.currency, swaption.rules.csa),
-    )
+    length = ql.Period(swaption.parsed_tenor.length.months, ql.Months)
+    discount = discount_curve(rules.currency, swaption.rules.csa)
     return ql.SwapIndex(
         f"{rules.index} swap", length, *shared, period, QL_RULE[roll.rule], counter, floating, links.curve(discount)
     )
@@ -93,7 +89,7 @@ def _cube(surface: SwaptionCube, source: MarketSurface, links: Links) -> VolStru
     vols = surface.vols(*(each.ravel() for each in grid))[0].reshape(grid[0].shape)
     atm = vols[:, :, int(np.flatnonzero(offsets == 0)[0])]
     axes = (to_ql(market.as_of), roll.forward_calendar.ql, rule, [to_ql(day) for day in days], lengths)
-    matrix = ql.SwaptionVolatilityMatrix(*axes, ql.Matrix(atm.tolist()), TIME, True, _kind(surface))
+    matrix = ql.SwaptionVolatilityMatrix(*axes, ql.Matrix(atm.tolist()), TIME, True, QL_MODEL[surface.model])
     spreads = [
         [ql.makeQuoteHandle(each) for each in row]
         for row in (vols - atm[:, :, None]).reshape(-1, len(offsets)).tolist()

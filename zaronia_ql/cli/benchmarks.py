@@ -75,7 +75,8 @@ def benchmark(
     if example == (transactions is not None):
         raise zq.InputError("name a file of transactions, or try --example, but not both")
     if transactions is None:
-        transactions, market = EXAMPLE_FOLDER / "transactions.csv", EXAMPLE_FOLDER / "market-rates.csv"
+        transactions = EXAMPLE_FOLDER / "transactions.csv"
+        market = EXAMPLE_FOLDER / "market-rates.csv"
         repo, fras = repo or str(market), fras or market
         say(f"These figures are illustrative: the transactions in {transactions} are made up.")
     result = zq.benchmark(

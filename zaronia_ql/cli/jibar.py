@@ -34,7 +34,8 @@ def fallback(
     result = zq.fallback(
         fixings, fixing_date, tenor, payment_date=payment_date, spread=spread, convention=convention, holidays=holidays
     )
-    frame, inputs = result.daily if daily else result.to_frame(), [fixings, holidays, *files_in(fixings)]
+    frame = result.daily if daily else result.to_frame()
+    inputs = [fixings, holidays, *files_in(fixings)]
     emit(
         "fallback",
         frame,

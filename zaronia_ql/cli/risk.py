@@ -95,9 +95,8 @@ def scenarios(
     loaded = o.load_market(market, as_of, example, interpolation=interpolation.value, extrapolate=extrapolate)
     chosen = [zq.Scenario.parallel(size) for size in parallel or ()]
     chosen += [zq.Scenario.mpc(meeting or 1, size) for meeting, _, size in (each.rpartition("=") for each in mpc or ())]
-    chosen += (zq.Scenario.read(file) if file else []) + (
-        zq.Scenario.history(history, loaded, horizon) if history else []
-    )
+    chosen += zq.Scenario.read(file) if file else []
+    chosen += zq.Scenario.history(history, loaded, horizon) if history else []
     if not chosen:
         raise zq.InputError("name the scenarios with --parallel, --mpc, --file or --history")
     by = "currency" if var and by == "id" else by

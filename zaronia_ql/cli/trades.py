@@ -103,14 +103,14 @@ def confirm(
     import pandas as pd
 
     file = o.trades_file(trades, example)
-    found = zq.confirmations(
+    confirmed = zq.confirmations(
         file, party=party, counterparty=counterparty, master_agreement_date=master_agreement_date, holidays=holidays
     )
     if form == Format.table and output is None:
-        print(printable("\n\n".join(map(str, found))))
+        print(printable("\n\n".join(map(str, confirmed))))
     else:
-        emit("confirmations", pd.concat([each.to_frame() for each in found]), form, output, inputs=[file, holidays])
-    if any(each.missing for each in found):
+        emit("confirmations", pd.concat([each.to_frame() for each in confirmed]), form, output, inputs=[file, holidays])
+    if any(each.missing for each in confirmed):
         raise typer.Exit(1)
 
 

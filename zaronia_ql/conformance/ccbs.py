@@ -32,10 +32,8 @@ def _legs(context: Context) -> Iterator[Figure]:
     market = Market(
         trade.trade_date, curves=curves | {USD_CSA: curves["ZARONIA"]}, quotes={"usdzar_spot": {"": trade.fx_rate}}
     )
-    swap, unadjusted = (
-        build(trade, market, rounded=True),
-        build(trade.replace(business_day_convention="Unadjusted"), market),
-    )
+    swap = build(trade, market, rounded=True)
+    unadjusted = build(trade.replace(business_day_convention="Unadjusted"), market)
     for leg, (currency, index) in enumerate(_INDEXES.items()):
         coupons = _coupons(swap, leg)
         with market.activate():

@@ -116,9 +116,9 @@ def figures(
             )
 
 
-def or_failure(source: str, example: str, found: Iterator[Figure]) -> Iterator[Figure]:
+def or_failure(source: str, example: str, figures: Iterator[Figure]) -> Iterator[Figure]:
     """An example's figures. One that cannot run, as under a user's convention, fails with its reason."""
     try:
-        yield from found
+        yield from figures
     except (InputError, RuntimeError) as error:
         yield Figure(source, f"{example}: the example runs", "yes", "no", note=str(error))

@@ -48,7 +48,8 @@ def _sub_periods(name: str, example: Mapping[str, Any], coupon: Any) -> Iterator
     yield Figure(source, f"{name}: printed overnight periods with our dates and days", len(rows), agree)
     for start, end, days, _ in example["days"]:
         if str(start) in errata:
-            check, note = f"{name}: days from {start} to {end}", "the printed factor uses the right count"
+            check = f"{name}: days from {start} to {end}"
+            note = "the printed factor uses the right count"
             yield Figure(source, check, days, ours.get(start, (None, None))[1], right=errata[str(start)], note=note)
 
 

@@ -45,7 +45,8 @@ def _example(name: str, example: Mapping[str, Any], context: Context) -> Iterato
     computed |= {"forward_date": trade.schedule().forward_date, "unadjusted_end": leg_dates(unadjusted)["accrual_end"]}
     yield from example_figures(name, example, computed, leg[0], "ZARONIA", context)
     if example["complete"] and "amount" in example:
-        source, settled = (f"{PAPER}, {example['amount']['at']}", float(cashflows(trade, after)["amount"].iloc[0]))
+        source = f"{PAPER}, {example['amount']['at']}"
+        settled = float(cashflows(trade, after)["amount"].iloc[0])
         yield Figure(source, f"{name}: cash flow as `cashflows` settles it", example["amount"]["printed"], settled)
 
 

@@ -57,7 +57,7 @@ def validate(*, conventions: Any = (), fixings: FixingsLike = None, against: Tab
         own = each if isinstance(each, Convention) else convention(each)
         stand_ins[_replaced(own)] = own
     context = Context(stand_ins, {} if fixings is None else read_histories(fixings, "ZARONIA"))
-    found = [figure for suite in _SUITES for figure in suite(context)]
+    figures = [figure for suite in _SUITES for figure in suite(context)]
     if idle := [own.name for name, own in stand_ins.items() if name not in stand_ins.names]:
         raise InputError(
             f"no worked example would test {', '.join(idle)}: they use {', '.join(sorted(stand_ins.names))}"
@@ -65,7 +65,7 @@ def validate(*, conventions: Any = (), fixings: FixingsLike = None, against: Tab
     return Report(
         [
             (each.source, each.check, str(each.printed), each.shown, each.status, each.difference, each.note)
-            for each in (found if against is None else compared(found, against))
+            for each in (figures if against is None else compared(figures, against))
         ],
         columns=["source", "check", "printed", "computed", "status", "difference", "note"],
     )

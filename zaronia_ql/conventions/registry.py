@@ -71,17 +71,17 @@ def _read(path: Path, find: Callable[[str], Convention]) -> list[Convention]:
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}") from None
     citation = {part: document.pop(part) for part in _CITATION if part in document} or {"paper": path.name}
-    found: dict[str, Convention] = {}
+    tables: dict[str, Convention] = {}
     for name, rows in document.items():
         if not isinstance(rows, dict):
             raise InputError(f"{path}: put {name} under a heading that names the convention, such as [MY-OIS]")
         try:
-            found[name] = _entry(name, rows, citation, lambda base: found.get(base) or find(base))
+            tables[name] = _entry(name, rows, citation, lambda base: tables.get(base) or find(base))
         except InputError as error:
             raise InputError(f"{path}, [{name}]: {error}") from None
-    if not found:
+    if not tables:
         raise InputError(f"{path} holds no convention: start one with a heading such as [MY-OIS]")
-    return list(found.values())
+    return list(tables.values())
 
 
 def _by_name(conventions: list[Convention], name: str) -> Convention:
@@ -94,10 +94,10 @@ def _by_name(conventions: list[Convention], name: str) -> Convention:
 @cache
 def published() -> tuple[Convention, ...]:
     """Every convention that ships with the library."""
-    found: list[Convention] = []
+    tables: list[Convention] = []
     for path in sorted(_published_folder().glob("*.toml")):
-        found.extend(_read(path, partial(_by_name, found)))
-    return tuple(found)
+        tables.extend(_read(path, partial(_by_name, tables)))
+    return tuple(tables)
 
 
 @cache
@@ -115,19 +115,19 @@ def convention(name: str | PathLike[str], /, **overrides: Any) -> Any:
         own = _read(Path(file), _find)
         if len(own) > 1 and not chosen:
             raise InputError(f"{file} holds {len(own)} conventions: name one, as in {file}#{own[0].name}")
-        found = _by_name(own, chosen) if chosen else own[0]
+        table = _by_name(own, chosen) if chosen else own[0]
     else:
-        found = _find(file)
-    return found.replace(**overrides) if overrides else found
+        table = _find(file)
+    return table.replace(**overrides) if overrides else table
 
 
 def lookup(name: str | PathLike[str] | Convention, model: type[C]) -> C:
     """As `convention`, for a caller that needs one kind."""
-    found = name if isinstance(name, Convention) else convention(name)
-    if not isinstance(found, model):
+    table = name if isinstance(name, Convention) else convention(name)
+    if not isinstance(table, model):
         others = ", ".join(each.name for each in published() if isinstance(each, model))
-        raise InputError(f"{found.name} is a convention of kind {found.kind}, which does not fit here: use {others}")
-    return found
+        raise InputError(f"{table.name} is a convention of kind {table.kind}, which does not fit here: use {others}")
+    return table
 
 
 def json_schema() -> dict[str, Any]:

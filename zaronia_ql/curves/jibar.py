@@ -60,7 +60,8 @@ def _periods(tenor: str, leg: JibarLeg, market: CurveSet) -> tuple[AccrualPeriod
 def _anchor(quotes: Sequence[MarketQuote], leg: JibarLeg, market: CurveSet) -> list[MarketQuote]:
     """Today's fixing as a deposit, where no deposit stands for it."""
     tenor = leg.rules.accrual_period
-    fixing, end = market.fixings(leg.rules.index).by_date.get(market.as_of), _periods(tenor, leg, market)[0].end
+    fixing = market.fixings(leg.rules.index).by_date.get(market.as_of)
+    end = _periods(tenor, leg, market)[0].end
     deposits = [_periods(each.tenor, leg, market)[-1].end for each in quotes if each.instrument == "jibar_deposit"]
     if fixing is None or any(abs(end - each) < _APART for each in deposits):
         return []

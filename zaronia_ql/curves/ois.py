@@ -28,7 +28,10 @@ class OISQuotes:
     """Turns one index's quotes into dates and helpers."""
 
     def __init__(self, name: str, market: CurveSet, meetings: Sequence[date]) -> None:
-        self.name, self.as_of, self.meetings, self.terms = name, market.as_of, meetings, index_convention(name)
+        self.name = name
+        self.as_of = market.as_of
+        self.meetings = meetings
+        self.terms = index_convention(name)
         self.rules = lookup(str(self.terms.swap), OISConvention)
         self.roll = roll(self.rules, market.holidays)
         self.calendar = market.calendar(self.terms.calendar)

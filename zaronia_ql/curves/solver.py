@@ -42,11 +42,10 @@ def solve(
     refuse_shared_ends(name, [(from_serial(each.days.max()), each.quote.tenor) for each in targets])
     targets = sorted(targets, key=lambda each: int(each.days.max()))
     knots = np.array([serial(as_of), *(each.days.max() for each in targets)])
-    years, days = (knots[1:] - knots[0]) / DAYS_IN_YEAR, np.concatenate([each.days for each in targets])
-    cuts, quotes = (
-        np.cumsum([len(each.days) for each in targets])[:-1],
-        np.array([each.quote.value for each in targets]),
-    )
+    years = (knots[1:] - knots[0]) / DAYS_IN_YEAR
+    days = np.concatenate([each.days for each in targets])
+    cuts = np.cumsum([len(each.days) for each in targets])[:-1]
+    quotes = np.array([each.quote.value for each in targets])
     linear = 0 if smooth and len(targets) > 1 else None
 
     def logs(zero_rates: Floats) -> Floats:

@@ -47,7 +47,8 @@ def _holidays(centre: str) -> frozenset[int]:
     listed = stock.holidayList(ql.Date(serial(zajo.FIRST_DAY)), ql.Date(SPAN - 2))
     # What a user did to QuantLib's shared calendar must not decide ours by the order of two calls.
     days, added, removed = (
-        {day.serialNumber() for day in found} for found in (listed, stock.addedHolidays(), stock.removedHolidays())
+        {day.serialNumber() for day in holidays}
+        for holidays in (listed, stock.addedHolidays(), stock.removedHolidays())
     )
     ours = set(map(serial, australia.MISSING_FROM_QUANTLIB)) if centre == "AUSY" else set()
     return frozenset((days - added) | removed | ours)
@@ -123,8 +124,8 @@ class Calendar:
 
     def business_days(self, first: date, last: date) -> list[date]:
         """The open days from `first` to `last`, both included."""
-        found = self._days[self._at_or_after[serial(first)] : self._at_or_before[serial(last)] + 1]
-        return [from_serial(day) for day in found.tolist()]
+        days = self._days[self._at_or_after[serial(first)] : self._at_or_before[serial(last)] + 1]
+        return [from_serial(day) for day in days.tolist()]
 
 
 @lru_cache(maxsize=64)

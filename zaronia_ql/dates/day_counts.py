@@ -37,8 +37,8 @@ def year_fractions(name: str, calendar: Calendar, starts: Serials, ends: Serials
         return (ends - starts) / ACTUAL_BASIS[name]
     pairs = list(zip(starts.tolist(), ends.tolist(), strict=True))
     counter = day_counter(name, calendar)
-    found = {pair: counter.yearFraction(ql.Date(pair[0]), ql.Date(pair[1])) for pair in set(pairs)}
-    return np.array([found[pair] for pair in pairs], float)
+    fractions = {pair: counter.yearFraction(ql.Date(pair[0]), ql.Date(pair[1])) for pair in set(pairs)}
+    return np.array([fractions[pair] for pair in pairs], float)
 
 
 def year_fraction(name: str, calendar: Calendar, start: date, end: date) -> Fraction:

@@ -230,14 +230,14 @@ def schedule(
     """The dates of one trade."""
     forward, length = tenor or (Period(), Period())
     explicit = (serial(day) if day else 0 for day in (effective_date, maturity_date))
-    found = schedules(Timing(*np.array([serial(trade_date), *forward, *length, *explicit])[:, None]), rules)
-    if found.problems:
-        raise InputError(found.problems[0])
-    columns = (map(from_serial, days.tolist()) for days in (found.start, found.end, found.payment))
+    dates = schedules(Timing(*np.array([serial(trade_date), *forward, *length, *explicit])[:, None]), rules)
+    if dates.problems:
+        raise InputError(dates.problems[0])
+    columns = (map(from_serial, days.tolist()) for days in (dates.start, dates.end, dates.payment))
     return Schedule(
-        from_serial(found.forward_date[0]),
-        from_serial(found.effective_date[0]),
-        from_serial(found.roll_day[0]),
-        bool(found.end_of_month[0]),
+        from_serial(dates.forward_date[0]),
+        from_serial(dates.effective_date[0]),
+        from_serial(dates.roll_day[0]),
+        bool(dates.end_of_month[0]),
         tuple(map(AccrualPeriod, *columns)),
     )

@@ -18,12 +18,12 @@ _SUNDAY = 6
 def holidays() -> dict[date, str]:
     """Every public holiday with its reason."""
     data = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
-    found: dict[date, str] = {}
+    reasons: dict[date, str] = {}
     for year in range(FIRST_DAY.year, LAST_YEAR + 1):
         for month_day, reason in data["fixed"].items():
             day = date.fromisoformat(f"{year}-{month_day}")
-            found[day] = reason
+            reasons[day] = reason
             if day.weekday() == _SUNDAY:
-                found[day + timedelta(1)] = f"{reason} fell on a Sunday"
-        found |= {easter(year) + timedelta(int(offset)): reason for offset, reason in data["easter"].items()}
-    return found | {date.fromisoformat(day): reason for day, reason in data["proclaimed"].items()}
+                reasons[day + timedelta(1)] = f"{reason} fell on a Sunday"
+        reasons |= {easter(year) + timedelta(int(offset)): reason for offset, reason in data["easter"].items()}
+    return reasons | {date.fromisoformat(day): reason for day, reason in data["proclaimed"].items()}

@@ -42,7 +42,8 @@ def windows(
     latest earlier fixing date that is known in time, so the whole window moves back.
     """
     calendar = _calendar(rules, holidays)
-    start, deadline = calendar.advanced(fixing, -rules.offset_lag), calendar.advanced(payment, -rules.observation_lag)
+    start = calendar.advanced(fixing, -rules.offset_lag)
+    deadline = calendar.advanced(payment, -rules.observation_lag)
     while (late := (end := _tenor_end(rules, tenor, start, calendar)) > deadline).any():
         start = np.where(late, calendar.advanced(start, -1), start)
     return start, end
@@ -91,7 +92,8 @@ def fallback(
     `payment_date` is one tenor after the fixing by default. `spread` replaces the table's, which is second-hand.
     `overrides` change the table's other rows, such as `acfr_decimals`.
     """
-    rules, day = lookup(convention, FallbackConvention).replace(**overrides), parse_date(fixing_date)
+    rules = lookup(convention, FallbackConvention).replace(**overrides)
+    day = parse_date(fixing_date)
     published, added = rules.spread(tenor), read_holidays(holidays)
     calendar, fixing = _calendar(rules, added), np.array([serial(day)])
     if not calendar.is_open(day):
@@ -101,7 +103,7 @@ def fallback(
         raise InputError(f"the payment date, {paid}, is before the fixing date, {day}: check both")
     start, end = (from_serial(each[0]) for each in windows(rules, tenor, fixing, np.array([serial(paid)]), added))
     margin = published if spread is None else parse_rate(spread, MAX_SPREAD)
-    found = compound(
+    compounded = compound(
         fixings, start, end, index=rules.index, spread=margin, holidays=added, acfr_decimals=rules.acfr_decimals
     )
     return FallbackRate(
@@ -111,10 +113,10 @@ def fallback(
         record_date=calendar.advance(start, rules.offset_lag),
         start=start,
         end=end,
-        factor=found.factor,
-        acfr=found.acfr,
-        unrounded_acfr=found.unrounded_acfr,
+        factor=compounded.factor,
+        acfr=compounded.acfr,
+        unrounded_acfr=compounded.unrounded_acfr,
         spread=margin,
-        rate=found.rate,
-        daily=found.daily,
+        rate=compounded.rate,
+        daily=compounded.daily,
     )

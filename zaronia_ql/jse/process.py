@@ -111,7 +111,8 @@ def jse_marks(
         raise InputError("the example has its own folder: leave yours out")
     if as_of is None and not example:
         raise InputError("give a folder and the as-of date, or try the example")
-    day, chosen = parse_date(EXAMPLE_DATE if as_of is None else as_of), choose("kind", kind, get_args(Kind))
+    day = parse_date(EXAMPLE_DATE if as_of is None else as_of)
+    chosen = choose("kind", kind, get_args(Kind))
     collect = collects(errors)
     rules = lookup(convention, BondOptionConvention)
     inputs = _gathered(EXAMPLE_FOLDER if example else folder, inputs, chosen)

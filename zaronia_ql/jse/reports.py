@@ -74,7 +74,8 @@ def audit(entries: Sequence[Entry], futures: Futures, rules: BondOptionConventio
         )
         rows["exclusions"] += [(name, *each) for each in entry.exclusions]
         for (code, expiry, moneyness), level in entry.levels.items():
-            strike, share = futures[code, expiry].strike(moneyness), weight[code, expiry, moneyness].get(name, 0.0)
+            strike = futures[code, expiry].strike(moneyness)
+            share = weight[code, expiry, moneyness].get(name, 0.0)
             rows["conversions"].append((name, expiry, code, moneyness, strike, *level, share))
         if entry.contribution:
             rows["quotes"] += [

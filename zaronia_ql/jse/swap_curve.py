@@ -60,8 +60,10 @@ class SwapCurve:
 
 def _jibar(quotes: dict[Tenor, float], as_of: date, days: Days) -> SwapCurve:
     rules, calendar = days.rules, days.calendar.ql
-    months, rule = parse_period(rules.jibar_period).months, QL_RULE[rules.jibar_business_day_convention]
-    period, counter = ql.Period(months, ql.Months), day_counter(rules.jibar_day_count, days.calendar)
+    months = parse_period(rules.jibar_period).months
+    rule = QL_RULE[rules.jibar_business_day_convention]
+    period = ql.Period(months, ql.Months)
+    counter = day_counter(rules.jibar_day_count, days.calendar)
     # A name of its own keeps a user's Jibar fixings out of the curve.
     lag, dating = rules.jibar_spot_lag, (calendar, rule, rules.jibar_end_of_month, counter)
     index = ql.IborIndex("Jibar curve", period, lag, ql.ZARCurrency(), *dating)
@@ -126,8 +128,8 @@ def _from_table(source: TableLike, as_of: date, days: Days) -> SwapCurve:
 
 def read_swap_curve(source: TableLike | Market, as_of: date, days: Days) -> SwapCurve:
     """From a market's ZARONIA curve, or a table of par rates. It must reach the longest swap tenor."""
-    found = _zaronia(source, as_of, days) if isinstance(source, Market) else _from_table(source, as_of, days)
+    swaps = _zaronia(source, as_of, days) if isinstance(source, Market) else _from_table(source, as_of, days)
     longest = Period(days.rules.tenor_months[-1])
-    if (end := from_ql(found.curve.maxDate())) < days.calendar.adjust(longest.after(as_of), "Preceding"):
+    if (end := from_ql(swaps.curve.maxDate())) < days.calendar.adjust(longest.after(as_of), "Preceding"):
         raise InputError(f"the swap curve ends on {end}: add quotes out to {longest} at least")
-    return found
+    return swaps

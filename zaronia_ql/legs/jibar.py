@@ -42,7 +42,9 @@ class JibarLeg:
 
     def setting(self, start: Serials, end: Serials) -> tuple[Serials, Serials]:
         """Jibar's fixing date twice, or the start and end of the fallback's window."""
-        rules, table, rolling = self.rules, self.rules.fallback_rules, roll(self.rules, self.holidays)
+        rules = self.rules
+        table = self.rules.fallback_rules
+        rolling = roll(self.rules, self.holidays)
         fixing, _ = self.term.setting(start, end)
         payment = start if rules.pays_in_advance else rolling.payment_calendar.advanced(end, rolling.payment_delay)
         late, first, last = fixing > serial(table.cessation_date), fixing.copy(), fixing.copy()
@@ -51,7 +53,9 @@ class JibarLeg:
 
     def rates(self, start: Serials, end: Serials, market: CurveSet) -> tuple[Rates, Failures]:
         first, last = self.setting(start, end)
-        falls_back, status, rate = first < last, np.zeros(len(start), np.int64), np.empty(len(start))
+        falls_back = first < last
+        status = np.zeros(len(start), np.int64)
+        rate = np.empty(len(start))
         failures: Failures = {}
         for leg, chosen, near, far in ((self.term, ~falls_back, start, end), (self.overnight, falls_back, first, last)):
             rows = np.flatnonzero(chosen)

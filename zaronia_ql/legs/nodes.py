@@ -75,7 +75,8 @@ class Nodes(Frozen):
         dates, factors = [to_ql(day) for day in self.dates], list(self.discount_factors)
         if self.linear_segments is None and self.dates[-1].year < LAST_YEAR:
             daily = (factors[-1] / factors[-2]) ** (1 / (dates[-1] - dates[-2]))
-            dates, factors = [*dates, dates[-1] + GRACE_DAYS], [*factors, factors[-1] * daily**GRACE_DAYS]
+            dates = [*dates, dates[-1] + GRACE_DAYS]
+            factors = [*factors, factors[-1] * daily**GRACE_DAYS]
         curve = ql_curve(dates, factors, self.linear_segments)
         if extrapolate or self.linear_segments is not None:
             curve.enableExtrapolation()

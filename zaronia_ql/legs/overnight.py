@@ -60,7 +60,8 @@ class OvernightLeg:
 
     def _published(self, start: date, end: date, market: CurveSet) -> float | tuple[Floats, Serials, Serials]:
         """A fixed period's rate, in exact arithmetic. Of any other: its fixings so far, fixing dates and weights."""
-        observed, history = observations(start, end, self.rules, self.calendar), market.fixings(self.rules.index)
+        observed = observations(start, end, self.rules, self.calendar)
+        history = market.fixings(self.rules.index)
         past = [each.fixing_date for each in observed if each.fixing_date < market.as_of]
         history.require(past)
         if len(past) == len(observed):
@@ -87,7 +88,9 @@ class OvernightLeg:
         rules, is_open = self.rules, self.calendar.open
         plain = rules.averaging == "compounded" and not rules.fixing_lag and not rules.lockout
         rows = np.flatnonzero((status != FIXED) & is_open[start] & is_open[end] & plain)
-        first, last, unfixed = start[rows], end[rows], self.calendar.adjusted(np.array(market.today), "Following")
+        first = start[rows]
+        last = end[rows]
+        unfixed = self.calendar.adjusted(np.array(market.today), "Following")
         return Ratios(rows, np.maximum(first, unfixed), last, basis(rules.index) / (last - first))
 
     def rates(self, start: Serials, end: Serials, market: CurveSet) -> tuple[Rates, Failures]:

@@ -70,12 +70,9 @@ class Market(Saved):
     ) -> None:
         day, added = parse_date(as_of), read_holidays(holidays)
         given, own_quotes, made_up_quotes = ([], {}, False) if quotes is None else read_quotes(quotes, day)
-        own_curves = (
-            {curve_name(name): curve_handle(c) for name, c in curves.items()} if isinstance(curves, Mapping) else {}
-        )
-        nodes, made_up_nodes = (
-            ([], False) if curves is None or isinstance(curves, Mapping) else read_curves(curves, day)
-        )
+        own, table = (curves, None) if isinstance(curves, Mapping) else ({}, curves)
+        own_curves = {curve_name(name): curve_handle(curve) for name, curve in own.items()}
+        nodes, made_up_nodes = ([], False) if table is None else read_curves(table, day)
         vol_quotes, made_up_vols = ([], False) if vols is None else read_vols(vols, day)
         histories = {} if fixings is None else read_histories(fixings, None if _has_files(fixings) else "ZARONIA")
         data = MarketData(

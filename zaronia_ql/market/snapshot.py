@@ -159,7 +159,9 @@ class Snapshot(CurveSet):
         return self.derived(("nodes", name), [name], lambda market: market._build(name))
 
     def _build(self, name: str) -> Built:
-        data, places, smooth = self.data, self.data.places.get(name, []), self.data.interpolation == "monotone_cubic"
+        data = self.data
+        places = self.data.places.get(name, [])
+        smooth = self.data.interpolation == "monotone_cubic"
         if name not in self.names:
             instruments = " or ".join(each for each, terms in INSTRUMENTS.items() if terms.curve == name)
             quotes = f"{instruments} quotes, or " if instruments else ""

@@ -69,9 +69,9 @@ def date_axis(axes: Axes) -> None:
 
 def legend_below(figure: Figure, *panels: Axes) -> None:
     """One legend for these panels, with each label once."""
-    found = {label: mark for each in panels for mark, label in zip(*each.get_legend_handles_labels(), strict=True)}
-    columns = math.ceil(len(found) / math.ceil(len(found) / _LEGEND_COLUMNS))
-    figure.legend(found.values(), found, loc="outside lower center", ncols=columns, frameon=False)
+    marks = {label: mark for each in panels for mark, label in zip(*each.get_legend_handles_labels(), strict=True)}
+    columns = math.ceil(len(marks) / math.ceil(len(marks) / _LEGEND_COLUMNS))
+    figure.legend(marks.values(), marks, loc="outside lower center", ncols=columns, frameon=False)
 
 
 def nothing_to_plot(what: str, report: pd.DataFrame, otherwise: str) -> InputError:

@@ -40,8 +40,8 @@ def plot_smiles(market: Market, product: str | None = None, currency: str | None
     `product` is `cap` or `swaption`; by default, all that the market quotes. Dots are the smile's points, and a
     SABR fit has none.
     """
-    code, found = surfaces(market, product, currency)
-    panels = [panel for surface in found for panel in _panels(surface)]
+    code, quoted = surfaces(market, product, currency)
+    panels = [panel for surface in quoted for panel in _panels(surface)]
     figure, axes = canvas(market_title(f"{code} volatility smiles", market), len(panels), height=3.6)
     for each, (surface, title, strike_label, scale, smiles) in zip(axes, panels, strict=True):
         for colour, (expiry, smile) in zip(shades(len(smiles)), smiles.items(), strict=True):

@@ -36,7 +36,8 @@ def _caplets(surface: CapletSurface) -> _Grid:
 
 
 def _swaptions(cube: SwaptionCube) -> _Grid:
-    expiries, lengths = sorted(cube.smiles), np.unique([length for each in cube.smiles.values() for length in each])
+    expiries = sorted(cube.smiles)
+    lengths = np.unique([length for each in cube.smiles.values() for length in each])
     vols = np.array([cube.vols(np.full(len(lengths), day), lengths, np.zeros(len(lengths)))[0] for day in expiries])
     return _Grid("At-the-money swaptions", "Length of swap", [*map(length_label, lengths)], expiries, vols)
 
@@ -53,13 +54,13 @@ def plot_surface(market: Market, product: str | None = None, currency: str | Non
 
     `product` is `cap` or `swaption`; by default, all that the market quotes.
     """
-    code, found = surfaces(market, product, currency)
-    figure, panels = canvas(market_title(f"{code} volatility surface{'s' * (len(found) > 1)}", market), len(found))
-    for axes, surface in zip(panels, found, strict=True):
+    code, quoted = surfaces(market, product, currency)
+    figure, panels = canvas(market_title(f"{code} volatility surface{'s' * (len(quoted) > 1)}", market), len(quoted))
+    for axes, surface in zip(panels, quoted, strict=True):
         grid = _caplets(surface) if isinstance(surface, CapletSurface) else _swaptions(surface)
         vols = in_units(surface, grid.vols)
         figure.colorbar(axes.imshow(vols, cmap="Blues", aspect="auto", origin="lower"), label=vol_label(surface))
-        if len(grid.columns) * len(found) <= _MOST_NUMBERED:
+        if len(grid.columns) * len(quoted) <= _MOST_NUMBERED:
             _number_cells(axes, vols)
         axes.set_xticks(range(len(grid.columns)), grid.columns)
         axes.set_yticks(range(len(grid.expiries)), [expiry_label(market.as_of, day) for day in grid.expiries])

@@ -37,7 +37,8 @@ def ql_currency(code: str) -> ql.Currency:
 
 def make_index(name: str, calendar: ql.Calendar, curve: CurveLike | None) -> RateIndex:
     terms, handle = index_convention(name), curve_handle(curve)
-    currency, counter = ql_currency(terms.currency), day_counter(terms.day_count, business_calendar(terms.calendar))
+    currency = ql_currency(terms.currency)
+    counter = day_counter(terms.day_count, business_calendar(terms.calendar))
     if not terms.tenor:
         return ql.OvernightIndex(terms.name, 0, currency, calendar, counter, handle)
     # QuantLib's own BBSW rolls by half months, which AFMA's periods do not.

@@ -53,7 +53,9 @@ def _starts(ends: Serials, tenor: str, rules: AveragesConvention, calendar: Cale
 def _averages(
     ends: Serials, starts: Serials, factors: Sequence[Fraction], rules: AveragesConvention
 ) -> Iterator[float]:
-    above, below, year = [f.numerator for f in factors], [f.denominator for f in factors], basis(rules.index)
+    above = [f.numerator for f in factors]
+    below = [f.denominator for f in factors]
+    year = basis(rules.index)
     for last, (start, first) in enumerate(zip(starts.tolist(), np.searchsorted(ends, starts).tolist(), strict=True)):
         if start < ends[0] or first >= last:
             yield math.nan
@@ -78,8 +80,8 @@ def averages(
     calendar = business_calendar(index_convention(rules.index).calendar, read_holidays(holidays))
     if not calendar.is_open(rules.base_date):
         raise InputError(f"the base date, {rules.base_date}, is not a business day: give one that has an index")
-    found = read_histories(fixings, rules.index).get(rules.index)
-    history = found.on_open_days(calendar) if found else None
+    given = read_histories(fixings, rules.index).get(rules.index)
+    history = given.on_open_days(calendar) if given else None
     if history is None or not history.rates:
         raise InputError(f"there is no {rules.index} fixing on a business day: give {rules.index}'s history")
     days = calendar.business_days(history.rates[0][0], calendar.advance(history.rates[-1][0], 1))

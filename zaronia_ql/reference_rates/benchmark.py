@@ -120,7 +120,8 @@ def benchmark(
     earlier = {} if history is None else by_day(read_published(history, convention))
     deals = read_transactions(transactions, convention)
     opens, closes = from_serial(deals.day.min()), from_serial(deals.day.max())
-    first, last = opens if start is None else parse_date(start), closes if end is None else parse_date(end)
+    first = opens if start is None else parse_date(start)
+    last = closes if end is None else parse_date(end)
     if first < opens:
         raise InputError(f"the transactions begin on {opens}, after the start, {first}: add earlier ones, or move it")
     if not calendar.business_days(first, last):

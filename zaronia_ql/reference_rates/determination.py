@@ -64,7 +64,8 @@ def _own_mean(ledger: Ledger, today: Determination) -> str:
     """On a file's first day, the figure that someone who checks a few transactions by hand is looking for."""
     if not len(today.own) or today.day > from_serial(ledger.deals.day.min()):
         return ""
-    mean, places = ledger.rounded(ledger.trimmed(today.own).rate), max(ledger.convention.rate_decimals - 2, 0)
+    mean = ledger.rounded(ledger.trimmed(today.own).rate)
+    places = max(ledger.convention.rate_decimals - 2, 0)
     return f". The day's own trimmed mean, {float(mean):.{places}%}, is not the benchmark"
 
 

@@ -104,7 +104,8 @@ def _errors(
         if right == was.rate:
             continue
         deadline = datetime.combine(calendar.advance(row.day, rules.publication_lag), rules.republication_deadline)
-        material, in_time = abs(was.rate - right) >= exact(rules.republication_threshold), found < deadline
+        material = abs(was.rate - right) >= exact(rules.republication_threshold)
+        in_time = found < deadline
         footnote = None
         if material and in_time:
             standing[row.day, row.tenor] = row._replace(rate=right)

@@ -154,7 +154,8 @@ def _amounts(table: Table, currency: str) -> tuple[Floats, Flags]:
 
 def _security(table: Table, convention: BenchmarkConvention) -> tuple[c.Codes, c.Codes]:
     """Instrument and collateral. Where one is blank, it follows from the other."""
-    instrument, collateral = c.INSTRUMENTS.read(table, "instrument"), c.COLLATERAL.read(table, "collateral")
+    instrument = c.INSTRUMENTS.read(table, "instrument")
+    collateral = c.COLLATERAL.read(table, "collateral")
     kind, security = c.INSTRUMENTS.names.index, c.COLLATERAL.names.index
     wants_security = "none" not in convention.collateral
     secured = c.INSTRUMENTS.among(instrument, _SECURED)

@@ -36,8 +36,8 @@ def _texts(
     codes, distinct = coded(table.columns[column])
     marks = np.array([chosen(cell) for cell in distinct])
     kept = [cell for cell, mark in zip(distinct, marks, strict=True) if mark]
-    found = dict(table.parse_rows(column, marks[codes], parse))
-    parsed = {codes[row]: value for row, value in found.items()}
+    by_row = dict(table.parse_rows(column, marks[codes], parse))
+    parsed = {codes[row]: value for row, value in by_row.items()}
     values = [parsed.get(code) for code in np.flatnonzero(marks).tolist()]
     return Coded(np.where(marks, np.cumsum(marks) - 1, len(kept))[codes], [*values, None]), marks[codes]
 

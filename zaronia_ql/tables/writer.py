@@ -93,7 +93,8 @@ def to_xlsx(sheets: Mapping[str, pd.DataFrame], formats: Mapping[str, str]) -> b
     options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False, "nan_inf_to_errors": True}
     with xlsxwriter.Workbook(buffer, options) as workbook:
         workbook.set_custom_property(VERSION_NAME, FORMAT_VERSION)
-        bold, day = workbook.add_format({"bold": True}), workbook.add_format({"num_format": "yyyy-mm-dd"})
+        bold = workbook.add_format({"bold": True})
+        day = workbook.add_format({"num_format": "yyyy-mm-dd"})
         dates = {date: day, datetime: workbook.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})}
         for name, frame in sheets.items():
             if len(frame) > _SHEET_ROWS:

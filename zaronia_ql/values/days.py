@@ -63,27 +63,27 @@ def readings(value: object, *, year_last: bool = False) -> dict[Order | None, da
 
     `27/05/26` has a reading only where the year is known to be last.
     """
-    found: dict[Order | None, date] = {}
+    by_order: dict[Order | None, date] = {}
     if type(value).__name__ == "datetime64":
         value = str(value)
     if isinstance(value, datetime):
         if value == value:  # pandas' NaT is a datetime that differs from itself
-            found[None] = date(value.year, value.month, value.day)  # the day on its own clock
+            by_order[None] = date(value.year, value.month, value.day)  # the day on its own clock
     elif isinstance(value, date):
-        found[None] = value
+        by_order[None] = value
     elif hasattr(value, "serialNumber"):
-        found[None] = SERIAL_ZERO + timedelta(value.serialNumber())
+        by_order[None] = SERIAL_ZERO + timedelta(value.serialNumber())
     elif isinstance(value, str) and len(value) < 60:
         for order, (year, month, day) in _candidates(value, year_last).items():
             try:
-                found[order] = date(year, month, day)
+                by_order[order] = date(year, month, day)
             except ValueError:
                 continue
-    if not found:
+    if not by_order:
         raise InputError(f"{shown(value)} is not a date: write it as 2026-05-27")
-    if not all(FIRST_YEAR <= day.year <= LAST_YEAR for day in found.values()):
+    if not all(FIRST_YEAR <= day.year <= LAST_YEAR for day in by_order.values()):
         raise InputError(f"{shown(value)} is outside the years {FIRST_YEAR} to {LAST_YEAR}: check it")
-    return found
+    return by_order
 
 
 def parse_date(value: DateLike) -> date:

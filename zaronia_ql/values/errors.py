@@ -30,11 +30,11 @@ Failures = dict[int, InputError]
 """Why some entries of an array have no number, by their places."""
 
 
-def all_or_raise(found: tuple[T, Failures]) -> T:
+def all_or_raise(outcome: tuple[T, Failures]) -> T:
     """The result, for a caller that needs every number of it."""
-    for error in found[1].values():
+    for error in outcome[1].values():
         raise error
-    return found[0]
+    return outcome[0]
 
 
 def warn(message: str) -> None:

@@ -9,8 +9,8 @@ _NO_FORMULAS = "tex2jax_ignore mathjax_ignore"
 
 def _row(tag: str, cells: Sequence[object], styles: Mapping[str, str]) -> str:
     texts = map(str, cells)
-    inner = (f'<{tag} style="text-align:left{styles.get(text, "")}">{html.escape(text)}</{tag}>' for text in texts)
-    return f"<tr>{''.join(inner)}</tr>"
+    tagged = (f'<{tag} style="text-align:left{styles.get(text, "")}">{html.escape(text)}</{tag}>' for text in texts)
+    return f"<tr>{''.join(tagged)}</tr>"
 
 
 def html_table(

@@ -8,6 +8,7 @@ import math
 from typing import Literal, NamedTuple
 
 import numpy as np
+import QuantLib as ql
 from scipy.special import ndtr
 
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR
@@ -18,6 +19,7 @@ from zaronia_ql.values.numbers import BASIS_POINT
 Model = Literal["black", "normal"]
 MAX_VOL: dict[Model, float] = {"black": MAX_BLACK_VOL, "normal": MAX_NORMAL_VOL}
 VOL_UNIT: dict[Model, float] = {"normal": BASIS_POINT, "black": 0.01}
+QL_MODEL: dict[Model, int] = {"normal": ql.Normal, "black": ql.ShiftedLognormal}
 CALL, PUT = 1, -1
 _TINY = 1e-150
 _ACCURACY = 1e-13

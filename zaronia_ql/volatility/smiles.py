@@ -8,7 +8,7 @@ import QuantLib as ql
 
 from zaronia_ql.dates.serials import Flags, Floats, Serials
 from zaronia_ql.values.errors import InputError
-from zaronia_ql.volatility.formulas import Model
+from zaronia_ql.volatility.formulas import QL_MODEL, Model
 from zaronia_ql.volatility.strips import Strip
 
 SAME_STRIKE = 1e-9
@@ -41,7 +41,6 @@ class Smile(NamedTuple):
             return self
         if min(forward, origin + self.strikes[0]) <= 0:
             raise InputError("SABR needs forwards and strikes above zero: leave out sabr_beta, or those quotes")
-        kind = ql.Normal if model == "normal" else ql.ShiftedLognormal
         level = float(np.interp(forward - origin, self.strikes, self.vols))
         alpha = level * forward ** ((1 if model == "black" else 0) - beta)
         strikes, vols = ql.Array((origin + self.strikes).tolist()), ql.Array(self.vols.tolist())
@@ -56,14 +55,13 @@ class Smile(NamedTuple):
             0.0,
             betaIsFixed=True,
             vegaWeighted=False,
-            volatilityType=kind,
+            volatilityType=QL_MODEL[model],
         )
         sabr = Sabr(fit.alpha(), beta, fit.nu(), fit.rho())
         steps = np.arange(np.ceil(self.strikes[0] / _SABR_STEP), self.strikes[-1] / _SABR_STEP) * _SABR_STEP
         grid = np.unique(np.round(np.concatenate([steps, self.strikes]), 12))
-        return Smile(
-            grid, np.array([ql.sabrVolatility(origin + k, forward, years, *sabr, kind) for k in grid.tolist()]), sabr
-        )
+        sampled = [ql.sabrVolatility(origin + k, forward, years, *sabr, QL_MODEL[model]) for k in grid.tolist()]
+        return Smile(grid, np.array(sampled), sabr)
 
 
 def _shares(knots: Floats, points: Floats) -> tuple[list[Floats], Flags]:

@@ -80,10 +80,8 @@ class GaussianModel:
 
     def gsr(self, vols: Floats) -> ql.Gsr:
         steps = [to_ql(day) for day in self.europeans.strip.expiry[:-1].tolist()]
-        quotes, reversion = (
-            [ql.makeQuoteHandle(vol) for vol in vols.tolist()],
-            [ql.makeQuoteHandle(self.mean_reversion)],
-        )
+        quotes = [ql.makeQuoteHandle(vol) for vol in vols.tolist()]
+        reversion = [ql.makeQuoteHandle(self.mean_reversion)]
         horizon = float(self.pieces.cuts[-1] - self.europeans.today) / DAYS_IN_YEAR + 1
         return ql.Gsr(_extended(self.discount), steps, quotes, reversion, horizon)
 

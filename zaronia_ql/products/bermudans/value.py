@@ -61,7 +61,8 @@ class Bermudan(OptionPricer[BermudanSwaption]):
     def schedule(cls, batch: Batch[BermudanSwaption], holidays: Holidays, problems: Problems) -> list[PeriodRows]:
         """A period's `expiry_date` is the day for notice that delivers the swap from its start."""
         trade = batch.trade
-        periods, last = _periods(trade, holidays, *trade.schedule(holidays).serials), trade.last_exercise_date
+        periods = _periods(trade, holidays, *trade.schedule(holidays).serials)
+        last = trade.last_exercise_date
         notice = periods.calendar.advanced(periods.start, -trade.rules.notice_period)
         expiry = np.where(notice > serial(last), 0, notice) if last else notice
         return [PeriodRows.of(periods, expiry, np.array([trade.premium_day(holidays)]))]

@@ -51,7 +51,8 @@ class BondOptionPricer(OptionPricer[BondOption]):
     @classmethod
     def schedule(cls, batch: Batch[BondOption], holidays: Holidays, problems: Problems) -> list[PeriodRows]:
         trade, expiry = batch.trade, batch.trade.expiry(holidays)
-        settles, premium = serial(trade.settlement_date(expiry, holidays)), trade.premium_day(holidays)
+        settles = serial(trade.settlement_date(expiry, holidays))
+        premium = trade.premium_day(holidays)
         return [
             PeriodRows(payment_date=settles, notional=trade.notional, expiry_date=serial(expiry), premium_date=premium)
         ]
@@ -201,7 +202,9 @@ class BondOptionPricer(OptionPricer[BondOption]):
         if trade.premium_bp is None:
             raise InputError("a bond option needs its own quote: give normal_vol, black_vol or premium_per_million")
         per_bp = trade.notional * BASIS_POINT * float(self.premium_discount[0])
-        low, high, premium = self._value_at(0) / per_bp, self._value_at(MAX_NORMAL_VOL) / per_bp, trade.premium_bp
+        low = self._value_at(0) / per_bp
+        high = self._value_at(MAX_NORMAL_VOL) / per_bp
+        premium = trade.premium_bp
         if not low <= premium <= high:
             raise InputError(
                 f"a premium of {premium:g}bp is outside its bounds: it must be from {low:.4f}bp to {high:.4f}bp"
@@ -220,7 +223,8 @@ class BondOptionPricer(OptionPricer[BondOption]):
         return np.array([self._value_at(self.volatility) if self.is_open else 0.0])
 
     def _settlement(self, amount: float, status: int = FIXED) -> Flows:
-        days, amounts = np.array([serial(self.settles(self.exercised_on or self.expiry))]), np.array([amount])
+        days = np.array([serial(self.settles(self.exercised_on or self.expiry))])
+        amounts = np.array([amount])
         return Flows(
             owner=np.zeros(1, np.int64),
             kind="notional",
@@ -251,7 +255,8 @@ class BondOptionPricer(OptionPricer[BondOption]):
         value = self._value(np.array([self.strike]), self.atm_rate if self.is_open else None)
         normal = black = None
         if self.is_open:
-            normal, black = self.normal_vol, self.normal_vol / self.forward_yield if self.forward_yield > 0 else np.nan
+            normal = self.normal_vol
+            black = self.normal_vol / self.forward_yield if self.forward_yield > 0 else np.nan
         per_million = value.premium / self.trade.notional * MILLION
         return BondOptionValue(**vars(value), normal_vol=normal, black_vol=black, premium_per_million=per_million)
 
@@ -259,7 +264,10 @@ class BondOptionPricer(OptionPricer[BondOption]):
         return set()
 
     def exercise(self) -> list[Exercise]:
-        trade, rules, expiry, settle = self.trade, self.trade.rules, serial(self.expiry), self.settles(self.expiry)
+        trade = self.trade
+        rules = self.trade.rules
+        expiry = serial(self.expiry)
+        settle = self.settles(self.expiry)
         if self.expiry < self.market.as_of:
             raise InputError(f"it expired on {self.expiry}: use that day's market")
         level = self.forward_yield if trade.expiry_rate is None else trade.expiry_rate

@@ -25,7 +25,7 @@ from zaronia_ql.products.swaps.build import discounting
 from zaronia_ql.quantlib.coupons import overnight_coupon, quoted_cash_flow, term_coupon, window_notional
 from zaronia_ql.quantlib.state import evaluation_day
 from zaronia_ql.values.numbers import exact, round_half_up
-from zaronia_ql.volatility.formulas import CALL, values
+from zaronia_ql.volatility.formulas import CALL, QL_MODEL, values
 
 _OVERNIGHT_PRICERS = {
     "simple": ql.BlackAveragingOvernightIndexedCouponPricer,
@@ -71,10 +71,8 @@ class _Builder:
             days = last_fixing - evaluation_day()
             return self.deviation() / math.sqrt(days / DAYS_IN_YEAR) if days > 0 else 0.0
 
-        kind = ql.Normal if self.caps.quoted.model == "normal" else ql.ShiftedLognormal
-        constant = ql.ConstantOptionletVolatility(
-            0, ql.NullCalendar(), ql.Following, self.market.quote(scaled), TIME, kind
-        )
+        vol, model = self.market.quote(scaled), QL_MODEL[self.caps.quoted.model]
+        constant = ql.ConstantOptionletVolatility(0, ql.NullCalendar(), ql.Following, vol, TIME, model)
         return ql.OptionletVolatilityStructureHandle(constant)
 
     def settled(self, rate: Fraction) -> float:
@@ -109,30 +107,24 @@ class _Builder:
     def term(self) -> _Optionlet:
         """A capped or floored coupon less a plain one. QuantLib's lack the cents, and discounting in advance."""
         leg, strip, trade, at = self.caps.leg, self.caps.strip, self.caps.trade, self.at
-        period, index, fraction = (
-            leg.dates(self.row),
-            self.market.index(trade.rules.index),
-            float(leg.fraction[self.row]),
-        )
-        strike, signed = float(strip.strike[at]) + trade.spread, float(strip.omega[at] * leg.notional[self.row])
+        period = leg.dates(self.row)
+        index = self.market.index(trade.rules.index)
+        fraction = float(leg.fraction[self.row])
+        strike = float(strip.strike[at]) + trade.spread
+        signed = float(strip.omega[at] * leg.notional[self.row])
 
         def size_at(rate: float) -> float:
-            return (
-                signed * advance_factor(rate + trade.spread, strike, fraction)
-                if trade.rules.pays_in_advance
-                else signed
-            )
+            if not trade.rules.pays_in_advance:
+                return signed
+            return signed * advance_factor(rate + trade.spread, strike, fraction)
 
         size = size_at(float(strip.forward[at]))
-        plain, bounded = (
-            term_coupon(period, size, index, leg.counter),
-            term_coupon(period, -size, index, leg.counter, self.bounds),
-        )
+        plain = term_coupon(period, size, index, leg.counter)
+        bounded = term_coupon(period, -size, index, leg.counter, self.bounds)
         volatility = self.volatility(plain.fixingDate().serialNumber())
+        timing, correlation = ql.BlackIborCouponPricer.Black76, ql.makeQuoteHandle(1.0)
         for coupon in (plain, bounded):
-            coupon.setPricer(
-                ql.BlackIborCouponPricer(volatility, ql.BlackIborCouponPricer.Black76, ql.makeQuoteHandle(1.0), False)
-            )
+            coupon.setPricer(ql.BlackIborCouponPricer(volatility, timing, correlation, False))
 
         def shortfall() -> float:
             rate, amount = plain.rate(), float(plain.amount() + bounded.amount())
@@ -159,7 +151,9 @@ def build(caps: Caps, market: LiveMarket, rounded: bool) -> ql.Swap:
         return cash_leg(premium, caps.curve, market)
     vols, curve, last = live_vols(caps, market), market.handle(caps.curve), int(leg.payment.max())
     optionlets = [_Builder(caps, at, vols, market).build() for at in range(len(strip.owner))]
-    signs, days, size = caps.trade.sign * strip.position, leg.payment[strip.source].tolist(), float(leg.notional.max())
+    signs = caps.trade.sign * strip.position
+    days = leg.payment[strip.source].tolist()
+    size = float(leg.notional.max())
 
     def adjustment() -> float:
         """Carried to the last payment date, so that one cash flow serves every period."""

@@ -87,18 +87,14 @@ class Caps(StripPricer[CapFloor]):
         rows, omega, position = optionlet_sides(self.trade.parts, len(leg.owner))
         period = rows if len(self.trade.parts) > 1 else slice(None)
         owner, forward, weight = leg.owner[period], leg.rate[period], position * leg.weight[period]
-        spread, agreed = (
-            self.batch.numbers["spread"][owner],
-            np.where(omega == CALL, self.strike[owner], self.floor_strike[owner]),
-        )
+        spread = self.batch.numbers["spread"][owner]
+        agreed = np.where(omega == CALL, self.strike[owner], self.floor_strike[owner])
         if self.trade.rules.pays_in_advance:
             weight = weight * advance_factor(forward + spread, agreed, leg.fraction[period])
         strike = agreed - spread
         if leg.fallback_spread is not None:
-            forward, strike = (
-                forward - leg.fallback_spread[period],
-                (strike - leg.fallback_spread[period]).round(DECIMALS),
-            )
+            forward = forward - leg.fallback_spread[period]
+            strike = (strike - leg.fallback_spread[period]).round(DECIMALS)
         return Strip(
             count=leg.count,
             owner=owner,
@@ -121,15 +117,15 @@ class Caps(StripPricer[CapFloor]):
         amounts: Floats = (leg.notional * leg.fraction)[strip.source] * self.quoted.payoff
         fixed = np.flatnonzero((leg.status[strip.source] == FIXED) & np.isfinite(amounts))
         if self.trade.rules.pays_in_advance:
-            rates, strikes = (
-                each + self.batch.numbers["spread"][strip.owner] for each in (strip.forward, strip.strike)
-            )
+            spread = self.batch.numbers["spread"][strip.owner]
+            rates, strikes = strip.forward + spread, strip.strike + spread
             amounts *= advance_factor(rates, strikes, leg.fraction[strip.source])
             for at in fixed.tolist():
-                rate, strike, fraction = exact(rates[at]), exact(strikes[at]), leg.exact_fraction(strip.source[at])
-                payoff = max(int(strip.omega[at]) * (rate - strike), Fraction()) * advance_factor(
-                    rate, strike, fraction
-                )
+                rate = exact(rates[at])
+                strike = exact(strikes[at])
+                fraction = leg.exact_fraction(strip.source[at])
+                in_arrears = max(int(strip.omega[at]) * (rate - strike), Fraction())
+                payoff = in_arrears * advance_factor(rate, strike, fraction)
                 amounts[at] = interest(leg.notional[strip.source[at]], payoff, fraction, decimals)
         elif len(fixed):
             settled = leg.take(strip.source[fixed])
@@ -164,6 +160,5 @@ class Caps(StripPricer[CapFloor]):
     def explain(self) -> list[Optionlets]:
         strip, periods = self.strip, self.leg.take(self.strip.source)
         value = strip.position * self.payoffs * periods.discount
-        return [
-            self._optionlets(("caplet", "floorlet"), periods.start, periods.end, periods.discount, value, strip.live)
-        ]
+        kinds = ("caplet", "floorlet")
+        return [self._optionlets(kinds, periods.start, periods.end, periods.discount, value, strip.live)]

@@ -20,12 +20,9 @@ def _leg(swap: BasisSwap, currency: str, fx: ql.FxResetPricer, market: LiveMarke
         "dayCounter": periods.counter,
         "roundingPrecision": acfr.decimals if rounded else None,
     }
-    coupons = [  # one whose notional is yet to reset is on a notional of 1
-        overnight_coupon(
-            periods.dates(at), known[at] if at < len(known) else 1.0, market.index(acfr.index), acfr, **options
-        )
-        for at in range(count)
-    ]
+    index = market.index(acfr.index)
+    nominals = known + [1.0] * (count - len(known))  # a coupon whose notional is yet to reset is scaled below
+    coupons = [overnight_coupon(periods.dates(at), nominals[at], index, acfr, **options) for at in range(count)]
     days = [to_ql(day) for day in swap.exchange_days.tolist()]
     steps = zip([0.0, *known], [*known, 0.0], days, strict=False)
     exchanges = [ql.SimpleCashFlow(repaid - lent, day) for repaid, lent, day in steps if repaid != lent]

@@ -87,9 +87,8 @@ class BasisSwap(Pricer[CCBS]):
         trade, count = self.trade, len(self.reset_days)
         if trade.rules.notional_type == "constant":
             return [trade.notional] * count
-        needed, possible = (
-            int(np.searchsorted(self.reset_days[1:], self.market.today, side)) for side in ("left", "right")
-        )
+        needed = np.count_nonzero(self.reset_days[1:] < self.market.today)
+        possible = np.count_nonzero(self.reset_days[1:] <= self.market.today)
         if not needed <= len(trade.fx_resets) <= possible:
             days = ", ".join(str(from_serial(day)) for day in self.reset_days[1 : needed + 1])
             wanted = f"the USDZAR rates fixed on {days}" if needed else "no rate yet"
@@ -117,7 +116,8 @@ class BasisSwap(Pricer[CCBS]):
 
     def exchanges(self, currency: str, sign: int = 1) -> Flows:
         """Notional payments as the lender of the currency sees them."""
-        count, amount = len(self.reset_days), -np.diff(self.notionals[currency], prepend=0, append=0)
+        count = len(self.reset_days)
+        amount = -np.diff(self.notionals[currency], prepend=0, append=0)
         set_so_far = len(self.known_notionals) if currency == "USD" else count
         status = np.where(np.minimum(np.arange(count + 1), count - 1) < set_so_far, FIXED, PROJECTED)
         amount = np.where(status == FIXED, np.round(amount, self.trade.rules.cash_decimals), amount)
@@ -134,9 +134,8 @@ class BasisSwap(Pricer[CCBS]):
     def interest(self, currency: str, basis: float) -> Floats:
         """As the lender of the currency sees it."""
         leg = self.legs[currency]
-        return leg.amounts(
-            1.0, [np.full(len(leg.start), basis if currency == "ZAR" else 0.0)], self.trade.rules.cash_decimals
-        )
+        spread = np.full(len(leg.start), basis if currency == "ZAR" else 0.0)
+        return leg.amounts(1.0, [spread], self.trade.rules.cash_decimals)
 
     def leg_value(self, currency: str, basis: float) -> float:
         exchanges = self.exchanges(currency)

@@ -19,7 +19,8 @@ from zaronia_ql.quantlib.coupons import overnight_coupon, quoted_cash_flow, term
 def _floating_coupons(pricer: JibarPricer, market: LiveMarket, rounded: bool) -> Iterator[ql.FloatingRateCoupon]:
     trade, periods, counter = pricer.trade, pricer.periods, pricer.periods.counter
     leg = JibarLeg(trade.rules, pricer.market.holidays)
-    acfr, paid = leg.overnight.rules, replace(periods, payment=np.maximum(periods.payment, periods.end))
+    acfr = leg.overnight.rules
+    paid = replace(periods, payment=np.maximum(periods.payment, periods.end))
     for at, (first, last) in enumerate(zip(*leg.setting(periods.start, periods.end), strict=True)):
         period, notional = paid.dates(at), float(periods.notional[at])
         if first == last:

@@ -29,11 +29,9 @@ class OIS(SpreadTrade[OISConvention]):
             return
         yield Departure("tenor", f"one quoted in {', '.join(standard.segments)}", str(self.tenor))
         forward, length = tenor
-        limit, single, multi = (
-            standard.forward_period_below,
-            standard.single_period_max_tenor,
-            standard.multi_period_min_tenor,
-        )
+        limit = standard.forward_period_below
+        single = standard.single_period_max_tenor
+        multi = standard.multi_period_min_tenor
         if forward and limit and forward.years >= parse_period(limit).years:
             yield Departure("forward_period", f"under {limit}", str(forward))
         if forward and length not in map(parse_period, standard.forward_starting_tenors):

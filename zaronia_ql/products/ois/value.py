@@ -57,9 +57,8 @@ class OISPricer(SwapPricer[OIS]):
         near[rows], far[rows] = first, last
         columns, distinct = pd.factorize((near * SPAN + far) * SPAN + leg.payment)
         starts = np.searchsorted(leg.owner, np.arange(leg.count + 1))
-        growth, flat = (
-            csr_array((each, columns, starts), shape=(leg.count, len(distinct))) for each in (growing, level)
-        )
+        shape = (leg.count, len(distinct))
+        growth, flat = (csr_array((each, columns, starts), shape) for each in (growing, level))
         near, far, payment = distinct // SPAN**2, distinct // SPAN % SPAN, distinct % SPAN
         curve = swap_curve(rules)
         return _Linear(rules.index if len(rows) else curve, curve, near, far, payment, growth, flat)

@@ -100,7 +100,9 @@ class MarketSurface:
 
     def quoted(self, strip: Strip, problems: Problems) -> Quoted:
         """The strip at the market's volatilities. Optionlets that are already set need none."""
-        vols, outside, today = np.zeros(len(strip.owner)), np.zeros(len(strip.owner), bool), self.market.today
+        vols = np.zeros(len(strip.owner))
+        outside = np.zeros(len(strip.owner), bool)
+        today = self.market.today
         if (live := strip.live & ~problems.failed(strip.count)[strip.owner]).any():
             try:
                 surface = self.fitted()

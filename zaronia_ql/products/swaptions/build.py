@@ -24,7 +24,8 @@ def _options(pricer: Swaptions, market: LiveMarket) -> Parts:
     method = ql.Settlement.PhysicalCleared if trade.rules.cleared else ql.Settlement.PhysicalOTC
     cash = (ql.Settlement.Cash, ql.Settlement.CollateralizedCashPrice)
     settlement = cash if trade.rules.settlement == "cash" else (ql.Settlement.Physical, method)
-    exercise, vol = (ql.EuropeanExercise(to_ql(pricer.expiry[0])), market.quote(lambda: vols()[0] if is_live else 0.0))
+    exercise = ql.EuropeanExercise(to_ql(pricer.expiry[0]))
+    vol = market.quote(lambda: vols()[0] if is_live else 0.0)
     for omega, position in trade.parts:
         swaption = ql.Swaption(_swap(pricer, omega, pricer.curve, market), exercise, *settlement)
         swaption.setPricingEngine(engine(market.handle(pricer.curve), vol))
@@ -33,7 +34,8 @@ def _options(pricer: Swaptions, market: LiveMarket) -> Parts:
 
 
 def build(pricer: Swaptions, market: LiveMarket, rounded: bool) -> ql.Instrument:
-    parts, cash = _options(pricer, market) if pricer.is_open[0] else [], []
+    parts = _options(pricer, market) if pricer.is_open[0] else []
+    cash = []
     if not parts and pricer.trade.rules.settlement == "cash":
         cash = [pricer.cash_settlement()]
     elif not parts and (omega := pricer.outcome[0]):

@@ -154,10 +154,9 @@ class Swaptions(StripPricer[Swaption]):
             return np.where(closed, trade.parts[0][0], 0.0)
         if trade.expiry_rate and rules.has_fallback:
             return closed * self._fallback(np.full(len(closed), np.mean(trade.expiry_rate)), self.strike)
-        mend = (
-            "say whether it was exercised"
-            + ", or give expiry_rate for the fallback rule to decide" * rules.has_fallback
-        )
+        mend = "say whether it was exercised"
+        if rules.has_fallback:
+            mend += ", or give expiry_rate for the fallback rule to decide"
         self.problems.where(closed, lambda at: f"it expired on {from_serial(self.expiry[at])}: {mend}")
         return np.zeros(len(closed))
 
@@ -173,11 +172,12 @@ class Swaptions(StripPricer[Swaption]):
         It is for trades that expire on or after the as-of date. The rate is `expiry_rate`'s mean, or else the curve's.
         """
         trade, curve, trades = self.trade, swap_curve(self.trade.swap_rules), np.flatnonzero(chosen)
-        leg, days, factors = self._swaps(chosen, curve), self.settlement_dates[trades], np.ones(len(chosen))
+        leg = self._swaps(chosen, curve)
+        days = self.settlement_dates[trades]
+        factors = np.ones(len(chosen))
         rate = np.full(len(chosen), np.mean(trade.expiry_rate)) if trade.expiry_rate else leg.par_rate
-        factors[trades] = np.where(
-            days > self.market.today, discounted(self.market, curve, days, trades, self.problems), 1.0
-        )
+        to_settlement = discounted(self.market, curve, days, trades, self.problems)
+        factors[trades] = np.where(days > self.market.today, to_settlement, 1.0)
         payoff = sum(np.maximum(omega * (rate - strike), 0) for omega, _ in trade.parts) * leg.annuity / factors
         decimals = trade.swap_rules.cash_decimals
         cents = [
