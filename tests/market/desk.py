@@ -41,10 +41,11 @@ def live_quotes(values=VALUES):
     return {key: ql.SimpleQuote(value) for key, value in values.items()}
 
 
-def bootstrapped(quotes, kind=ql.PiecewiseLogLinearDiscount):
-    """A quant's own ZARONIA curve."""
+def bootstrapped(quotes, kind=ql.PiecewiseLogLinearDiscount, *, floating=False):
+    """A quant's own ZARONIA curve. A floating one starts on QuantLib's evaluation date."""
     helpers = [zq.ois_helper(t, q, trade_date=TODAY) for (name, t), q in quotes.items() if name == "zaronia_ois"]
-    return kind(ql_date(TODAY), helpers, ql.Actual365Fixed())
+    start = (0, ql.NullCalendar()) if floating else (ql_date(TODAY),)
+    return kind(*start, helpers, ql.Actual365Fixed())
 
 
 def market(quotes=VALUES, curve=None, *, with_its_quotes=True, **more):

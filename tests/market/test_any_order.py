@@ -24,7 +24,7 @@ REPORTS = {
     "cut": lambda trade, market: zq.scenario_pnl(trade, market, zq.Scenario.mpc(1, "-25bp")).pnl,
 }
 WORK = st.tuples(st.sampled_from(list(REPORTS)), NAMES).filter(lambda work: work != ("risk", "bermudan"))
-LATER = ql_date("2027-02-01")
+SOON, LATER = ql_date("2026-08-03"), ql_date("2027-02-01")
 
 
 @cache
@@ -33,15 +33,21 @@ def fresh(values, report, name):
     return REPORTS[report](desk.TRADES[name], desk.market(dict(values))).to_numpy()
 
 
+@cache
+def fresh_factor(values, curve):
+    return desk.market(dict(values)).curve(curve).discount(SOON)
+
+
 def same(found, expected):
     return np.allclose(found, expected, rtol=0, atol=0.01)
 
 
 class Session(RuleBasedStateMachine):
-    @initialize(own_curve=st.booleans())
+    @initialize(own_curve=st.sampled_from([None, None, "fixed", "floating"]))
     def start(self, own_curve):
         self.values, self.quotes, self.built, self.indexes = dict(desk.VALUES), desk.live_quotes(), {}, []
-        self.curve = desk.bootstrapped(self.quotes) if own_curve else None
+        self.curve = desk.bootstrapped(self.quotes, floating=own_curve == "floating") if own_curve else None
+        self.handles = {}
         self.new_market()
 
     @property
@@ -74,6 +80,14 @@ class Session(RuleBasedStateMachine):
         ql.Settings.instance().evaluationDate = ql_date(day)
         zq.index("ZARONIA").addFixing(ql_date(desk.TODAY), 0.2, True)
 
+    @rule()
+    def clear_quantlibs_fixings(self):
+        ql.IndexManager.instance().clearHistories()
+
+    @rule(name=st.sampled_from(["ZARONIA", "ZAR_USD_CSA", "JIBAR3M"]))
+    def take_a_curve(self, name):
+        self.handles[name] = self.market.curve(name)
+
     @rule(name=NAMES)
     def build(self, name):
         self.built[name] = zq.build(desk.TRADES[name], self.market)
@@ -103,6 +117,8 @@ class Session(RuleBasedStateMachine):
 
     @invariant()
     def what_was_built_is_as_a_fresh_market_has_it(self):
+        for name, handle in self.handles.items():  # first, as an instrument's methods would bring them up to date
+            assert handle.discount(SOON) == pytest.approx(fresh_factor(self.now, name), abs=1e-10), name
         for name, instrument in self.built.items():
             assert same(instrument.NPV(), fresh(self.now, "price", name)), name
         for index in self.indexes:

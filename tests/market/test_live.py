@@ -1,8 +1,11 @@
 """The live edge: what is built follows its market, and keeps alive what it needs."""
 
 import gc
+import subprocess
+import sys
 import weakref
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 
 import pytest
 import QuantLib as ql
@@ -37,10 +40,10 @@ def test_every_product_follows_its_quotes_outside_activate_and_after_its_market_
     assert min(abs(a - b) for a, b in zip(before, after, strict=True)) > 1
 
 
-@pytest.mark.parametrize("own", [False, True])
-def test_a_curve_that_only_quantlib_holds_still_follows(own):
+@pytest.mark.parametrize(("own", "with_its_quotes"), [(False, True), (True, True), (True, False)])
+def test_a_curve_that_only_quantlib_holds_still_follows(own, with_its_quotes):
     quotes = desk.live_quotes()
-    market = desk.market(quotes, desk.bootstrapped(quotes) if own else None)
+    market = desk.market(quotes, desk.bootstrapped(quotes) if own else None, with_its_quotes=with_its_quotes)
     hers = ql.ImpliedTermStructure(market.curve("ZAR_USD_CSA"), ql_date(TODAY))
     del market
     gc.collect()
@@ -164,3 +167,118 @@ def test_scenarios_are_of_the_market_on_entry(own):
     with Moving(1) as executor:
         found = zq.scenario_pnl(BOOK[:5], market, scenario, executor=executor).pnl
     assert found.tolist() == pytest.approx(zq.scenario_pnl(BOOK[:5], desk.market(), scenario).pnl.tolist(), abs=0.01)
+
+
+def test_a_floating_curve_stays_on_the_markets_date_and_keeps_no_trace_of_it():
+    quotes, fresh = desk.live_quotes(), desk.market(MOVED)
+    curve = desk.bootstrapped(quotes, floating=True)
+    market = desk.market(quotes, curve, with_its_quotes=False)
+    handles = {name: market.curve(name) for name in ("ZARONIA", "ZAR_USD_CSA")}
+    hers, option = ql.ImpliedTermStructure(handles["ZAR_USD_CSA"], ql_date(TODAY)), zq.build(TRADES["payer"], market)
+    with zq.Market("2025-05-20").activate():
+        curve.discount(LATER)
+        move(quotes)
+        alike = desk.bootstrapped(desk.live_quotes(MOVED), floating=True)
+        assert curve.discount(LATER) == pytest.approx(alike.discount(LATER), abs=1e-10)
+        with pytest.raises(RuntimeError, match="empty Handle"):
+            hers.discount(LATER)
+        assert option.NPV() == pytest.approx(npvs(fresh, TRADES["payer"])[0], abs=0.01)
+    for name, handle in handles.items():
+        assert handle.discount(LATER) == pytest.approx(fresh.curve(name).discount(LATER), abs=1e-10)
+
+
+@pytest.mark.parametrize("clear", [ql.IndexManager.instance().clearHistories, zq.index("ZARONIA").clearFixings])
+def test_clearing_quantlibs_fixings_reaches_her_curve_and_not_the_market(clear):
+    quotes = desk.live_quotes()
+    curve = desk.bootstrapped(quotes)
+    market = desk.market(quotes, curve)
+    swap = zq.build(TRADES["basis"], market)
+    with market.activate():
+        zq.index("ZARONIA").addFixing(ql_date(TODAY), 0.2)
+        clear()
+        assert not zq.index("ZARONIA").hasHistoricalFixing(ql_date(TODAY))
+        assert curve.discount(ql_date(TODAY) + 1) == pytest.approx(desk.market().curve().discount(ql_date(TODAY) + 1))
+    move(quotes)
+    assert swap.NPV() == pytest.approx(npvs(desk.market(MOVED), TRADES["basis"])[0], abs=0.01)
+
+
+@pytest.mark.parametrize("active", [False, True])
+@pytest.mark.parametrize("name", ["swap", "basis", "cap", "bermudan"])
+def test_an_observer_may_read_the_instrument_that_notifies_it(name, active):
+    market, seen = desk.market(), []
+    built = zq.build(TRADES[name], market)
+    observer = ql.Observer(lambda: seen.append(built.NPV()))
+    observer.registerWith(built)
+    with market.activate() if active else nullcontext():
+        built.NPV()
+        market.quote("zaronia_ois", "2Y").setValue(0.075)
+        last = seen[-1]
+    observer.unregisterWith(built)
+    assert [last, built.NPV()] == pytest.approx(npvs(market, TRADES[name]).repeat(2), abs=0.01)
+
+
+def test_an_observer_that_calculates_during_a_report_leaves_no_handle_shifted():
+    quotes = desk.live_quotes()
+    market = desk.market(quotes, desk.bootstrapped(quotes))
+    swap, handle = zq.build(TRADES["basis"], market), market.curve("ZAR_USD_CSA")
+    observer = ql.Observer(swap.NPV)
+    observer.registerWith(quotes[FOUR_YEARS])
+    zq.scenario_pnl(TRADES["basis"], market, zq.Scenario.parallel("1%"))
+    observer.unregisterWith(quotes[FOUR_YEARS])
+    assert handle.discount(LATER) == pytest.approx(desk.market().curve("ZAR_USD_CSA").discount(LATER), abs=1e-10)
+
+
+@pytest.mark.parametrize("name", ["bermudan", "bond"])
+def test_an_option_that_is_built_again_keeps_its_parts_its_additions_and_a_freeze(name):
+    quotes, trade = desk.live_quotes(), TRADES[name].replace(side="short")
+    option = zq.build(trade, desk.market(quotes))
+    option.add(ql.Stock(ql.makeQuoteHandle(1000.0)))
+    move(quotes)
+    moved, back = (npvs(desk.market(values), trade)[0] for values in (MOVED, VALUES))
+    assert sum(part.NPV() * sign for part, sign in option.parts) == pytest.approx(moved, abs=0.01)
+    option.freeze()
+    for key, value in VALUES.items():
+        quotes[key].setValue(value)
+    assert option.NPV() == pytest.approx(moved + 1000, abs=0.01)
+    option.unfreeze()
+    assert option.NPV() == pytest.approx(back + 1000, abs=0.01)
+
+
+def test_a_bad_quote_behind_a_volatility_is_named():
+    market = desk.market()
+    cap = zq.build(TRADES["cap"].replace(csa="ZAR"), market)
+    market.quote("usdzar_basis", "1Y").setValue(7.0)
+    with pytest.raises(RuntimeError, match="the quote usdzar_basis 1Y"):
+        cap.NPV()
+
+
+_FEED = """
+import sys, threading
+import zaronia_ql as zq
+from tests.market import desk
+
+quotes, key, done = desk.live_quotes(), ("zaronia_ois", "2Y"), threading.Event()
+levels = (0.072, 0.075)
+trades = [desk.TRADES[name] for name in ("swap", "basis", "cap")]
+right = [desk.npvs(desk.market(desk.VALUES | {key: level}), trades) for level in levels]
+
+def feed():
+    while not done.is_set():
+        for level in levels:
+            quotes[key].setValue(level)
+
+sys.setswitchinterval(1e-5)
+thread = threading.Thread(target=feed, daemon=True)
+thread.start()
+for at in [0] * 200 + [1, 2] * 10:
+    value = zq.build(trades[at], desk.market(quotes)).NPV()
+    assert min(abs(value - each[at]) for each in right) < 0.01, (value, right)
+done.set()
+thread.join()
+"""
+
+
+def test_markets_come_and_go_while_a_feed_sets_their_quotes(pytestconfig):
+    """In a process of its own, as an observer that is destroyed during a notice crashes the interpreter."""
+    result = subprocess.run([sys.executable, "-c", _FEED], cwd=pytestconfig.rootpath, capture_output=True, text=True)
+    assert (result.returncode, result.stderr) == (0, "")

@@ -2,6 +2,8 @@
 
 import math
 import multiprocessing
+import threading
+import time
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
@@ -143,9 +145,86 @@ def test_a_long_trade_after_a_short_one_reads_her_curve_further():
         assert flows.rate.tolist() == pytest.approx(np.expm1(level * (years[1] - years[0])) / (years[1] - years[0]))
 
 
-def test_her_curve_of_another_day_count_gives_a_bermudan_the_same_value():
-    values = [
-        npvs(alone(ql.FlatForward(ql_date(TODAY), 0.07 * year / 365, counter)), TRADES["bermudan"])[0]
-        for counter, year in ((ql.Actual365Fixed(), 365), (ql.Actual360(), 360))
-    ]
-    assert values[0] == pytest.approx(values[1], abs=0.01)
+def test_her_curve_of_another_day_count_gives_every_product_the_same_value():
+    expected = npvs(alone(flat_curve(TODAY, 0.07)), RAND)
+    market = alone(ql.FlatForward(ql_date(TODAY), 0.07 * 360 / 365, ql.Actual360()))
+    assert npvs(market, RAND) == pytest.approx(expected, abs=0.01)
+    assert [zq.build(trade, market).NPV() for trade in RAND] == pytest.approx(expected, abs=0.01)
+
+
+def over(curve, spread=None):
+    return ql.ZeroSpreadedTermStructure(curve, ql.QuoteHandle(spread or ql.SimpleQuote(0.002)))
+
+
+@pytest.mark.parametrize("lender", ["the same market", "another on her quotes"])
+def test_her_curve_on_one_of_ours_moves_with_our_quotes(lender):
+    swap, handle = TRADES["swap"].replace(rate=0.05, csa="USD"), ql.RelinkableYieldTermStructureHandle()
+    rates = desk.QUOTES["zaronia_ois"]
+    given = rates if lender == "the same market" else {tenor: ql.SimpleQuote(rate) for tenor, rate in rates.items()}
+    market = zq.Market(TODAY, quotes={"zaronia_ois": given}, curves={"ZAR_USD_CSA": handle}, fixings=desk.FIXINGS)
+    handle.linkTo(over((market if given is rates else zq.Market(TODAY, quotes={"zaronia_ois": given})).curve()))
+
+    def fresh(tenor, size):
+        ours = desk.market(desk.VALUES | {("zaronia_ois", tenor): rates[tenor] + size}).curve()
+        curves = {"ZARONIA": ours, "ZAR_USD_CSA": over(ours)}
+        return npvs(zq.Market(TODAY, curves=curves, fixings=desk.FIXINGS), swap)[0]
+
+    expected = [(fresh(tenor, 1e-4) - fresh(tenor, -1e-4)) / 2 for tenor in rates]
+    ladder = zq.risk(swap, market).query("instrument == 'zaronia_ois'")
+    assert ladder.delta.tolist() == pytest.approx(expected, abs=0.01)
+    assert npvs(market, swap)[0] == pytest.approx(fresh("1Y", 0), abs=0.01)
+
+
+def test_a_curve_that_is_given_with_only_its_spread_keeps_its_rate_risk():
+    swap, spread = zq.OIS(trade_date=TODAY, tenor="3Y", notional=1e8, rate=0.05, csa="USD"), ql.SimpleQuote(0.002)
+
+    def market(rate, **quotes):
+        zaronia = ql.YieldTermStructureHandle(flat_curve(TODAY, rate))
+        return zq.Market(TODAY, curves={"ZARONIA": zaronia, "ZAR_USD_CSA": over(zaronia, spread)}, **quotes)
+
+    hers = market(0.07, quotes={"usdzar_basis": {"3Y": spread}})
+    pnl = zq.scenario_pnl(swap, hers, zq.Scenario.parallel("1%")).pnl
+    assert pnl.tolist() == pytest.approx(npvs(market(0.08), swap) - npvs(hers, swap), abs=0.01)
+    deltas = zq.risk(swap, hers).groupby("instrument").delta.sum()
+    parallel = (npvs(market(0.0701), swap) - npvs(market(0.0699), swap))[0] / 2
+    assert deltas["ZARONIA"] + deltas["ZAR_USD_CSA"] == pytest.approx(parallel, abs=0.01)
+    assert deltas["usdzar_basis"] == pytest.approx(deltas["ZAR_USD_CSA"], abs=0.01)
+
+
+def test_the_hedge_is_flat_and_at_par_where_her_quotes_are_not_par_rates():
+    zeros = {tenor: ql.SimpleQuote(rate) for tenor, rate in desk.QUOTES["zaronia_ois"].items()}
+    dates = [ql_date(TODAY) + ql.Period(tenor) for tenor in zeros]
+    nil = ql.YieldTermStructureHandle(flat_curve(TODAY, 0.0))
+    nil.enableExtrapolation()
+    curve = ql.PiecewiseZeroSpreadedTermStructure(nil, [*map(ql.QuoteHandle, zeros.values())], dates)
+    curve.enableExtrapolation()
+    market = zq.Market(TODAY, curves={"ZARONIA": curve}, quotes={"zaronia_ois": zeros})
+    swap = zq.OIS(trade_date=TODAY, tenor="1Y2Y", notional=1e9, rate=0.07)
+    hedge = zq.hedge(swap, market)
+    assert zq.risk([swap, *zq.read_trades(hedge)], market, by="currency").delta.abs().max() < 0.01
+    assert zq.price(hedge, market).npv.abs().max() < 0.01
+
+
+def test_a_quote_in_two_places_and_a_short_curve_say_how_to_mend_them():
+    quotes = desk.live_quotes()
+    quotes["zaronia_ois", "2Y"] = quotes["zaronia_ois", "1Y"]
+    market = desk.market(quotes, desk.bootstrapped(quotes), extrapolate=True)
+    with pytest.raises(zq.InputError, match="a separate one for each tenor"), pytest.warns(zq.DataWarning):
+        zq.risk(TRADES["swap"], market)
+    with pytest.raises(zq.InputError, match="enableExtrapolation"):
+        npvs(market, TRADES["swap"].replace(tenor="10Y"))
+
+
+def test_her_curve_is_not_shifted_while_its_notice_waits_in_another_thread():
+    quotes, swap, spread = desk.live_quotes(), TRADES["swap"], ql.SimpleQuote(0.0)
+    market = desk.market(quotes, over(ql.YieldTermStructureHandle(desk.bootstrapped(quotes)), spread))
+    feed = threading.Thread(target=spread.setValue, args=[0.001])
+    with market.activate():
+        feed.start()
+        while not spread.value():
+            time.sleep(0.001)
+        with pytest.raises(zq.InputError, match="kept moving"):
+            zq.risk(swap, market)
+    feed.join()
+    assert {key: quote.value() for key, quote in quotes.items()} == desk.VALUES
+    assert zq.risk(swap, market).delta.sum() == pytest.approx(zq.gamma(swap, market).delta[0], rel=1e-6)

@@ -6,17 +6,20 @@ import numpy as np
 import pandas as pd
 
 from zaronia_ql.book_risk.ladders import deltas, ladder_shifts
-from zaronia_ql.book_risk.positions import holdings
+from zaronia_ql.book_risk.positions import Holdings, holdings
 from zaronia_ql.books.book import TradesLike
 from zaronia_ql.curves.instruments import INSTRUMENTS
 from zaronia_ql.curves.ois import OISQuotes
 from zaronia_ql.curves.quotes import latest_end, meeting_number
+from zaronia_ql.dates.serials import Flags
+from zaronia_ql.legs.problems import Problems
 from zaronia_ql.market.market import Market, inputs
 from zaronia_ql.market.snapshot import Snapshot
-from zaronia_ql.products.registry import PRODUCTS
+from zaronia_ql.products.registry import PRODUCTS, pricer_of
 from zaronia_ql.values.errors import warn
 
 _SMALLEST_HEDGE = 1e-7
+_SAME_RATE = 1e-10
 _COLUMNS = ("id", "product", "currency", "trade_date", "tenor", "notional", "rate", "side")
 
 
@@ -34,6 +37,25 @@ def _par_swaps(market: Snapshot, products: Mapping[str, tuple[str, str]]) -> pd.
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
+def _at_par(swaps: pd.DataFrame, held: Holdings) -> pd.DataFrame:
+    """A user's own curve need not give a swap the rate that it is quoted at."""
+    par = swaps["rate"].to_numpy(copy=True)
+    for position in held.of(swaps).positions if held.market.own_curves else ():
+        par[position.batch.rows] = pricer_of(position.batch, held.market, Problems()).value().atm_rate
+    return swaps.assign(rate=swaps["rate"].where((swaps["rate"] - par).abs() < _SAME_RATE, par))
+
+
+def _in_quote_currency(ladder: pd.DataFrame, currencies: Mapping[str, str], market: Snapshot) -> pd.DataFrame:
+    """The material deltas, each in the currency of the swap that trades its quote, with that swap's id as `quote`."""
+    material: Flags = ladder["delta"].abs().to_numpy() > _SMALLEST_HEDGE * ladder["delta"].abs().max()
+    ladder = ladder[material]
+    delta, wanted = ladder["delta"], ladder["instrument"].map(currencies).fillna(ladder["currency"])
+    if (foreign := ladder["currency"] != wanted).any():
+        rand_per_dollar = float(market.forward_fx(np.array([market.today]))[0])
+        delta = delta * rand_per_dollar ** (foreign * np.where(ladder["currency"] == "USD", 1.0, -1.0))
+    return ladder.assign(delta=delta, quote=ladder["instrument"] + " " + ladder["tenor"])
+
+
 def hedge(trades: TradesLike, market: Market) -> pd.DataFrame:
     """The par OIS and basis swaps that bring the book's delta to their quotes to zero, as a table of trades.
 
@@ -41,26 +63,20 @@ def hedge(trades: TradesLike, market: Market) -> pd.DataFrame:
     """
     longest = max((latest_end(quote.tenor, market.as_of) for quote in inputs(market).data.quotes), default=0)
     held = holdings(trades, market, ladder_shifts, longest)
-    ladder = deltas(held, "currency", "raise")
-    ladder = ladder[ladder["delta"].abs() > _SMALLEST_HEDGE * ladder["delta"].abs().max()]
-    traded = {
-        instrument: (name, currency)
-        for name, product in PRODUCTS.items()
-        for instrument, currency in product.hedges.items()
-        if instrument in set(ladder["instrument"])
-    }
-    if left := sorted(set(ladder["instrument"]) - traded.keys()):
-        warn(f"the hedge leaves the delta to {', '.join(left)}: no par swap that we trade offsets it")
-    if (swaps := _par_swaps(held.market, traded)).empty:
-        return swaps
-    # A par swap has a delta to its own quote alone.
-    unit = deltas(held.of(swaps), "id", "raise")
-    unit = unit[unit["id"] == unit["instrument"] + " " + unit["tenor"]].set_index("id")
-    ladder = ladder.assign(id=ladder["instrument"] + " " + ladder["tenor"])
-    ladder = ladder.join(unit["currency"].rename("currency_swap"), on="id", how="inner")
-    if (foreign := ladder["currency"] != ladder["currency_swap"]).any():
-        rand_per_dollar = float(held.market.forward_fx(np.array([held.market.today]))[0])
-        ladder.loc[foreign, "delta"] *= rand_per_dollar ** np.where(ladder.loc[foreign, "currency"] == "USD", 1.0, -1.0)
-    size = swaps["id"].map(-ladder.groupby("id")["delta"].sum() / unit["delta"]).fillna(0).round()
-    sized = swaps.assign(notional=size.abs(), side=np.where(size > 0, "long", "short"))
-    return sized[sized["notional"] > 0].reset_index(drop=True)
+    products = {instrument: name for name, product in PRODUCTS.items() for instrument in product.hedges}
+    currencies = {instrument: PRODUCTS[name].hedges[instrument] for instrument, name in products.items()}
+    book = _in_quote_currency(deltas(held, "currency", "raise"), currencies, held.market)
+    traded = {each: (products[each], currencies[each]) for each in products.keys() & set(book["instrument"])}
+    swaps, left = _par_swaps(held.market, traded), set(book["instrument"]) - traded.keys()
+    if not swaps.empty:
+        swaps = _at_par(swaps, held)
+        # On our curves a par swap has a delta to its own quote alone. On a user's it may have others.
+        units = _in_quote_currency(deltas(held.of(swaps), "id", "raise"), currencies, held.market)
+        matrix = units.pivot_table("delta", "quote", "id").reindex(index=swaps["id"], columns=swaps["id"]).fillna(0)
+        wanted = -book.groupby("quote")["delta"].sum().reindex(swaps["id"], fill_value=0.0)
+        size = np.linalg.lstsq(matrix, wanted, rcond=None)[0].round()
+        swaps = swaps.assign(notional=np.abs(size), side=np.where(size > 0, "long", "short"))[size != 0]
+        left |= set(units.loc[units["id"].isin(swaps["id"]), "instrument"]) & (products.keys() - traded.keys())
+    if left:
+        warn(f"the hedge leaves the delta to {', '.join(sorted(left))}: no par swap that we trade offsets it")
+    return swaps.reset_index(drop=True)

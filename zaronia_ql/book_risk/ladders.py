@@ -52,9 +52,9 @@ def _buckets(market: Snapshot, key_rates: bool) -> list[_Bucket]:
         return _Bucket(name, tenor, name, lambda size: Shift(key_rates={name: {tenor: size}}))
 
     data = market.data
-    by_key = [name for name in market.names if key_rates or (name in market.own_curves and name not in data.places)]
-    quotes = [(at, each) for at, each in enumerate(data.quotes) if INSTRUMENTS[each.instrument].curve not in by_key]
-    given = [nodes for nodes in data.curves if nodes.curve not in by_key]
+    by_key = [name for name in market.names if key_rates or name in market.unquoted]
+    quotes = [(at, q) for at, q in enumerate(data.quotes) if not (key_rates and INSTRUMENTS[q.instrument].curve)]
+    given = () if key_rates else data.curves
     return [
         *(quote(at, each.instrument, each.tenor) for at, each in quotes),
         *(node(nodes.curve, at, day) for nodes in given for at, day in enumerate(nodes.dates) if at),

@@ -1,6 +1,6 @@
 """Batches of trades, prepared once so that they can be valued on many snapshots."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -13,6 +13,7 @@ from zaronia_ql.books.book import Book, TradesLike, read_book
 from zaronia_ql.dates.serials import Floats
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.market.market import Market, inputs
+from zaronia_ql.market.own_shifts import Shifts, with_shifts
 from zaronia_ql.market.shifts import Shift
 from zaronia_ql.market.snapshot import Snapshot
 from zaronia_ql.products.batch import Batch
@@ -66,14 +67,12 @@ class Holdings:
             return Holdings(book, self.market, self.shifts, *_positions(*batches(book), self.market))
 
 
-def holdings(
-    trades: TradesLike, market: Market, shifts: Callable[[Snapshot], list[Shift]] | None = None, least: int = 0
-) -> Holdings:
+def holdings(trades: TradesLike, market: Market, shifts: Shifts | None = None, least: int = 0) -> Holdings:
     """This is all that a risk report reads of the market. The snapshot reaches the day `least` at least."""
     source, book = inputs(market), read_book(trades)
     waiting, failures = batches(book)
-    with source.in_force():
-        snapshot, completed = source.with_shifts(max(horizon(waiting, market), least), shifts)
+    snapshot, completed = with_shifts(source, max(horizon(waiting, market), least), shifts)
+    with snapshot.in_force():
         return Holdings(book, snapshot, completed, *_positions(waiting, failures, snapshot))
 
 

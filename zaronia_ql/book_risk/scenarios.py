@@ -169,7 +169,7 @@ def _moved_on_top(instrument: str, tenor: str, places: list[int], market: Snapsh
     """The curves that one shift moves by their zero rates: one that it names, or those that no quote of it moves."""
     if instrument in CURVES:
         return [instrument]
-    given = [*market.data.given, *(name for name in market.own_curves if name not in market.data.places)]
+    given = [*market.data.given, *market.unquoted]
     if given and quote_tenor(tenor):
         given = [name for name in given if instrument == "all" and name in market.own_curves]
     wanted = [name for name in given if instrument == "all" or name == INSTRUMENTS[instrument].curve]

@@ -132,6 +132,6 @@ def vol_handle(market: Market, product: str, currency: str = "ZAR") -> VolHandle
 
     def make(surface: Surface, links: Links) -> VolStructure:
         with links.inputs.in_force():
-            return structure(surface, market_surface(links.inputs.snapshot(), family, code), links)
+            return structure(surface, market_surface(links.inputs.latest, family, code), links)
 
     return guarded(links.linked((family, code), lambda: Link(relinkable(), fitted, make)), links.in_force, cls=plain)

@@ -24,6 +24,7 @@ class Curve(NamedTuple):
     end: int
     reach: int
     """The last day on which it may be read: its end, or later where it extrapolates."""
+    how_to_extrapolate: str = "--extrapolate, or extrapolate=True"
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +65,7 @@ class CurveSet(ABC):
             return curve.discounts(days), {}
         short = InputError(
             f"the {name} curve ends on {from_serial(curve.end)}, before the trade does: "
-            "add a longer quote, or allow extrapolation (--extrapolate, or extrapolate=True)"
+            f"add a longer quote, or allow extrapolation ({curve.how_to_extrapolate})"
         )
         beyond = days > curve.reach
         return np.where(beyond, np.nan, curve.discounts(days)), dict.fromkeys(np.flatnonzero(beyond).tolist(), short)

@@ -1,6 +1,7 @@
 """A user's own QuantLib curves, frozen as a discount factor for every day."""
 
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,8 +10,13 @@ import QuantLib as ql
 from zaronia_ql.dates.serials import LAST, Floats, Serials, from_ql, from_serial, to_ql
 from zaronia_ql.quantlib.observers import Alarm
 from zaronia_ql.quantlib.reading import QuoteReader
+from zaronia_ql.quantlib.state import postponed
 from zaronia_ql.values.errors import InputError
 
+OWN_CURVES = "own curves"
+"""The subject of their notices."""
+ROLL_CALL = ql.SimpleQuote(0.0)
+"""Every curve that we hand out passes its notices on, and takes nothing from its value."""
 _SAMPLES = 16
 """A curve that has sent no notice is still read on this many days: a handle can be linked so that it sends none."""
 
@@ -63,9 +69,26 @@ class OwnCurves:
         self._alarm.rang = True
 
     def rearm(self) -> None:
-        """A bootstrapped curve passes on no notice until someone has asked it for a number."""
-        for name in self.handles:
-            self.extent(name)
+        """A bootstrapped curve passes on no notice until someone has asked it for a number, even if in vain."""
+        for handle in self.handles.values():
+            with suppress(RuntimeError):
+                handle.maxDate()
+                handle.discount(0.0)
+
+    def starts(self) -> set[int]:
+        """Their reference dates, as QuantLib's state now has them."""
+        try:
+            return {handle.referenceDate().serialNumber() for handle in self.handles.values() if handle}
+        except RuntimeError:  # one of them rests on an empty handle
+            return set()
+
+    def rest_on_ours(self) -> bool:
+        """Whether any is built on a curve that a market has handed out."""
+        self.rearm()
+        alarm = Alarm(self.handles.values())
+        with postponed():
+            ROLL_CALL.setValue(ROLL_CALL.value() + 1)
+            return alarm.rang
 
     def extent(self, name: str) -> tuple[int, int] | InputError:
         """A curve's last day, and the last on which it may be read."""

@@ -108,6 +108,13 @@ class Snapshot(CurveSet):
         return names if more <= names else self.behind(names | more)
 
     @cached_property
+    def unquoted(self) -> list[str]:
+        """The user's curves that came without quotes, or with only spreads over a curve that did."""
+        kinds = (INSTRUMENTS[quote.instrument] for quote in self.data.quotes)
+        rated = {kind.moves for kind in kinds if kind.kind == "rate"}
+        return [name for name in self.own_curves if name not in self.data.places or not rated & self.behind([name])]
+
+    @cached_property
     def _touched(self) -> set[str]:
         return self._shift.touches(self.data) | ({VOLS} if self._shift.vols else set())
 
@@ -199,7 +206,7 @@ class Snapshot(CurveSet):
         if isinstance(reading := self.own_curves.get(name), InputError):
             raise copy(reading)
         if reading:
-            return Curve(reading.discounts, min(reading.end, reading.last), reading.last)
+            return Curve(reading.discounts, min(reading.end, reading.last), reading.last, "its enableExtrapolation()")
         nodes = self.built(name).nodes
         end = serial(nodes.dates[-1])
         return Curve(nodes.discounts, end, SPAN if self.data.extrapolate else end + GRACE_DAYS)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from datetime import date
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import QuantLib as ql
 
@@ -30,12 +30,21 @@ class State(NamedTuple):
     fixings: Mapping[str, tuple[ql.DateVector, ql.DoubleVector]]
 
 
+class Listener(Protocol):
+    """What keeps handles on a market."""
+
+    def catch_up(self) -> None: ...
+
+    def rearm(self) -> None:
+        """Be ready for the next notice."""
+
+
 class _Borrowing:
     def __init__(self) -> None:
         self.lock = threading.RLock()
         self.current: State | None = None
-        self.deferred: set[Callable[[], None]] | None = None
-        """Set while we make changes that we will undo."""
+        self.waiting: set[Listener] | None = None
+        """Those that have heard of the changes that we are making."""
 
 
 _borrowing = _Borrowing()
@@ -64,6 +73,12 @@ def fixing_stores() -> dict[str, RateIndex]:
     Each notifies its observers of a change in its fixings, and in the evaluation date.
     """
     return {each.name: make_index(each.name, ql.NullCalendar(), None) for each in indexes()}
+
+
+def is_start_of(day: int) -> bool:
+    """Whether that is QuantLib's date, and no rate has been fixed on it."""
+    today = ql.Date(day)
+    return evaluation_day() == day and not any(store.hasHistoricalFixing(today) for store in fixing_stores().values())
 
 
 @cache
@@ -118,24 +133,48 @@ def _apply(wanted: State) -> None:
             store.addFixings(*wanted.fixings[name])
 
 
+def notify(listener: Listener) -> None:
+    """Of a move. While we make changes of our own, it is told later."""
+    with turn():
+        if _borrowing.waiting is None:
+            listener.catch_up()
+        else:
+            _borrowing.waiting.add(listener)
+
+
 @contextmanager
-def unobserved() -> Iterator[None]:
-    """For changes that we will undo. The markets that hear of them `defer`, and build nothing."""
-    outer, deferred = _borrowing.deferred, set[Callable[[], None]]()
-    _borrowing.deferred = deferred
+def _holding_notices() -> Iterator[set[Listener]]:
+    outer = _borrowing.waiting
+    _borrowing.waiting = set()
     try:
-        yield
+        yield _borrowing.waiting
     finally:
-        _borrowing.deferred = outer
-        for call in deferred:
-            call()
+        _borrowing.waiting = outer
 
 
-def defer(call: Callable[[], None]) -> bool:
-    """Within `unobserved`, have this called at its end. Elsewhere it gives False."""
-    if _borrowing.deferred is not None:
-        _borrowing.deferred.add(call)
-    return _borrowing.deferred is not None
+@contextmanager
+def postponed() -> Iterator[Callable[[], None]]:
+    """For many moves of quotes. Listeners catch up once at the end, and whenever what this gives is called."""
+    with turn(), _holding_notices() as waiting:
+
+        def catch_up() -> None:
+            while waiting:
+                waiting.pop().catch_up()
+
+        try:
+            yield catch_up
+        finally:
+            catch_up()
+
+
+@contextmanager
+def _switching() -> Iterator[None]:
+    """No snapshot depends on QuantLib's state, so listeners have nothing to catch up with when we change it."""
+    _borrowing.current = None  # a user's observer may calculate while the state is half set
+    with _holding_notices() as waiting:
+        yield
+    for listener in waiting:
+        listener.rearm()
 
 
 @contextmanager
@@ -145,18 +184,20 @@ def borrowed(wanted: State, *, again: bool = False) -> Iterator[None]:
     It costs nothing where the state is in force and untouched, unless it is wanted `again`.
     """
     with _borrowing.lock:
-        outer, tampered = _borrowing.current, _tampering().rang
+        outer, tampered, saved = _borrowing.current, _tampering().rang, None
         if outer is wanted and not again and not tampered and _flags() == wanted.flags:
             yield
             return
-        with unobserved():
-            saved = _capture()
         try:
-            with unobserved():
+            with _switching():
+                saved = _capture()
                 _apply(wanted)
             _borrowing.current, _tampering().rang = wanted, False
             yield
         finally:
-            with unobserved():
-                _apply(saved)
-            _borrowing.current, _tampering().rang = outer, tampered
+            try:
+                with _switching():
+                    if saved:
+                        _apply(saved)
+            finally:
+                _borrowing.current, _tampering().rang = outer, tampered

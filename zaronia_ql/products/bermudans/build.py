@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import QuantLib as ql
 
+from zaronia_ql.dates.day_counts import TIME
 from zaronia_ql.legs.periods import Periods
 from zaronia_ql.market.live import LiveMarket
 from zaronia_ql.products.bermudans.value import Bermudan
@@ -24,7 +25,9 @@ def build(option: Bermudan, market: LiveMarket, rounded: bool) -> ql.Instrument:
     if option.delivered_swap:
         parts = swap(option.delivered_swap, swap_curve(rules))
     elif option.later.any() and (option.later.all() or option.holding_value >= option.exercise_value):
-        model = replace(option.model, projection=market.handle(rules.index), discount=market.handle(option.curve))
+        model, projection, discount = option.model, market.handle(rules.index), market.handle(option.curve)
+        if projection.dayCounter() == discount.dayCounter() == TIME:  # the model takes its times from the curves
+            model = replace(model, projection=projection, discount=discount)
         parts = [(model.bermudan(option.calibrated.vols), trade.sign)]
     elif option.exercise_value > 0:
         parts = swap(option.swap_from(int(option.starts[0])), option.curve)

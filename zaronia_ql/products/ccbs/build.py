@@ -8,7 +8,7 @@ from zaronia_ql.market.live import LiveMarket
 from zaronia_ql.products.ccbs.value import CURVES, BasisSwap
 from zaronia_ql.products.swaps.build import discounting
 from zaronia_ql.quantlib.coupons import overnight_coupon
-from zaronia_ql.quantlib.indexes import ql_currency, quote_handle
+from zaronia_ql.quantlib.indexes import ql_currency
 
 
 def _leg(swap: BasisSwap, currency: str, fx: ql.FxResetPricer, market: LiveMarket, rounded: bool) -> list[ql.CashFlow]:
@@ -43,7 +43,7 @@ def build(swap: BasisSwap, market: LiveMarket, rounded: bool) -> ql.Swap:
         return discounting(ql.Swap([[]], [False]), CURVES["USD"], 0, market)
     trade, spot_date = swap.trade, to_ql(fx_dates(swap.market).effective_date)
     usd, zar = ((ql_currency(name), market.handle(curve)) for name, curve in CURVES.items())
-    spot = quote_handle(market.inputs.quotes[swap.market.data.place("usdzar_spot")])
+    spot = market.quote(lambda: market.links.snapshot().spot_rate())
     fx = ql.DiscountingFxResetPricer(zar[0], usd[0], zar[1], usd[1], spot, False, spot_date)
     legs = [_leg(swap, currency, fx, market, rounded) for currency in CURVES]
     built = ql.ConstNotionalCrossCurrencySwap(legs, [trade.sign < 0, trade.sign > 0], [usd[0], zar[0]])
