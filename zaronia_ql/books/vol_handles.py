@@ -13,7 +13,7 @@ from zaronia_ql.curves.instruments import discount_curve
 from zaronia_ql.dates.calendars import QL_RULE
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR, TIME, day_counter
 from zaronia_ql.dates.serials import Floats, to_ql
-from zaronia_ql.market.live import Link, Links
+from zaronia_ql.market.links import Link, Links
 from zaronia_ql.market.market import Market, live
 from zaronia_ql.market.snapshot import Snapshot
 from zaronia_ql.products.options.surfaces import MarketSurface
