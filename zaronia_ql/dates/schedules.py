@@ -124,10 +124,11 @@ def _no_earlier(days: Serials, floor: Serials, calendar: Calendar, rule: str) ->
 
 
 def _start(timing: Timing, rules: Roll) -> tuple[Serials, Serials]:
-    months = np.where(
-        timing.forward_months + timing.forward_days > 0, timing.forward_months, rules.default_forward_months
-    )
-    unadjusted = np.minimum(add_months(timing.trade_date, months) + timing.forward_days, LAST + 1)
+    unadjusted, waits = timing.trade_date, timing.forward_months + timing.forward_days > 0
+    if rules.default_forward_months or waits.any():
+        months = np.where(waits, timing.forward_months, rules.default_forward_months)
+        unadjusted = add_months(timing.trade_date, months) + timing.forward_days
+    unadjusted = np.minimum(unadjusted, LAST + 1)
     forward = _no_earlier(unadjusted, timing.trade_date, rules.forward_calendar, rules.forward_rule)
     if rules.spot_lag:
         # A spot lag counts from the trade date itself, also where that is a holiday in one centre.
@@ -179,15 +180,14 @@ def _period_count(effective: Serials, roll_day: Serials, end_of_month: Flags, mo
 
 def _problems(timing: Timing, effective: Serials, roll_day: Serials, maturity: Serials, rules: Roll) -> dict[int, str]:
     given = timing.maturity_date
-    checks = (
+    checks = [
         (np.minimum(timing.trade_date, effective) < serial(zajo.FIRST_DAY), "our calendars start in 1995"),
         (roll_day > LAST, f"it runs past {from_serial(LAST)}, the last date that we can use"),
         (np.minimum(roll_day, maturity) <= effective, "it must end after it starts"),
-        (
-            (given > 0) & (given != roll_day) & (rules.calendar.adjusted(given, rules.rule) != maturity),
-            "the tenor and maturity_date disagree, so give one of them",
-        ),
-    )
+    ]
+    if given.any():
+        disagree = (given > 0) & (given != roll_day) & (rules.calendar.adjusted(given, rules.rule) != maturity)
+        checks.append((disagree, "the tenor and maturity_date disagree, so give one of them"))
     return {
         int(row): f"the trade runs from {from_serial(effective[row])} to {from_serial(roll_day[row])}: {reason}"
         for failed, reason in reversed(checks)

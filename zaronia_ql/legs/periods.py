@@ -100,7 +100,8 @@ class Leg(Periods):
         """Interest at the rate plus `additions`: netted, and only then rounded, in the periods that are fixed."""
         scale = self.notional * self.fraction * sign
         amounts: Floats = scale * (self.rate + sum(additions))
-        fixed = np.flatnonzero((self.status == FIXED) & np.isfinite(amounts))
+        if not len(fixed := np.flatnonzero((self.status == FIXED) & np.isfinite(amounts))):
+            return amounts
         units = np.abs(amounts[fixed]) * 10.0**decimals
         amounts[fixed] = np.sign(amounts[fixed]) * np.floor(units + 0.5) / 10.0**decimals + 0.0
         # Floats decide all but the amounts that they cannot tell from a tie.
