@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import cache, cached_property, lru_cache
 from os import PathLike
-from typing import Annotated, Any, ClassVar, Generic, Literal, NamedTuple, TypeVar, cast
+from typing import Annotated, Any, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar, cast
 
 from pydantic import AfterValidator, BeforeValidator, SerializeAsAny, model_validator
 
@@ -110,6 +110,10 @@ class Trade(Frozen, Generic[C]):
     overrides: tuple[tuple[str, Any], ...] = ()
     """Changes to the convention, for this trade alone."""
 
+    def __class_getitem__(cls, _convention: Any) -> type[Self]:
+        """Only type checkers need the parameter. Pydantic would make a class for each, and search the stack for it."""
+        return cls
+
     @classmethod
     @cache
     def terms(cls) -> tuple[str, ...]:
@@ -136,7 +140,7 @@ class Trade(Frozen, Generic[C]):
         return terms | {"overrides": tuple(sorted(pairs))}
 
     @model_validator(mode="after")
-    def _complete(self) -> "Trade[C]":
+    def _complete(self) -> Self:
         if self.tenor is None and self.maturity_date is None:
             raise InputError("give a tenor, or a maturity_date")
         if self.effective_date and self.forward_period:
@@ -220,7 +224,7 @@ class Trade(Frozen, Generic[C]):
 AnyTrade = Trade[Any]
 
 
-class SpreadTrade(Trade[C], Generic[C]):
+class SpreadTrade(Trade[C]):
     """A trade whose floating rate may carry a spread, on a notional that may change by period."""
 
     spread: Spread = 0.0
@@ -242,7 +246,7 @@ class SpreadTrade(Trade[C], Generic[C]):
         return values
 
     @model_validator(mode="after")
-    def _notionals_start_at_notional(self) -> "SpreadTrade[C]":
+    def _notionals_start_at_notional(self) -> Self:
         if self.notionals and self.notionals[0] != self.notional:
             raise InputError(f"notionals start at {self.notionals[0]:,.2f}, but the notional is {self.notional:,.2f}")
         return self

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import datetime, time
-from typing import Annotated, Any, Generic, TypeVar
+from typing import Annotated, Any, TypeVar
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -28,7 +28,7 @@ def _time_of_day(value: Any) -> Any:
     return value.zfill(5) if isinstance(value, str) else value
 
 
-class Option(Trade[R], Generic[R]):
+class Option(Trade[R]):
     """An option may carry one quote, which then counts in place of the market's volatilities."""
 
     black_vol: BlackVol | None = None
