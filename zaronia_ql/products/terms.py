@@ -127,7 +127,8 @@ class Trade(Frozen, Generic[C]):
     def _gather_overrides(cls, values: Any) -> Any:
         if not isinstance(values, dict):
             return values
-        terms = {name: value for name, value in values.items() if name in cls.model_fields}
+        fields = cls.model_fields
+        terms = {name: value for name, value in values.items() if name in fields}
         overrides = dict(values.get("overrides", ())) | {n: v for n, v in values.items() if n not in terms}
         for name in overrides:
             if name not in cls.terms():
