@@ -1,4 +1,4 @@
-"""A book's delta or vega, quote by quote."""
+"""A book's delta or vega, tenor by tenor."""
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -58,14 +58,14 @@ def plot_ladder(risk: pd.DataFrame) -> Figure:
         raise nothing_to_plot(f"there is no {measure} to plot", risk, "no trade depends on such a quote")
     ladders = _material(every)
     failed = int(risk["error"].notna().sum()) if "error" in risk else 0
-    title = f"{measure.capitalize()} ladder: change in value as each quote rises"
+    title = f"{measure.capitalize()} ladder: change in value for a rise at each tenor"
     title += f" (incomplete: {failed:,} failed)" * bool(failed)
     figure, panels = canvas(title, len(ladders), height=3.0 if len(ladders) > 2 else 4.0)
     for axes, ((instrument, currency, *form), ladder) in zip(panels, ladders.items(), strict=True):
         _draw(axes, ladder)
         unit = "+1% of volatility" if form == ["black_vol"] else "+1bp"
         heading = f"{literal(instrument)}: total {currency} {ladder.sum():z,.0f}"
-        axes.set(title=heading, xlabel="Tenor of the quote", ylabel=f"{currency} for {unit}")
+        axes.set(title=heading, xlabel="Tenor", ylabel=f"{currency} for {unit}")
     if small := [f"{literal(key[0])} in {key[1]}" for key in every if key not in ladders]:
         note = f"Not drawn, as under {_NEGLIGIBLE:.1%} of the currency's largest bar: {', '.join(small)}"
         figure.supxlabel(note, fontsize="small", wrap=True)
