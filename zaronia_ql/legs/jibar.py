@@ -43,8 +43,8 @@ class JibarLeg:
     def setting(self, start: Serials, end: Serials) -> tuple[Serials, Serials]:
         """Jibar's fixing date twice, or the start and end of the fallback's window."""
         rules = self.rules
-        table = self.rules.fallback_rules
-        rolling = roll(self.rules, self.holidays)
+        table = rules.fallback_rules
+        rolling = roll(rules, self.holidays)
         fixing, _ = self.term.setting(start, end)
         payment = start if rules.pays_in_advance else rolling.payment_calendar.advanced(end, rolling.payment_delay)
         late, first, last = fixing > serial(table.cessation_date), fixing.copy(), fixing.copy()

@@ -167,8 +167,8 @@ class Snapshot(CurveSet):
 
     def _build(self, name: str) -> Built:
         data = self.data
-        places = self.data.places.get(name, [])
-        smooth = self.data.interpolation == "monotone_cubic"
+        places = data.places.get(name, [])
+        smooth = data.interpolation == "monotone_cubic"
         if name not in self.names:
             instruments = " or ".join(each for each, terms in INSTRUMENTS.items() if terms.curve == name)
             quotes = f"{instruments} quotes, or " if instruments else ""

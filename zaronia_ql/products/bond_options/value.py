@@ -265,7 +265,7 @@ class BondOptionPricer(OptionPricer[BondOption]):
 
     def exercise(self) -> list[Exercise]:
         trade = self.trade
-        rules = self.trade.rules
+        rules = trade.rules
         expiry = serial(self.expiry)
         settle = self.settles(self.expiry)
         if self.expiry < self.market.as_of:
