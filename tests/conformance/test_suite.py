@@ -57,8 +57,8 @@ def test_a_wrong_basis_swap_convention_fails(wrong):
 
 def test_afmas_figures_say_whether_the_paper_prints_them():
     afma = zq.validate().query("source.str.startswith('AFMA')")
-    assert set(afma.status) == {"matches"}
-    assert afma.query("note == 'the paper prints the result'").printed.tolist() == ["10"]
+    assert set(afma.status) == {"matches", "derived"}
+    assert afma.query("status == 'matches'").printed.tolist() == ["10"]
     assert "failed" in set(
         zq.validate(conventions=zq.convention("AUD-CAP", forward_convention="Modified Following")).status
     )

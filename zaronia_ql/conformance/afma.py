@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import QuantLib as ql
 
 from zaronia_ql.books.reports import cashflows, price, schedule
-from zaronia_ql.conformance.figures import Context, Figure, figures, or_failure, worked_numbers
+from zaronia_ql.conformance.figures import Example, Figure, Histories, figures, worked_numbers
 from zaronia_ql.dates.day_counts import TIME
 from zaronia_ql.dates.serials import to_ql
 from zaronia_ql.market.market import Market
@@ -18,12 +19,15 @@ _RULE_ONLY = "the paper prints only the rule; the case is ours"
 
 
 def _figures(name: str, case: Mapping[str, Any], computed: Mapping[str, Any], note: str) -> Iterator[Figure]:
-    return (replace(each, note=note, place=None) for each in figures(PAPER, name, case, computed, {}))
+    return (
+        replace(each, note=note, place=None, derived=note == _RULE_ONLY)
+        for each in figures(PAPER, name, case, computed, {})
+    )
 
 
-def _quotation(case: Mapping[str, Any], context: Context) -> Iterator[Figure]:
+def _quotation(case: Mapping[str, Any], table: Any, _: Histories) -> Iterator[Figure]:
     """The premium in basis points at which the library's premium in money is the paper's."""
-    cap = CapFloor(**case["trade"], convention=context.convention("AUD-CAP"), premium_bp=1)
+    cap = CapFloor(**case["trade"], convention=table, premium_bp=1)
     curve = ql.FlatForward(to_ql(cap.trade_date), 0.04, TIME)
     per_bp = price(cap, Market(cap.trade_date, curves={"AONIA": curve, "BBSW3M": curve}))["premium"].iloc[0]
     yield from _figures(
@@ -31,8 +35,8 @@ def _quotation(case: Mapping[str, Any], context: Context) -> Iterator[Figure]:
     )
 
 
-def _payment(name: str, case: Mapping[str, Any], context: Context) -> Iterator[Figure]:
-    cap = CapFloor(**case["trade"], convention=context.convention("AUD-CAP"))
+def _payment(name: str, case: Mapping[str, Any], table: Any, _: Histories) -> Iterator[Figure]:
+    cap = CapFloor(**case["trade"], convention=table)
     period = cap.schedule().periods[0]
     flow = cashflows(cap, Market(period.payment, fixings={cap.rules.index: {period.start: case["bbsw"]}})).iloc[0]
     yield from _figures(
@@ -40,8 +44,8 @@ def _payment(name: str, case: Mapping[str, Any], context: Context) -> Iterator[F
     )
 
 
-def _dates(name: str, case: Mapping[str, Any], context: Context) -> Iterator[Figure]:
-    rows = schedule(case["trade"] | {"notional": 1, "rate": 0, "convention": context.convention(case["convention"])})
+def _dates(name: str, case: Mapping[str, Any], table: Any, _: Histories) -> Iterator[Figure]:
+    rows = schedule(case["trade"] | {"notional": 1, "rate": 0, "convention": table})
     first = rows.iloc[0]
     computed = {column: first[column] for column in ("expiry_date", "premium_date", "payment_date")}
     computed |= {
@@ -54,9 +58,9 @@ def _dates(name: str, case: Mapping[str, Any], context: Context) -> Iterator[Fig
     )
 
 
-def checks(context: Context) -> Iterator[Figure]:
+def examples() -> Iterator[Example]:
     cases = worked_numbers("afma.toml")
-    yield from or_failure(PAPER, "quotation", _quotation(cases["quotation"], context))
+    yield Example(PAPER, "quotation", "AUD-CAP", partial(_quotation, cases["quotation"]))
     for group, check in (("payments", _payment), ("dates", _dates)):
         for name, case in cases[group].items():
-            yield from or_failure(PAPER, name, check(name, case, context))
+            yield Example(PAPER, name, case.get("convention", "AUD-CAP"), partial(check, name, case))

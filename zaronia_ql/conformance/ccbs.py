@@ -6,7 +6,7 @@ from typing import Any
 import QuantLib as ql
 
 from zaronia_ql.books.build import build
-from zaronia_ql.conformance.figures import Context, Figure, or_failure, worked_numbers
+from zaronia_ql.conformance.figures import Example, Figure, Histories, worked_numbers
 from zaronia_ql.conformance.guide import PAPER, curve_with_factor, example_figures, leg_dates
 from zaronia_ql.curves.instruments import USD_CSA
 from zaronia_ql.market.market import Market
@@ -20,9 +20,9 @@ def _coupons(swap: Any, leg: int) -> list[Any]:
     return [coupon for coupon in map(ql.as_overnight_indexed_coupon, swap.leg(leg)) if coupon]
 
 
-def _legs(context: Context) -> Iterator[Figure]:
+def _legs(table: Any, downloads: Histories) -> Iterator[Figure]:
     example = worked_numbers("ccbs.toml")
-    trade = CCBS(**example["trade"], convention=context.convention("USDZAR-CCBS"))
+    trade = CCBS(**example["trade"], convention=table)
     curves = {
         index: curve_with_factor(
             trade.trade_date, leg["days"][0][0], leg["days"][-1][1], float(leg["factor"]["printed"])
@@ -47,8 +47,8 @@ def _legs(context: Context) -> Iterator[Figure]:
             "net_rate": rate,
             "amount": float(round_half_up(exact(-amount if swap.payer(leg) else amount), trade.rules.cash_decimals)),
         }
-        yield from example_figures(f"CCBS {currency}", example[currency], computed, first, index, context)
+        yield from example_figures(f"CCBS {currency}", example[currency], computed, first, index, downloads)
 
 
-def checks(context: Context) -> Iterator[Figure]:
-    return or_failure(f"{PAPER}, section 10", "CCBS", _legs(context))
+def examples() -> Iterator[Example]:
+    yield Example(f"{PAPER}, section 10", "CCBS", "USDZAR-CCBS", _legs)

@@ -1,33 +1,21 @@
 """A printed figure beside the computed one, and the verdict on the pair."""
 
 import tomllib
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from zaronia_ql.conventions.base import Convention
-from zaronia_ql.conventions.registry import convention
 from zaronia_ql.fixings.history import Fixings
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.numbers import EXPONENT, exact, parse_number, round_half_up
 
-Status = Literal["matches", "erratum", "approximate", "not checkable", "failed"]
+Status = Literal["matches", "derived", "erratum", "approximate", "not checkable", "failed"]
 Value = date | int | float | str
-
-
-@dataclass(frozen=True)
-class Context:
-    """What a user hands to the suite."""
-
-    conventions: Mapping[str, Convention] = field(default_factory=dict)
-    """Stand-ins for published conventions, by the published name."""
-    fixings: Mapping[str, Fixings] = field(default_factory=dict)
-
-    def convention(self, name: str) -> Any:
-        return self.conventions.get(name) or convention(name)
+Histories = Mapping[str, Fixings]
 
 
 @dataclass(frozen=True)
@@ -43,6 +31,8 @@ class Figure:
     tolerance: float | None = None
     """For a figure whose inputs the paper rounds or omits: how far off it may be, in the printed unit."""
     checkable: bool = True
+    derived: bool = False
+    """The paper prints only a rule, and `printed` is that rule worked through by a separate calculation."""
     note: str = ""
     place: tuple[str, int, str] | None = None
     """The example, period and column at which a user's own results give this figure."""
@@ -81,7 +71,7 @@ class Figure:
         if self.tolerance is not None:
             return "approximate" if difference is not None and abs(difference) <= self.tolerance else "failed"
         if difference == 0 or self.computed == (self.printed if self.right is None else self.right):
-            return "matches" if self.right is None else "erratum"
+            return "derived" if self.derived else "matches" if self.right is None else "erratum"
         return "failed"
 
 
@@ -116,9 +106,19 @@ def figures(
             )
 
 
-def or_failure(source: str, example: str, figures: Iterator[Figure]) -> Iterator[Figure]:
-    """An example's figures. One that cannot run, as under a user's convention, fails with its reason."""
-    try:
-        yield from figures
-    except (InputError, RuntimeError) as error:
-        yield Figure(source, f"{example}: the example runs", "yes", "no", note=str(error))
+class Example(NamedTuple):
+    """Some figures that one table gives."""
+
+    source: str
+    name: str
+    table: str
+    """The published convention, for which a user's may stand in."""
+    figures: Callable[[Any, Histories], Iterator[Figure]]
+    """From that table, and any fixings that the user gave."""
+
+    def run(self, table: Convention, fixings: Histories) -> Iterator[Figure]:
+        """One that cannot run, as under a user's convention, fails with its reason."""
+        try:
+            yield from self.figures(table, fixings)
+        except (InputError, RuntimeError) as error:
+            yield Figure(self.source, f"{self.name}: the example runs", "yes", "no", note=str(error))

@@ -8,7 +8,7 @@ from typing import Any
 
 import QuantLib as ql
 
-from zaronia_ql.conformance.figures import Context, Figure, figures
+from zaronia_ql.conformance.figures import Figure, Histories, figures
 from zaronia_ql.dates.day_counts import TIME
 from zaronia_ql.dates.serials import from_ql, to_ql
 from zaronia_ql.fixings.compounding import compound
@@ -53,9 +53,9 @@ def _sub_periods(name: str, example: Mapping[str, Any], coupon: Any) -> Iterator
             yield Figure(source, check, days, ours.get(start, (None, None))[1], right=errata[str(start)], note=note)
 
 
-def _omitted_factor(figure: Figure, example: Mapping[str, Any], index: str, context: Context) -> Figure:
+def _omitted_factor(figure: Figure, example: Mapping[str, Any], index: str, downloads: Histories) -> Figure:
     """A factor whose table omits rows is checked only on a download that has the rates which it does print."""
-    history, note = context.fixings.get(index), "the table omits most rows"
+    history, note = downloads.get(index), "the table omits most rows"
     start, end = example["days"][0][0], example["days"][-1][1]
     try:
         factor = compound(history, start, end).factor if history else None
@@ -72,12 +72,12 @@ def _omitted_factor(figure: Figure, example: Mapping[str, Any], index: str, cont
 
 
 def example_figures(
-    name: str, example: Mapping[str, Any], computed: Mapping[str, Any], coupon: Any, index: str, context: Context
+    name: str, example: Mapping[str, Any], computed: Mapping[str, Any], coupon: Any, index: str, downloads: Histories
 ) -> Iterator[Figure]:
     for figure in figures(PAPER, name, example, computed, _LABELS):
         column = figure.place[2] if figure.place else ""
         if not example["complete"] and column == "factor":
-            yield _omitted_factor(figure, example, index, context)
+            yield _omitted_factor(figure, example, index, downloads)
         elif not example["complete"] and column in ("acfr", "net_rate", "amount"):
             yield replace(figure, note="from the printed factor")
         else:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
-from zaronia_ql.conformance.figures import Context, Figure, figures, or_failure, worked_numbers
+from zaronia_ql.conformance.figures import Example, Figure, Histories, figures, worked_numbers
 from zaronia_ql.conventions.jse import ATM
 from zaronia_ql.jse import days, reports, terms
 from zaronia_ql.jse.blend import average
@@ -23,8 +24,8 @@ _NOTES = {
 }
 
 
-def _step_4(example: Mapping[str, Any], context: Context) -> Iterator[Figure]:
-    surface = jse_marks(example=True, convention=context.convention(days.STANDARD), positions=None).surface
+def _step_4(example: Mapping[str, Any], rules: Any, _: Histories) -> Iterator[Figure]:
+    surface = jse_marks(example=True, convention=rules, positions=None).surface
     ours = {(row["bond"], row["moneyness"]): row for row in surface.to_dict("records")}
     for code, printed in example["bonds"].items():
         for place, moneyness in enumerate(_MONEYNESS):
@@ -42,8 +43,8 @@ def _step_4(example: Mapping[str, Any], context: Context) -> Iterator[Figure]:
                     yield replace(figure, note=f"{figure.difference:+.2f} points, {_NOTES[name]}")
 
 
-def _step_6(example: Mapping[str, Any], context: Context) -> Iterator[Figure]:
-    rules, held = context.convention(days.STANDARD), example["open_interest"]
+def _step_6(example: Mapping[str, Any], rules: Any, _: Histories) -> Iterator[Figure]:
+    held = example["open_interest"]
     vols = {name: parse_rate(vol) for name, vol in example["vols"].items()}
     note = (
         f"its own terms sum to {example['right']}. It also ignores its cap on open interest, "
@@ -55,7 +56,7 @@ def _step_6(example: Mapping[str, Any], context: Context) -> Iterator[Figure]:
     )
 
 
-def _step_7(example: Mapping[str, Any], _: Context) -> Iterator[Figure]:
+def _step_7(example: Mapping[str, Any], rules: Any, _: Histories) -> Iterator[Figure]:
     new, old = (
         {(code, example["expiry"], ATM): parse_rate(row[side]) for code, row in example["bonds"].items()}
         for side in ("new", "old")
@@ -67,8 +68,8 @@ def _step_7(example: Mapping[str, Any], _: Context) -> Iterator[Figure]:
         yield replace(figure, tolerance=example["tolerance"], note=note) if figure.difference else figure
 
 
-def _pricing(example: Mapping[str, Any], context: Context) -> Iterator[Figure]:
-    priced = bond(example["bond"], convention=context.convention(terms.STANDARD))
+def _pricing(example: Mapping[str, Any], rules: Any, _: Histories) -> Iterator[Figure]:
+    priced = bond(example["bond"], convention=rules)
     for name, case in example.items():
         if isinstance(case, dict):
             computed = asdict(priced.price(example["settle"], **case["given"]))
@@ -76,8 +77,8 @@ def _pricing(example: Mapping[str, Any], context: Context) -> Iterator[Figure]:
                 yield replace(figure, place=None)
 
 
-def checks(context: Context) -> Iterator[Figure]:
+def examples() -> Iterator[Example]:
     runs = {"step_4": _step_4, "step_6": _step_6, "step_7": _step_7, "pricing": _pricing}
     for name, example in worked_numbers("jse.toml").items():
-        paper = SPECIFICATION if name == "pricing" else NOTE
-        yield from or_failure(paper, name.replace("_", " "), runs[name](example, context))
+        paper, table = (SPECIFICATION, terms.STANDARD) if name == "pricing" else (NOTE, days.STANDARD)
+        yield Example(paper, name.replace("_", " "), table, partial(runs[name], example))

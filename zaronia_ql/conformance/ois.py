@@ -1,13 +1,14 @@
 """Sections 3 and 6 to 8 of the practical guide, through built `ql.OvernightIndexedSwap`s."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import QuantLib as ql
 
 from zaronia_ql.books.build import build
 from zaronia_ql.books.reports import cashflows
-from zaronia_ql.conformance.figures import Context, Figure, or_failure, worked_numbers
+from zaronia_ql.conformance.figures import Example, Figure, Histories, worked_numbers
 from zaronia_ql.conformance.guide import PAPER, curve_with_factor, example_figures, leg_dates
 from zaronia_ql.dates.day_counts import TIME
 from zaronia_ql.dates.serials import to_ql
@@ -30,8 +31,8 @@ def _first_period(trade: OIS, market: Market) -> dict[str, float]:
         }
 
 
-def _example(name: str, example: Mapping[str, Any], context: Context) -> Iterator[Figure]:
-    trade = OIS(**example["trade"], convention=context.convention("ZAR-OIS"))
+def _example(name: str, example: Mapping[str, Any], table: Any, downloads: Histories) -> Iterator[Figure]:
+    trade = OIS(**example["trade"], convention=table)
     start, end = example["days"][0][0], example["days"][-1][1]
     curve = curve_with_factor(trade.trade_date, start, end, float(example["factor"]["printed"]))
     before = Market(trade.trade_date, curves={"ZARONIA": curve})
@@ -43,13 +44,13 @@ def _example(name: str, example: Mapping[str, Any], context: Context) -> Iterato
     )
     computed = leg_dates(leg) | _first_period(trade, after if example["complete"] else before)
     computed |= {"forward_date": trade.schedule().forward_date, "unadjusted_end": leg_dates(unadjusted)["accrual_end"]}
-    yield from example_figures(name, example, computed, leg[0], "ZARONIA", context)
+    yield from example_figures(name, example, computed, leg[0], "ZARONIA", downloads)
     if example["complete"] and "amount" in example:
         source = f"{PAPER}, {example['amount']['at']}"
         settled = float(cashflows(trade, after)["amount"].iloc[0])
         yield Figure(source, f"{name}: cash flow as `cashflows` settles it", example["amount"]["printed"], settled)
 
 
-def checks(context: Context) -> Iterator[Figure]:
+def examples() -> Iterator[Example]:
     for name, example in worked_numbers("ois.toml").items():
-        yield from or_failure(f"{PAPER}, section {example['section']}", name, _example(name, example, context))
+        yield Example(f"{PAPER}, section {example['section']}", name, "ZAR-OIS", partial(_example, name, example))

@@ -4,7 +4,7 @@ import pandas as pd
 
 from zaronia_ql.values.markup import html_table
 
-_COLOURS = {"matches": "#2a8f5a", "erratum": "#c76a10", "failed": "#d63333"}
+_COLOURS = {"matches": "#2a8f5a", "derived": "#2a78d6", "erratum": "#c76a10", "failed": "#d63333"}
 
 
 class Report(pd.DataFrame):

@@ -1,12 +1,11 @@
 """Runs every paper's checks."""
 
-from collections.abc import Callable, Iterator
 from typing import Any
 
 import pandas as pd
 
 from zaronia_ql.conformance import afma, ccbs, jse, ois
-from zaronia_ql.conformance.figures import Context, Figure
+from zaronia_ql.conformance.figures import Example
 from zaronia_ql.conformance.own_results import compared
 from zaronia_ql.conformance.report import Report
 from zaronia_ql.conventions.base import Convention
@@ -15,19 +14,11 @@ from zaronia_ql.fixings.reading import FixingsLike, read_histories
 from zaronia_ql.tables.reader import TableLike
 from zaronia_ql.values.errors import InputError
 
-_SUITES: tuple[Callable[[Context], Iterator[Figure]], ...] = (ois.checks, ccbs.checks, afma.checks, jse.checks)
+_SUITES = (ois, ccbs, afma, jse)
 
 
-class _Asked(dict[str, Convention]):
-    """Stand-ins that remember which names the checks asked for."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.names: set[str] = set()
-
-    def get(self, name: str, default: Any = None) -> Any:
-        self.names.add(name)
-        return super().get(name, default)
+def examples() -> list[Example]:
+    return [example for suite in _SUITES for example in suite.examples()]
 
 
 def _replaced(own: Convention) -> str:
@@ -43,8 +34,8 @@ def _replaced(own: Convention) -> str:
 def validate(*, conventions: Any = (), fixings: FixingsLike = None, against: TableLike | None = None) -> pd.DataFrame:
     """The papers' worked numbers beside ours, a row a figure.
 
-    `status` is `matches`, `erratum` (the paper is wrong, and we have the right figure), `approximate`,
-    `not checkable` or `failed`.
+    `status` is `matches`, `derived` (the paper prints only the rule, and `printed` is a separate working of it),
+    `erratum` (the paper is wrong, and we have the right figure), `approximate`, `not checkable` or `failed`.
 
     Args:
         conventions: your own conventions or TOML files, to run the examples on in place of the published ones.
@@ -52,16 +43,16 @@ def validate(*, conventions: Any = (), fixings: FixingsLike = None, against: Tab
         against: your own system's results, to compare in place of ours. A row a period, with `example`
             and any of `accrual_start, accrual_end, payment_date, factor, acfr, amount`.
     """
-    stand_ins = _Asked()
-    for each in conventions if isinstance(conventions, list | tuple) else [conventions]:
-        own = each if isinstance(each, Convention) else convention(each)
-        stand_ins[_replaced(own)] = own
-    context = Context(stand_ins, {} if fixings is None else read_histories(fixings, "ZARONIA"))
-    figures = [figure for suite in _SUITES for figure in suite(context)]
-    if idle := [own.name for name, own in stand_ins.items() if name not in stand_ins.names]:
-        raise InputError(
-            f"no worked example would test {', '.join(idle)}: they use {', '.join(sorted(stand_ins.names))}"
-        )
+    given = conventions if isinstance(conventions, list | tuple) else [conventions]
+    own = [each if isinstance(each, Convention) else convention(each) for each in given]
+    stand_ins, chosen = {_replaced(table): table for table in own}, examples()
+    tested = {example.table for example in chosen}
+    if idle := [table.name for name, table in stand_ins.items() if name not in tested]:
+        raise InputError(f"no worked example would test {', '.join(idle)}: they use {', '.join(sorted(tested))}")
+    downloads = {} if fixings is None else read_histories(fixings, "ZARONIA")
+    figures = [
+        figure for each in chosen for figure in each.run(stand_ins.get(each.table) or convention(each.table), downloads)
+    ]
     return Report(
         [
             (each.source, each.check, str(each.printed), each.shown, each.status, each.difference, each.note)
