@@ -36,14 +36,19 @@ def _spread_out(values: list[str | None], codes: Indices) -> Texts:
 
 @dataclass(frozen=True)
 class Groups:
-    """Totals never add two currencies, and a group with a failed trade has no total."""
+    """Totals never add two currencies, and a group with a failed trade has no total.
+
+    Where the report has a column of the same name, as a ladder has `tenor`, the trades' own is `trade_tenor`.
+    """
 
     book: Book
     by: str
 
     @cached_property
     def column(self) -> str:
-        names = ["id", "currency", *self.book.columns, "product", "side", *self.book.others]
+        alone = not self.book.columns and len(self.book.ids) == 1 and not self.book.failures
+        terms = type(self.book.trade(0)).model_fields if alone else self.book.columns
+        names = ["id", "currency", *terms, "product", "side", *self.book.others]
         return choose("column to total by", self.by, dict.fromkeys(names))
 
     @cached_property
@@ -52,10 +57,10 @@ class Groups:
         book, name = self.book, self.column
         if name in book.others:
             cells = book.others[name]
-        elif name in book.columns and name != "side":
+        elif name in book.columns:
             cells = [book.columns[name].at(row) for row in range(len(book.ids))]
-        else:
-            cells = [None] * len(book.ids)
+        else:  # a single trade has no columns
+            cells = [getattr(book.trade(0), name)]
         codes, distinct = coded(cells)
         return codes, ["" if each is None else as_text(each) for each in distinct]
 
@@ -64,9 +69,7 @@ class Groups:
         rows, trade = position.batch.rows, position.batch.trade
         if self.column == "id":
             return None, []
-        if self.column in ("currency", "product", "side") or (
-            not self.book.columns and self.column not in self.book.others
-        ):
+        if self.column in ("currency", "product", "side"):
             codes, names = np.zeros(len(rows), np.int64), [str(getattr(trade, self.column))]
         else:
             codes, distinct = pd.factorize(self._labels[0][rows])
@@ -80,16 +83,17 @@ class Groups:
             self.book.settle(failures, errors)
             return self._by_trade(parts, failures, labels, results)
         self.book.settle(failures, "raise", "A total would leave them out: mend or remove them.")
-        keys = list(dict.fromkeys([self.column, "currency", *labels]))
+        group = f"trade_{self.column}" if self.column in (*labels, *results) else self.column
+        keys = list(dict.fromkeys([group, "currency", *labels]))
         frames = []
         for position, buckets, measures in parts:
             names, width = self.of(position)[1], next(iter(measures.values())).shape[1]
-            columns = {self.column: np.repeat(names, width), "currency": position.batch.trade.currency}
+            columns = {group: np.repeat(names, width), "currency": position.batch.trade.currency}
             columns |= {name: np.tile(np.array(values, object), len(names)) for name, values in buckets.items()}
             frames.append(pd.DataFrame(columns | {name: values.ravel() for name, values in measures.items()}))
         whole = pd.concat(frames) if frames else pd.DataFrame(columns=[*keys, *results])
         totals = whole.groupby(keys, sort=False, dropna=False)[list(results)].sum().reset_index()
-        return totals.sort_values(self.column, kind="stable", ignore_index=True)
+        return totals.sort_values(group, kind="stable", ignore_index=True)
 
     def _by_trade(
         self, parts: list[Part], failures: Failures, labels: tuple[str, ...], results: tuple[str, ...]

@@ -20,11 +20,13 @@ from zaronia_ql.values.errors import warn
 
 _SMALLEST_HEDGE = 1e-7
 _SAME_RATE = 1e-10
+_UNIT = 1e10
+"""A par swap's notional. It is large, so that a second currency's rounding to the cent does not show."""
 _COLUMNS = ("id", "product", "currency", "trade_date", "tenor", "notional", "rate", "side")
 
 
 def _par_swaps(market: Snapshot, products: Mapping[str, tuple[str, str]]) -> pd.DataFrame:
-    """Each quote of these instruments as a long trade on a notional of 1."""
+    """Each quote of these instruments as a long trade on the unit notional."""
     rows = []
     for quote in (market.quote(at) for at, each in enumerate(market.data.quotes) if each.instrument in products):
         tenor = quote.tenor
@@ -32,7 +34,7 @@ def _par_swaps(market: Snapshot, products: Mapping[str, tuple[str, str]]) -> pd.
             dates = OISQuotes(INSTRUMENTS[quote.instrument].moves, market, market.data.meetings).dates(quote)
             tenor = f"{dates.effective_date}/{dates.end}"
         rows.append(
-            (str(quote), *products[quote.instrument], pd.Timestamp(market.as_of), tenor, 1.0, quote.value, "long")
+            (str(quote), *products[quote.instrument], pd.Timestamp(market.as_of), tenor, _UNIT, quote.value, "long")
         )
     return pd.DataFrame(rows, columns=_COLUMNS)
 
@@ -74,7 +76,7 @@ def hedge(trades: TradesLike, market: Market) -> pd.DataFrame:
         units = _in_quote_currency(deltas(held.of(swaps), "id", "raise"), currencies, held.market)
         matrix = units.pivot_table("delta", "quote", "id").reindex(index=swaps["id"], columns=swaps["id"]).fillna(0)
         wanted = -book.groupby("quote")["delta"].sum().reindex(swaps["id"], fill_value=0.0)
-        size = np.linalg.lstsq(matrix, wanted, rcond=None)[0].round()
+        size = (_UNIT * np.linalg.lstsq(matrix, wanted, rcond=None)[0]).round()
         swaps = swaps.assign(notional=np.abs(size), side=np.where(size > 0, "long", "short"))[size != 0]
         left |= set(units.loc[units["id"].isin(swaps["id"]), "instrument"]) & (products.keys() - traded.keys())
     if left:

@@ -1,12 +1,15 @@
 """Scenarios as plain data: shifts of quotes, moves by the MPC, and a history's changes."""
 
+import re
 from collections import defaultdict
+from contextlib import suppress
 from functools import partial
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator
 
 from zaronia_ql.conventions.indexes import index_convention
+from zaronia_ql.curves.fx_quotes import parse_points_shift
 from zaronia_ql.curves.instruments import CURVES, INSTRUMENTS
 from zaronia_ql.curves.meetings import steps
 from zaronia_ql.curves.quotes import QuotesLike, meeting_number, quote_tenor, read_history, tenor_key
@@ -14,17 +17,21 @@ from zaronia_ql.dates.serials import serial
 from zaronia_ql.market.market import Market, inputs
 from zaronia_ql.market.shifts import KEY_TENORS, Shift
 from zaronia_ql.market.snapshot import Snapshot
-from zaronia_ql.tables.headers import Layout
+from zaronia_ql.tables.headers import Hints, Layout
 from zaronia_ql.tables.reader import TableLike, read_table
+from zaronia_ql.tables.table import Table
 from zaronia_ql.tables.units import SPREAD
 from zaronia_ql.values.days import DateLike, parse_date
-from zaronia_ql.values.errors import InputError, choose, listed, warn
-from zaronia_ql.values.fields import Rate, Version
+from zaronia_ql.values.errors import InputError, choose, listed, shown, warn
+from zaronia_ql.values.fields import Version
 from zaronia_ql.values.frozen import Frozen
-from zaronia_ql.values.numbers import BASIS_POINT, clean, parse_rate
+from zaronia_ql.values.numbers import BASIS_POINT, clean, parse_number, parse_rate
 from zaronia_ql.values.saved import FORMAT_VERSION
 
 _POLICY_INDEX = "ZARONIA"
+_USUAL_SHIFT = SPREAD._replace(limit=1.0)
+_MOST_RAND = 5
+"""A larger shift of forward points, given as a float, is likelier to be in pips."""
 _TARGETS = (*INSTRUMENTS, "all", "mpc", *CURVES)
 _LAYOUT = Layout(
     "scenarios",
@@ -38,41 +45,78 @@ def _target(text: object) -> str:
     return choose("instrument", text, _TARGETS)
 
 
-def _bp(size: float | str) -> str:
-    return f"{parse_rate(size) / BASIS_POINT:+.10g}bp"
+def _kind(target: str | None) -> str:
+    return INSTRUMENTS[target].kind if target in INSTRUMENTS else "rate"
+
+
+def _size(instrument: object, size: object) -> float:
+    """A float is already in its unit: a decimal, or rand."""
+    if _kind(_target(instrument)) != "points":
+        return parse_rate(size)
+    return size if isinstance(size, float) and abs(size) < _MOST_RAND else parse_points_shift(size)
+
+
+def _sized(shift: Any) -> Any:
+    is_whole = isinstance(shift, list | tuple) and len(shift) == 3
+    return (_target(shift[0]), str(shift[1] or ""), _size(shift[0], shift[2])) if is_whole else shift
+
+
+def _bp(instrument: str, size: float | str) -> str:
+    return f"{_size(instrument, size) / BASIS_POINT:+.10g}bp"
+
+
+def _spot_shift(text: str, typed: bool) -> float:
+    """Only in a DataFrame is a bare number surely a decimal. A file's 0.1 may be 10%, 0.1% or ten cents."""
+    with suppress(InputError):
+        number = parse_number(text, small=True)
+        if number.unit or not number.value or (typed and not number.currency):
+            return parse_rate(text)
+    raise InputError(f"spot moves by a share of itself, under 100%: write {shown(text)} as one, as in 3%")
+
+
+def _sizes(table: Table, targets: list[str | None]) -> list[float]:
+    """A unit in the header holds for every bare number. Without one, FX rows never take that of the rates."""
+    stated = table.hints.get("shift", Hints()).unit
+    cells = table.text("shift")
+    kinds = [
+        "rate" if stated and re.fullmatch(r"[-+\d.,e ]+", clean(cell or "")) else _kind(target)
+        for target, cell in zip(targets, cells, strict=True)
+    ]
+    rates = table.rates("shift", [None if kind in ("spot", "points") else _USUAL_SHIFT for kind in kinds])
+    spots = table.parsed("shift", partial(_spot_shift, typed=table.from_python), [kind == "spot" for kind in kinds])
+    in_rand = partial(parse_points_shift, decimal_comma=table.decimal_comma)
+    points = table.parsed("shift", in_rand, [kind == "points" for kind in kinds])
+    return [next(filter(None, readings), 0.0) for readings in zip(rates, spots, points, strict=True)]
 
 
 class Scenario(Frozen):
     """A named set of shifts, each an (instrument, tenor, size), which add up.
 
     A blank tenor shifts all of an instrument's quotes, and the instrument `all` is every swap rate. Spot moves by
-    a share of itself, and forward points in rand. With the instrument `mpc`, the tenor is a meeting, by its number
-    from the next or by its date, and ZARONIA's forwards move by the size from the day after it. With a curve's
+    a share of itself, and forward points in rand or pips. With the instrument `mpc`, the tenor is a meeting, by its
+    number from the next or by its date, and ZARONIA's forwards move by the size from the day after it. With a curve's
     name, such as `ZARONIA`, the tenor is a key rate, and the shift goes on top of the curve, whatever it is built on.
     """
 
     version: Version = FORMAT_VERSION
     name: str
-    shifts: tuple[
-        tuple[Annotated[str, BeforeValidator(_target)], Annotated[str, BeforeValidator(lambda t: str(t or ""))], Rate],
-        ...,
-    ]
+    shifts: tuple[Annotated[tuple[str, str, float], BeforeValidator(_sized)], ...]
 
     @classmethod
     def parallel(cls, size: float | str, instrument: str = "all") -> Self:
         """One move in every tenor of an instrument, or of all swap rates."""
-        return cls(name=f"{_target(instrument)} {_bp(size)}", shifts=((instrument, "", size),))
+        return cls(name=f"{_target(instrument)} {_bp(instrument, size)}", shifts=((instrument, "", size),))
 
     @classmethod
     def bucket(cls, instrument: str, tenor: str, size: float | str) -> Self:
         """A move in one quote, or with a curve's name, in one key rate."""
-        return cls(name=f"{_target(instrument)} {tenor} {_bp(size)}", shifts=((instrument, tenor, size),))
+        return cls(name=f"{_target(instrument)} {tenor} {_bp(instrument, size)}", shifts=((instrument, tenor, size),))
 
     @classmethod
     def mpc(cls, meeting: int | DateLike, size: float | str) -> Self:
         """The MPC moves the policy rate by `size` more than the curve expects. Meeting 1 is the next."""
         label = str(meeting if isinstance(meeting, int) or _meeting_number(str(meeting)) else parse_date(meeting))
-        return cls(name=f"MPC {label} {_bp(size)}", shifts=(("mpc", label, size),))
+        return cls(name=f"MPC {label} {_bp('mpc', size)}", shifts=(("mpc", label, size),))
 
     @classmethod
     def read(cls, source: TableLike) -> list[Self]:
@@ -80,12 +124,7 @@ class Scenario(Frozen):
         table = read_table(source, _LAYOUT)
         table.require(*_LAYOUT.required)
         targets = table.parsed("instrument", _target)
-        columns = (
-            table.text("scenario"),
-            targets,
-            table.text("tenor"),
-            table.rates("shift", SPREAD._replace(limit=1.0)),
-        )
+        columns = (table.text("scenario"), targets, table.text("tenor"), _sizes(table, targets))
         table.raise_problems()
         by_name = defaultdict(list)
         spellings: dict[str, str | None] = {}

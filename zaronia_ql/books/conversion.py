@@ -30,7 +30,8 @@ def convert(
 
     Periods that are already fixed stay on Jibar, in rows of their own, and other products stay as they are.
     In each row `value_before` = `value_after` + `compensation`, which the holder receives on the as-of date.
-    With `method="rate"` the fixed rate changes instead. `add_spread` puts the fallback spread on the floating leg.
+    With `method="rate"` the fixed rate changes instead. `add_spread` puts the fallback spread on the floating leg,
+    and keeps the swap's periods and day count.
     """
     source, book = inputs(market), read_book(trades)
     by_rate = choose("method", method, ("compensation", "rate")) == "rate"

@@ -29,10 +29,20 @@ def fallback(
     holidays: o.HolidaysFile = None,
     form: o.As = Format.table,
     output: o.Output = None,
+    payment_calendar: Annotated[
+        str | None, typer.Option(help="The payment's business days, as in ZAJO+USNY. Johannesburg's by default.")
+    ] = None,
 ) -> None:
     """Compound ZARONIA into the rate that replaces a Jibar fixing."""
     result = zq.fallback(
-        fixings, fixing_date, tenor, payment_date=payment_date, spread=spread, convention=convention, holidays=holidays
+        fixings,
+        fixing_date,
+        tenor,
+        payment_date=payment_date,
+        spread=spread,
+        convention=convention,
+        holidays=holidays,
+        payment_calendar=payment_calendar,
     )
     frame = result.daily if daily else result.to_frame()
     inputs = [fixings, holidays, *files_in(fixings)]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 
 from zaronia_ql.values.errors import InputError, shown
 from zaronia_ql.values.numbers import parse_number
@@ -28,6 +29,17 @@ def parse_points(text: str, decimal_comma: bool) -> Points:
     if number.unit or number.multiple:
         raise InputError(f"{shown(text)} is not forward points: write them as 450 pips or R0.045")
     return float(number.value), _PIP if bare != text else 1.0 if number.currency else None
+
+
+def parse_points_shift(value: object, decimal_comma: bool = False) -> float:
+    """A move in forward points, in rand. A basis point is a pip. A bare number is in rand, unless it may be pips."""
+    with suppress(InputError):
+        if (rate := parse_number(value, small=True)).unit:
+            return rate.rate()
+    number, unit = parse_points(str(value), decimal_comma)
+    if unit is None and abs(number) >= 1:
+        raise InputError(f"{shown(value)} may be pips or rand: write it with its unit, as in 100 pips or R0.01")
+    return round(number * (unit or 1.0), 14)
 
 
 def points_in_rand(file: str, rows: Mapping[int, tuple[str, Points]], spot: float | None) -> dict[int, float]:

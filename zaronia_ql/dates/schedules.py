@@ -35,6 +35,11 @@ class Roll(NamedTuple):
     payment_delay: int
     from_start: bool
     default_forward_months: int
+    pays_in_advance: bool
+
+    def payment_dates(self, start: Serials, end: Serials) -> Serials:
+        """Section 7.5."""
+        return self.payment_calendar.advanced(start if self.pays_in_advance else end, self.payment_delay)
 
 
 def roll(rules: DateRules, holidays: Holidays = NO_ADDITIONS, forward_calendar: str | None = None) -> Roll:
@@ -57,6 +62,7 @@ def roll(rules: DateRules, holidays: Holidays = NO_ADDITIONS, forward_calendar: 
         payment_delay=rules.payment_delay,
         from_start=rules.date_generation == "From start",
         default_forward_months=rules.default_forward_months,
+        pays_in_advance=rules.pays_in_advance,
     )
 
 
@@ -214,7 +220,7 @@ def schedules(timing: Timing, rules: Roll) -> Schedules:
     start = np.empty_like(end)
     start[1:] = end[:-1]
     start[last - count + 1] = effective
-    payment = rules.payment_calendar.advanced(end, rules.payment_delay)
+    payment = rules.payment_dates(start, end)
     problems = _problems(timing, effective, roll_day, end[last], rules)
     return Schedules(forward, effective, roll_day, end_of_month, problems, trade, start, end, payment)
 

@@ -11,6 +11,7 @@ import pandas as pd
 from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.conventions.jibar import FallbackConvention
 from zaronia_ql.conventions.registry import lookup
+from zaronia_ql.conventions.vocabulary import calendar_name
 from zaronia_ql.dates.calendars import Calendar, Holidays, business_calendar
 from zaronia_ql.dates.holidays import HolidaysLike, read_holidays
 from zaronia_ql.dates.serials import Serials, add_months, from_serial, serial
@@ -34,17 +35,16 @@ def _tenor_end(rules: FallbackConvention, tenor: str, start: Serials, calendar: 
 
 
 def windows(
-    rules: FallbackConvention, tenor: str, fixing: Serials, payment: Serials, holidays: Holidays
+    rules: FallbackConvention, tenor: str, fixing: Serials, observation_day: Serials, holidays: Holidays
 ) -> tuple[Serials, Serials]:
     """The start and end of each fixing's compounding.
 
-    A rate is published on its window's end. Where that is too near the payment, ISDA takes the rate of the
-    latest earlier fixing date that is known in time, so the whole window moves back.
+    A rate is published on its window's end. Where that is after the observation day, which counts back from the
+    payment on the payment's calendar, ISDA takes the rate of the latest earlier fixing date that is known in time.
     """
     calendar = _calendar(rules, holidays)
     start = calendar.advanced(fixing, -rules.offset_lag)
-    deadline = calendar.advanced(payment, -rules.observation_lag)
-    while (late := (end := _tenor_end(rules, tenor, start, calendar)) > deadline).any():
+    while (late := (end := _tenor_end(rules, tenor, start, calendar)) > observation_day).any():
         start = np.where(late, calendar.advanced(start, -1), start)
     return start, end
 
@@ -85,11 +85,13 @@ def fallback(
     spread: float | str | None = None,
     convention: str | PathLike[str] | FallbackConvention = "JIBAR-FALLBACK",
     holidays: HolidaysLike = None,
+    payment_calendar: str | None = None,
     **overrides: Any,
 ) -> FallbackRate:
     """The fallback rate for a Jibar fixing date, from ZARONIA's fixings. Dates before cessation work too.
 
     `payment_date` is one tenor after the fixing by default. `spread` replaces the table's, which is second-hand.
+    `payment_calendar`, such as `ZAJO+USNY`, counts the days back from the payment, if they are not ZARONIA's.
     `overrides` change the table's other rows, such as `acfr_decimals`.
     """
     rules = lookup(convention, FallbackConvention).replace(**overrides)
@@ -98,10 +100,13 @@ def fallback(
     calendar, fixing = _calendar(rules, added), np.array([serial(day)])
     if not calendar.is_open(day):
         raise InputError(f"{day} is not a business day, so Jibar has no fixing on it: give the adjusted date")
-    paid = parse_date(payment_date) if payment_date else from_serial(_tenor_end(rules, tenor, fixing, calendar)[0])
+    paying = business_calendar(calendar_name(payment_calendar), added) if payment_calendar else calendar
+    usual = paying.advanced(_tenor_end(rules, tenor, fixing, calendar), 0)
+    paid = parse_date(payment_date) if payment_date else from_serial(usual[0])
     if paid < day:
         raise InputError(f"the payment date, {paid}, is before the fixing date, {day}: check both")
-    start, end = (from_serial(each[0]) for each in windows(rules, tenor, fixing, np.array([serial(paid)]), added))
+    observed = paying.advanced(np.array([serial(paid)]), -rules.observation_lag)
+    start, end = (from_serial(each[0]) for each in windows(rules, tenor, fixing, observed, added))
     margin = published if spread is None else parse_rate(spread, MAX_SPREAD)
     compounded = compound(
         fixings, start, end, index=rules.index, spread=margin, holidays=added, acfr_decimals=rules.acfr_decimals

@@ -46,9 +46,9 @@ class JibarLeg:
         table = rules.fallback_rules
         rolling = roll(rules, self.holidays)
         fixing, _ = self.term.setting(start, end)
-        payment = start if rules.pays_in_advance else rolling.payment_calendar.advanced(end, rolling.payment_delay)
+        observed = rolling.payment_calendar.advanced(rolling.payment_dates(start, end), -table.observation_lag)
         late, first, last = fixing > serial(table.cessation_date), fixing.copy(), fixing.copy()
-        first[late], last[late] = windows(table, rules.accrual_period, fixing[late], payment[late], self.holidays)
+        first[late], last[late] = windows(table, rules.accrual_period, fixing[late], observed[late], self.holidays)
         return first, last
 
     def rates(self, start: Serials, end: Serials, market: CurveSet) -> tuple[Rates, Failures]:

@@ -39,13 +39,18 @@ class OvernightLeg:
     def curves(self, market: CurveSet) -> set[str]:
         return {self.rules.index}
 
+    def _first_fixing(self, start: Serials) -> Serials:
+        return self.calendar.advanced(self.calendar.adjusted(start, "Preceding"), -self.rules.fixing_lag)
+
     def setting(self, start: Serials, end: Serials) -> tuple[Serials, Serials]:
-        return start, end
+        """The observation window. A lookback or shift moves it back, and a lockout ends it sooner."""
+        early = self.rules.fixing_lag + self.rules.lockout
+        first = self._first_fixing(start) if self.rules.fixing_lag else start
+        return first, self.calendar.advanced(end, -early) if early else end
 
     def _status(self, start: Serials, end: Serials, today: int) -> Indices:
-        first_fixing = self.calendar.advanced(self.calendar.adjusted(start, "Preceding"), -self.rules.fixing_lag)
         last_fixing = self.calendar.advanced(end, -1 - self.rules.fixing_lag - self.rules.lockout)
-        return np.where(last_fixing < today, FIXED, np.where(first_fixing < today, ACCRUING, PROJECTED))
+        return np.where(last_fixing < today, FIXED, np.where(self._first_fixing(start) < today, ACCRUING, PROJECTED))
 
     def _log_growth(self, market: CurveSet) -> Floats:
         """By serial: the log of what a unit invested on a past day has grown to. NaN behind a gap."""
@@ -112,4 +117,4 @@ class OvernightLeg:
                 rate[alike] = self._day_by_day(*dates, market)
             except InputError as error:
                 failures |= dict.fromkeys(alike, error)
-        return Rates(status, rate, start, end), failures
+        return Rates(status, rate, *self.setting(start, end)), failures

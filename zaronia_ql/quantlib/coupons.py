@@ -37,10 +37,12 @@ def overnight_coupon(
     return ql.OvernightIndexedCoupon(payment, notional, start, end, index, **fixing_arguments(rules), **options)
 
 
-def window_notional(notional: float, period: AccrualPeriod, window: AccrualPeriod, counter: ql.DayCounter) -> float:
-    """The nominal on which a coupon over the window pays the period's own amount."""
-    own, observed = (counter.yearFraction(to_ql(each.start), to_ql(each.end)) for each in (period, window))
-    return float(notional * (own / observed))
+def window_notional(notional: float, fraction: float, window: AccrualPeriod, index: ql.OvernightIndex) -> float:
+    """The nominal on which a coupon over the window, on its index's day count, pays for this year fraction.
+
+    QuantLib's overnight pricers mix the index's day count with the coupon's, so the coupon is given no other.
+    """
+    return float(notional * (fraction / index.dayCounter().yearFraction(to_ql(window.start), to_ql(window.end))))
 
 
 def term_coupon(

@@ -12,7 +12,6 @@ import QuantLib as ql
 
 from zaronia_ql.conventions.jibar import JibarRules
 from zaronia_ql.conventions.options import CapConvention
-from zaronia_ql.conventions.registry import lookup
 from zaronia_ql.conventions.rules import AcfrRules
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR, TIME
 from zaronia_ql.dates.schedules import AccrualPeriod
@@ -82,12 +81,11 @@ class _Builder:
             leg.notional[self.row], payoff, leg.exact_fraction(self.row), self.caps.trade.rules.cash_decimals
         )
 
-    def overnight(self, acfr: AcfrRules) -> _Optionlet:
+    def overnight(self, acfr: AcfrRules, window: AccrualPeriod) -> _Optionlet:
         """The option alone. QuantLib's lacks time value on the last fixing day, and the rounding after it."""
-        leg, period = self.caps.leg, self.caps.leg.dates(self.row)
-        window = AccrualPeriod(from_serial(leg.sets_from[self.row]), from_serial(leg.sets_to[self.row]), period.payment)
-        nominal = window_notional(float(leg.notional[self.row]), period, window, leg.counter)
-        underlying = overnight_coupon(window, nominal, self.market.index(acfr.index), acfr, dayCounter=leg.counter)
+        leg, index = self.caps.leg, self.market.index(acfr.index)
+        nominal = window_notional(leg.notional[self.row], leg.fraction[self.row], window, index)
+        underlying = overnight_coupon(window, nominal, index, acfr)
         coupon = ql.CappedFlooredOvernightIndexedCoupon(underlying, *self.bounds, True)
         last_fixing = underlying.fixingDate().serialNumber()
         coupon.setPricer(_OVERNIGHT_PRICERS[acfr.averaging](self.volatility(last_fixing), True))
@@ -137,11 +135,13 @@ class _Builder:
         return _Optionlet([plain, bounded], shortfall)
 
     def build(self) -> _Optionlet:
-        rules, strip = self.caps.trade.rules, self.caps.strip
-        if strip.sets_from[self.at] == strip.expiry[self.at]:
-            return self.term()
-        table = rules.fallback_rules if isinstance(rules, JibarRules) else lookup(rules, CapConvention)
-        return self.overnight(table.acfr_rules)
+        rules, leg, period = self.caps.trade.rules, self.caps.leg, self.caps.leg.dates(self.row)
+        if isinstance(rules, CapConvention):
+            return self.overnight(rules.acfr_rules, period)
+        window = period._replace(start=from_serial(leg.sets_from[self.row]), end=from_serial(leg.sets_to[self.row]))
+        if isinstance(rules, JibarRules) and window.start < window.end:
+            return self.overnight(rules.fallback_rules.acfr_rules, window)
+        return self.term()
 
 
 def build(caps: Caps, market: LiveMarket, rounded: bool) -> ql.Swap:

@@ -48,7 +48,7 @@ class Caps(StripPricer[CapFloor]):
         if not rules.include_first_period:
             problems.where(counts == 1, "its only period is left out: set include_first_period")
             periods = periods.take(periods.start != dates.effective_date[periods.owner])
-        return dates, replace(periods, payment=periods.start) if rules.pays_in_advance else periods
+        return dates, periods
 
     @classmethod
     def schedule(cls, batch: Batch[CapFloor], holidays: Holidays, problems: Problems) -> list[PeriodRows]:

@@ -30,16 +30,19 @@ def _floating_coupons(pricer: JibarPricer, market: LiveMarket, rounded: bool) ->
         else:
             window = AccrualPeriod(from_serial(first), from_serial(last), period.payment)
             decimals = acfr.decimals if rounded or last <= pricer.market.today else None
-            options = {"dayCounter": counter, "spread": leg.spread + trade.spread, "roundingPrecision": decimals}
-            nominal = window_notional(notional, period, window, counter)
-            yield overnight_coupon(window, nominal, market.index(acfr.index), acfr, **options)
+            options = {"spread": leg.spread + trade.spread, "roundingPrecision": decimals}
+            index = market.index(acfr.index)
+            nominal = window_notional(notional, periods.fraction[at], window, index)
+            yield overnight_coupon(window, nominal, index, acfr, **options)
 
 
-def _in_advance(fixed: ql.FixedRateCoupon, floating: ql.FloatingRateCoupon, market: LiveMarket) -> ql.CashFlow:
-    """The net amount, discounted at the period's own rate, on its first day."""
+def _in_advance(
+    fixed: ql.FixedRateCoupon, floating: ql.FloatingRateCoupon, day: int, market: LiveMarket
+) -> ql.CashFlow:
+    """The net amount, discounted at the period's own rate."""
     fraction, size = fixed.accrualPeriod(), fixed.nominal()
     rate = market.quote(lambda: (floating.amount() - fixed.amount()) / (1 + floating.rate() * fraction) / size)
-    return quoted_cash_flow(rate, size, fixed.accrualStartDate().serialNumber())
+    return quoted_cash_flow(rate, size, day)
 
 
 def build(pricer: JibarPricer, market: LiveMarket, rounded: bool) -> ql.Swap:
@@ -51,7 +54,8 @@ def build(pricer: JibarPricer, market: LiveMarket, rounded: bool) -> ql.Swap:
         start, end, _ = map(to_ql, pricer.periods.dates(at))
         fixed.append(ql.FixedRateCoupon(coupon.date(), float(pricer.periods.notional[at]), rate, counter, start, end))
     if trade.rules.pays_in_advance:
-        swap = ql.Swap([[_in_advance(*pair, market) for pair in zip(fixed, floating, strict=True)]], [trade.sign < 0])
+        periods = zip(fixed, floating, pricer.periods.payment.tolist(), strict=True)
+        swap = ql.Swap([[_in_advance(*period, market) for period in periods]], [trade.sign < 0])
     else:
         swap = ql.Swap([fixed, floating], [trade.sign > 0, trade.sign < 0])
     return discounting(swap, swap_curve(trade.rules), pricer.periods.payment[-1], market)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from zaronia_ql.dates.serials import Floats, add_months, from_serial, serial
+from zaronia_ql.dates.serials import Floats, from_serial
 from zaronia_ql.legs.jibar import DECIMALS, JibarLeg
 from zaronia_ql.legs.periods import Leg
 from zaronia_ql.legs.rates import FIXED
@@ -42,32 +42,38 @@ def _fixed_period(trade: JibarSwap, leg: Leg, at: int, rate: float) -> JibarSwap
 
 
 def _successor(trade: JibarSwap, left: Leg, rate: float, spread: float, market: Snapshot) -> OIS:
-    """The OIS over the periods that are not fixed. Only a notional that changes keeps their dates."""
-    start, roll_day = from_serial(left.start[0]), trade.schedule(market.holidays).roll_day
-    swap = OIS(
+    """The standard OIS over the periods that are not fixed, on the first one's notional."""
+    start = from_serial(left.start[0])
+    return OIS(
         id=trade.id,
         trade_date=min(market.as_of, start),
         effective_date=start,
-        maturity_date=roll_day,
+        maturity_date=trade.schedule(market.holidays).roll_day,
         notional=float(left.notional[0]),
         rate=rate,
         spread=round(spread, DECIMALS),
         side=trade.side,
         **dict[str, Any]({"csa": trade.rules.csa} if trade.rules.csa else {}),
     )
-    if len(set(left.notional.tolist())) == 1:
-        return swap
+
+
+def _on_the_same_periods(swap: OIS, trade: JibarSwap, left: Leg, market: Snapshot) -> OIS:
+    """With the Jibar trade's accrual dates, day count and notionals, and as few other departures as that needs."""
+    rules, wanted = trade.rules, [*map(from_serial, [left.start[0], *left.end])]
+    kept: dict[str, Any] = {name: getattr(rules, name) for name in ("calendar", "business_day_convention", "day_count")}
+    kept |= {"end_of_month": rules.end_of_month} if rules.date_generation == "Backward (EOM)" else {}
+    kept |= {"accrual_period": rules.accrual_period} if len(left.end) > 1 else {}
+    notionals = left.notional.tolist() if len(set(left.notional.tolist())) > 1 else ()
     # An adjusted start can suggest another day of the month, so each way to state the dates is tried.
-    period, wanted = trade.rules.accrual_period, [start, *map(from_serial, left.end)]
-    back = np.array([-len(left.end) * parse_period(period).months])
-    unadjusted = from_serial(add_months(np.array([serial(roll_day)]), back)[0])
-    for first, rule in itertools.product((start, unadjusted), ("Backward", "Backward (EOM)", "From start")):
-        amortising = swap.replace(
-            effective_date=first, notionals=left.notional.tolist(), accrual_period=period, date_generation=rule
-        )
-        if amortising.schedule(market.holidays).dates == wanted:
-            return amortising
-    raise InputError("no OIS has the dates on which its notional changes: split it into swaps of constant notional")
+    unadjusted = parse_period(rules.accrual_period).after(trade.schedule(market.holidays).roll_day, -len(left.end))
+    ways = itertools.product((wanted[0], unadjusted), ("Backward (EOM)", "Backward", "From start"), ("short", "long"))
+    for start, generation, stub in ways:
+        terms = kept | {"date_generation": generation, "stub": stub}
+        changes = {name: value for name, value in terms.items() if value != getattr(swap.rules, name)}
+        same = swap.replace(effective_date=start, notionals=notionals, **changes)
+        if same.schedule(market.holidays).dates == wanted:
+            return same
+    raise InputError("no one OIS has the dates of its periods: split it where they change")
 
 
 def converted(jibar: SwapPricer[JibarSwap], *, by_rate: bool, add_spread: bool) -> list[Conversion]:
@@ -82,7 +88,11 @@ def converted(jibar: SwapPricer[JibarSwap], *, by_rate: bool, add_spread: bool) 
         return [kept(trade, float(values.sum()))]
     parts = [kept(_fixed_period(trade, leg, at, rate), float(values[at])) for at in np.flatnonzero(fixed).tolist()]
     spread = trade.spread + add_spread * JibarLeg(trade.rules, market.holidays).spread
-    ois = OISPricer(Batch.of([_successor(trade, leg.take(~fixed), rate, spread, market)]), market)
+    left = leg.take(~fixed)
+    swap = _successor(trade, left, rate, spread, market)
+    if add_spread or len(set(left.notional.tolist())) > 1:  # the spread makes up for the index, and nothing else
+        swap = _on_the_same_periods(swap, trade, left, market)
+    ois = OISPricer(Batch.of([swap]), market)
     before, after = float(values[~fixed].sum()), float(_period_values(ois).sum())
     if by_rate:
         ois = OISPricer(ois.batch.with_terms(rate=rate + trade.sign * (after - before) / ois.leg.annuity), market)

@@ -1,6 +1,5 @@
 """Jibar swaps and FRAs on a market."""
 
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -29,7 +28,7 @@ class JibarPricer(SwapPricer[JibarSwap]):
             f"an FRA has one period of {rules.accrual_period}: check its dates, "
             "set accrual_period and index, or use jibar_swap",
         )
-        return replace(periods, payment=periods.start) if rules.pays_in_advance else periods
+        return periods
 
     @cached_property
     def net_amounts(self) -> Floats:
