@@ -21,7 +21,7 @@ from zaronia_ql.market.shifts import KEY_TENORS, Shift
 from zaronia_ql.market.snapshot import Snapshot
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.registry import pricer_of
-from zaronia_ql.values.errors import Errors
+from zaronia_ql.values.errors import Errors, warn
 from zaronia_ql.values.numbers import BASIS_POINT
 from zaronia_ql.volatility.formulas import VOL_UNIT
 
@@ -111,7 +111,8 @@ def risk(
 
     A basis point of spot or of forward points is R0.0001. A curve that was given as nodes has a row for each
     node's zero rate. Your own QuantLib curve has a row for each key rate, unless you gave its quotes too; with
-    `key_rates`, every curve has. Volatility quotes stay as they are. `by` totals by any column of the trades.
+    `key_rates`, every curve has. Volatilities stay as they are, also where they are quoted as premiums.
+    `by` totals by any column of the trades.
     """
     return deltas(holdings(trades, market, partial(ladder_shifts, key_rates=key_rates)), by, errors, key_rates)
 
@@ -120,13 +121,22 @@ def gamma(trades: TradesLike, market: Market, *, by: str = "id", errors: Errors 
     """`delta` for +1bp in every swap rate at once, and `gamma`, the change in that delta for +1bp."""
     both_ways = [Scenario.parallel(size) for size in (BASIS_POINT, -BASIS_POINT)]
     held = holdings(trades, market, lambda base: [as_shift(each, base) for each in both_ways])
-    markets = [*map(held.market.shifted, held.shifts), held.market]
+    markets, on_an_edge = [*map(held.market.shifted, held.shifts), held.market], list[int]()
 
     def measure(position: Position, totals: csr_array | None, problems: Problems) -> Part:
         changes = position.values(markets, np.array([[0.5, 1], [-0.5, 1], [0, -2]]), totals, problems)
+        if position.vol_places and not problems:
+            up, down = (pricer_of(position.batch, each, problems).edges_passed() for each in markets[:2])
+            on_an_edge.extend(position.batch.rows[up != down].tolist())
         return Part(position, {}, {"delta": changes[:, :1], "gamma": changes[:, 1:]})
 
-    return _measured(held, by, errors, measure, (), ("delta", "gamma"))
+    result = _measured(held, by, errors, measure, (), ("delta", "gamma"))
+    if ids := [held.book.ids[row] for row in sorted(on_an_edge)]:
+        warn(
+            f"the gamma of trade {', '.join(ids[:20]) + ', ...' * (len(ids) > 20)} is mostly the corner where a smile "
+            "turns flat, as it is struck on the outermost quote: quote a wider strike, or give it its own volatility"
+        )
+    return result
 
 
 def _own_vega(batch: Batch[Any], form: str, market: Snapshot, problems: Problems) -> Floats:

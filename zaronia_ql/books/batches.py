@@ -11,7 +11,6 @@ from zaronia_ql.dates.schedules import Timing
 from zaronia_ql.dates.serials import Flags, Floats, Indices
 from zaronia_ql.market.market import Market, inputs
 from zaronia_ql.products.batch import DATES, NUMBERS, Batch, as_number, as_serial
-from zaronia_ql.products.registry import PRODUCTS
 from zaronia_ql.tables.cells import Coded
 from zaronia_ql.tables.columns import Column
 from zaronia_ql.values.errors import Failures, InputError
@@ -58,7 +57,7 @@ def _arrays(book: Book) -> tuple[Timing, dict[str, Floats], list[Indices | Flags
 
     first, effective, maturity = (mapped(name, as_serial) for name in DATES)
     timing = Timing._make([first, *np.ascontiguousarray(mapped("tenor", _tenor_parts).T), effective, maturity])
-    alone: Flags = (timing.months < 0) | mapped("product", lambda name: not name or not PRODUCTS[name].terms.in_arrays)
+    alone: Flags = (timing.months < 0) | mapped("product", lambda name: not name)
     keys: list[Indices | Flags] = [
         _key(column) for name, column in columns.items() if name not in (*DATES, *NUMBERS, "tenor")
     ]
@@ -107,7 +106,9 @@ def batches(book: Book) -> tuple[list[Batch[Any]], Failures]:
                 alone[rows] = True
                 continue
             months = timing.months[rows]
-            if first.trade.length_picks_terms and months.min() < months.max():
+            if first.trade.valued_alone:
+                alone[rows] = True
+            elif first.trade.length_picks_terms and months.min() < months.max():
                 groups += [rows[alike] for alike in _groups([months], len(rows))]
             elif first.trade.length_picks_terms and not months[0]:
                 alone[rows] = True

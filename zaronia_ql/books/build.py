@@ -10,7 +10,7 @@ from zaronia_ql.market.market import Market, live
 from zaronia_ql.market.snapshot import Snapshot
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.protocol import Pricer
-from zaronia_ql.products.registry import PRODUCTS, pricer_of
+from zaronia_ql.products.registry import pricer_of, product_of
 from zaronia_ql.products.terms import AnyTrade, Trade
 from zaronia_ql.quantlib.guard import guarded
 from zaronia_ql.values.errors import InputError
@@ -25,9 +25,9 @@ def build(trade: AnyTrade, market: Market, *, rounded: bool = False) -> ql.Instr
     """
     if not isinstance(trade, Trade):
         raise InputError(f"build takes one trade, not {type(trade).__name__}: read_trades gives a file's as a list")
-    edge, product, batch = live(market), PRODUCTS[trade.product], Batch.of([trade])
+    edge, product, batch = live(market), product_of(trade), Batch.of([trade])
     if (builder := product.build) is None:
-        raise InputError(f"QuantLib has no instrument for the product {trade.product}: `price` values it")
+        raise InputError(f"QuantLib has no instrument for this {trade.product}: `price` values it")
 
     def built(batch: Batch[Any], snapshot: Snapshot) -> tuple[Pricer[Any], ql.Instrument]:
         """What `price` refuses, it refuses too."""

@@ -11,7 +11,7 @@ from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.dates.holidays import HolidaysLike, read_holidays
 from zaronia_ql.products.options.confirm import dates_text, money
 from zaronia_ql.products.protocol import Items
-from zaronia_ql.products.registry import PRODUCTS
+from zaronia_ql.products.registry import product_of
 from zaronia_ql.products.terms import AnyTrade
 from zaronia_ql.tables.table import Table
 from zaronia_ql.values.days import DateLike, parse_date
@@ -52,8 +52,14 @@ class Confirmation(Saved):
 
 
 def _confirmation(
-    name: str, trade: AnyTrade, parties: tuple[str | None, str | None], agreement: date | None, holidays: Holidays
+    name: str,
+    trade: AnyTrade,
+    whole: AnyTrade,
+    parties: tuple[str | None, str | None],
+    agreement: date | None,
+    holidays: Holidays,
 ) -> Confirmation:
+    """Of a trade, or of one part of it. It is the whole that is standard or not."""
     dates, (buyer, seller) = schedule(trade, holidays=holidays), parties[:: trade.sign]
     items: Items = {
         "Trade Date": str(trade.trade_date),
@@ -63,11 +69,11 @@ def _confirmation(
         "Premium": money(trade, getattr(trade, "agreed_premium", None)),
         "Premium Payment Date": dates_text(dates["premium_date"]),
     }
-    if own_items := PRODUCTS[trade.product].confirm:
-        items |= own_items(trade, dates, items)
+    if own_items := product_of(trade).confirm:
+        items |= own_items(trade, dates, items, holidays)
     remarks = [*filter(None, [items.get("Remark")])]
     remarks += [
-        f"Not standard: {each.feature} is {each.trade} (standard: {each.standard})." for each in trade.departures()
+        f"Not standard: {each.feature} is {each.trade} (standard: {each.standard})." for each in whole.departures()
     ]
     return Confirmation(
         name, {item: items[item] for item in trade.rules.confirmation_items if item in items}, tuple(remarks)
@@ -75,8 +81,8 @@ def _confirmation(
 
 
 def _as_confirmed(name: str, trade: AnyTrade, holidays: Holidays) -> dict[str, AnyTrade]:
-    split = PRODUCTS[trade.product].confirmed_as
-    parts = split(trade, schedule(trade, holidays=holidays)["premium_date"].iloc[0].date()) if split else {}
+    split = product_of(trade).confirmed_as
+    parts = split(trade, holidays) if split else {}
     return {f"{name}, {label}": part for label, part in parts.items()} or {name: trade}
 
 
@@ -102,7 +108,7 @@ def confirmations(
     agreed = None if master_agreement_date is None else parse_date(master_agreement_date)
     result = [
         _confirmation(
-            name, part, (parties[row] or party, others[row] or counterparty), agreements[row] or agreed, added
+            name, part, trade, (parties[row] or party, others[row] or counterparty), agreements[row] or agreed, added
         )
         for row, trade in enumerate(trades)
         if getattr(trade.rules, "confirmation_items", ())

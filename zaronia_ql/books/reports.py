@@ -13,9 +13,9 @@ from zaronia_ql.dates.holidays import HolidaysLike, read_holidays
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.market.market import Market
 from zaronia_ql.products.batch import Batch
-from zaronia_ql.products.registry import PRODUCTS
+from zaronia_ql.products.departures import Departure
+from zaronia_ql.products.registry import product_of
 from zaronia_ql.products.results import Rows
-from zaronia_ql.products.terms import Departure
 from zaronia_ql.values.errors import Errors
 
 _PERIOD = ("accrual_start", "accrual_end", "payment_date")
@@ -29,7 +29,7 @@ def schedule(trades: TradesLike, *, holidays: HolidaysLike = None, errors: Error
     book, added = read_book(trades), read_holidays(holidays)
 
     def periods(batch: Batch[Any], problems: Problems) -> Sequence[Rows]:
-        rows: Sequence[Rows] = PRODUCTS[batch.trade.product].pricer.schedule(batch, added, problems)
+        rows: Sequence[Rows] = product_of(batch.trade).pricer.schedule(batch, added, problems)
         return rows
 
     return tabulate(book, batches(book), periods, ("id", *_PERIOD, "days", "year_fraction", "notional"), errors)
@@ -67,15 +67,16 @@ def explain(trades: TradesLike, market: Market, *, errors: Errors = "raise") -> 
 
 
 def exercise(trades: TradesLike, market: Market, *, errors: Errors = "raise") -> pd.DataFrame:
-    """A row a European swaption or bond option: its zoned exercise window, settlement value and fallback.
+    """A row a swaption or bond option: its zoned exercise window, settlement value and fallback.
 
-    On the expiry date these are final. Before it, they are what today's forward rate would give.
+    On the day of exercise these are final. Before it, they are what today's forward rate would give at expiry.
+    A Bermudan has a row only on a day when notice can be given.
     """
     return report(trades, market, lambda pricer: pricer.exercise(), ("id", "currency"), errors)
 
 
 def calibration(trades: TradesLike, market: Market, *, errors: Errors = "raise") -> pd.DataFrame:
-    """A row for each co-terminal swaption of each Bermudan: its value in the market and in the model.
+    """A row for each European swaption that a Bermudan or American is fitted to: its market and model values.
 
     `model_vol` is the Gaussian model's volatility up to that expiry. Other trades have no rows.
     """

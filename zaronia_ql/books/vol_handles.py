@@ -21,7 +21,7 @@ from zaronia_ql.quantlib.guard import guarded
 from zaronia_ql.quantlib.indexes import make_index, ql_currency
 from zaronia_ql.quantlib.types import VolHandle, VolStructure
 from zaronia_ql.values.errors import choose
-from zaronia_ql.values.numbers import MAX_RATE
+from zaronia_ql.values.numbers import BASIS_POINT, MAX_RATE
 from zaronia_ql.values.periods import MAX_YEARS
 from zaronia_ql.volatility.formulas import QL_MODEL
 from zaronia_ql.volatility.quotes import Family
@@ -31,8 +31,10 @@ _MONTHS_IN_YEAR = 12
 
 
 def _strike_grid(strikes: Iterable[Floats]) -> Floats:
-    """Every smile's corners, and a far point on each side, so that QuantLib's lines run flat beyond them."""
-    return np.unique(np.round(np.concatenate([*strikes, [-MAX_RATE, MAX_RATE]]), 12))
+    """QuantLib draws straight lines, so it is given each basis point of the smiles, and a far point on each side."""
+    quoted = np.concatenate([*strikes])
+    between = np.arange(np.ceil(quoted.min() / BASIS_POINT), quoted.max() / BASIS_POINT) * BASIS_POINT
+    return np.unique(np.round(np.concatenate([quoted, between, [-MAX_RATE, MAX_RATE]]), 12))
 
 
 def _optionlets(surface: CapletSurface, source: MarketSurface, links: Links) -> VolStructure:

@@ -26,6 +26,9 @@ Example = Annotated[bool, typer.Option("--example", help="Use the built-in illus
 Interpolate = Annotated[Interpolation, typer.Option(help="How curves built from quotes run between nodes.")]
 Extrapolate = Annotated[bool, typer.Option("--extrapolate", help="Run a curve's last forward rate on beyond its end.")]
 SabrBeta = Annotated[float | None, typer.Option(help="Fit each smile by SABR, with this beta.")]
+HeldVol = Annotated[
+    str | None, typer.Option(metavar="MODEL", help="Hold each quote's normal or black volatility, whatever its format.")
+]
 HolidaysFile = Annotated[
     Path | None, typer.Option("--holidays", metavar="FILE", help="Added closed days: calendar, date.")
 ]

@@ -42,6 +42,8 @@ def risk(
     key_rates: Annotated[
         bool, typer.Option("--key-rates", help="Give deltas to each curve's key zero rates, in place of its quotes.")
     ] = False,
+    sabr_beta: o.SabrBeta = None,
+    held_vol: o.HeldVol = None,
 ) -> None:
     """Show the change in value for +1bp in each quote."""
     check_plot(plot)
@@ -50,7 +52,10 @@ def risk(
     if key_rates and show != Measure.delta:
         raise zq.InputError("--key-rates gives deltas: leave out --show")
     file = o.trades_file(trades, example)
-    loaded = o.load_market(market, as_of, example, interpolation=interpolation.value, extrapolate=extrapolate)
+    surfaces = {"sabr_beta": sabr_beta, "held_vol": held_vol}
+    loaded = o.load_market(
+        market, as_of, example, interpolation=interpolation.value, extrapolate=extrapolate, **surfaces
+    )
     if show == Measure.hedge:
         result = zq.hedge(file, loaded)
     else:
@@ -89,10 +94,15 @@ def scenarios(
     extrapolate: o.Extrapolate = False,
     form: o.As = Format.table,
     output: o.Output = None,
+    sabr_beta: o.SabrBeta = None,
+    held_vol: o.HeldVol = None,
 ) -> None:
     """Show profit and loss by trade and scenario, or value at risk."""
     book = o.trades_file(trades, example)
-    loaded = o.load_market(market, as_of, example, interpolation=interpolation.value, extrapolate=extrapolate)
+    surfaces = {"sabr_beta": sabr_beta, "held_vol": held_vol}
+    loaded = o.load_market(
+        market, as_of, example, interpolation=interpolation.value, extrapolate=extrapolate, **surfaces
+    )
     chosen = [zq.Scenario.parallel(size) for size in parallel or ()]
     chosen += [zq.Scenario.mpc(meeting or 1, size) for meeting, _, size in (each.rpartition("=") for each in mpc or ())]
     chosen += zq.Scenario.read(file) if file else []

@@ -3,21 +3,25 @@
 from datetime import time
 from typing import Annotated, Literal
 
-from pydantic import Field
-
 from zaronia_ql.conventions.base import DESCRIBES
-from zaronia_ql.conventions.options import CapRules, OptionRules, SwaptionConvention, UnderlyingRules
+from zaronia_ql.conventions.options import (
+    CapRules,
+    ExerciseStyle,
+    MeanReversion,
+    OptionRules,
+    Settlement,
+    SwaptionConvention,
+    UnderlyingRules,
+)
 from zaronia_ql.conventions.rules import TermRules
 from zaronia_ql.conventions.vocabulary import BusinessDayRule, CalendarName, Currency
-from zaronia_ql.values.fields import BusinessDays, Decimals, PeriodText, Rate, Whole, one_of
+from zaronia_ql.values.fields import BusinessDays, Decimals, PeriodText, Whole, one_of
 
 _SettlementStyle = Literal["in_arrears", "in_advance"]
 _STYLES = {"arrears": "in_arrears", "advance": "in_advance", "discounted_in_advance": "in_advance"}
 SettlementStyle = Annotated[_SettlementStyle, one_of("settlement style", _SettlementStyle, _STYLES)]
-_ExerciseStyle = Literal["european", "american"]
 _CallStyle = Literal["bermudan", "american"]
 _AtTheMoney = Literal["spot", "forward"]
-_Settlement = Literal["physical", "cash"]
 
 
 class TermCapConvention(CapRules, TermRules):
@@ -33,7 +37,7 @@ class TermCapConvention(CapRules, TermRules):
 
 
 class TermSwaptionConvention(SwaptionConvention):
-    """A European option on a swap against a term rate."""
+    """An option on a swap against a term rate."""
 
     kind: Literal["term_swaption"] = "term_swaption"  # type: ignore[assignment]
     expiry_convention: BusinessDayRule
@@ -44,6 +48,8 @@ class TermSwaptionConvention(SwaptionConvention):
     """Business days from expiry to a forward premium, with cash settlement."""
     cash_method: Annotated[Literal["zero coupon"], DESCRIBES]
     """A cash settlement discounts each of the swap's payments on the curve."""
+    fallback_on_the_run_only: bool = False
+    """Whether fallback exercise is only for the tenors on the grid of standard sizes."""
 
     @property
     def forward_rule(self) -> str:
@@ -68,8 +74,12 @@ class BermudanConvention(UnderlyingRules):
     """An American option may also be exercised between roll dates."""
     notice_period: BusinessDays
     """Business days from the notice of exercise to the start of the swap that it delivers."""
-    mean_reversion: Annotated[Rate, Field(ge=0)]
+    mean_reversion: MeanReversion
     """The one-factor Gaussian model's mean reversion, which the co-terminal swaptions do not determine."""
+    settlement: Settlement = "physical"
+    """Whether exercise delivers the swap, or its value."""
+    cash_settlement_lag: BusinessDays | None = None
+    """Business days from the notice of exercise to the payment of a cash settlement."""
 
 
 class TreasuryOptionConvention(OptionRules):
@@ -84,11 +94,11 @@ class TreasuryOptionConvention(OptionRules):
     """How the expiry moves from a closed day."""
     at_the_money: Annotated[_AtTheMoney, one_of("at-the-money rule", _AtTheMoney)]
     """Whether `ATM` is the bond's yield today, or its forward yield."""
-    exercise_style: Annotated[_ExerciseStyle, one_of("exercise style", _ExerciseStyle)]
+    exercise_style: ExerciseStyle
     """Whether it may also be exercised before expiry."""
     exercise_closes: time
     """The latest time of exercise on the expiry date."""
-    settlement: Annotated[_Settlement, one_of("settlement", _Settlement)]
+    settlement: Settlement
     """Whether exercise delivers the bond, or the difference of its prices at two yields."""
     cash_method: Annotated[Literal["par"], DESCRIBES]
     """A cash settlement prices the bond at the strike yield and at the market yield."""

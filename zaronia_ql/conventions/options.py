@@ -8,9 +8,9 @@ from pydantic import AfterValidator, Field
 
 from zaronia_ql.conventions.base import DESCRIBES, Convention
 from zaronia_ql.conventions.rules import DateRules, SingleIndexRules
-from zaronia_ql.conventions.vocabulary import BusinessDayRule, CalendarName, Currency
+from zaronia_ql.conventions.vocabulary import BusinessDayRule, CalendarName, Collateral, Currency
 from zaronia_ql.values.errors import InputError, shown
-from zaronia_ql.values.fields import SEVERAL, Amount, BusinessDays, Decimals, PeriodText, Spread, Whole, one_of
+from zaronia_ql.values.fields import SEVERAL, Amount, BusinessDays, Decimals, PeriodText, Rate, Spread, Whole, one_of
 from zaronia_ql.values.numbers import exact, parse_rate, round_half_up
 from zaronia_ql.values.periods import parse_tenor
 
@@ -27,6 +27,10 @@ _Decay = Literal["none", "linear"]
 _PremiumType = Literal["spot", "forward"]
 _Exercise = Literal["fallback", "manual"]
 _Settlement = Literal["physical", "cash"]
+_ExerciseStyle = Literal["european", "american"]
+Settlement = Annotated[_Settlement, one_of("settlement", _Settlement)]
+ExerciseStyle = Annotated[_ExerciseStyle, one_of("exercise style", _ExerciseStyle)]
+MeanReversion = Annotated[Rate, Field(ge=0)]
 Decay = Annotated[_Decay, one_of("decay", _Decay)]
 TimeZone = Annotated[str, AfterValidator(_zone)]
 
@@ -34,7 +38,7 @@ TimeZone = Annotated[str, AfterValidator(_zone)]
 class OptionRules(Convention):
     """The rows that all options share: collateral, premium and quotation."""
 
-    csa: Currency
+    csa: Collateral
     """The currency of the benchmark collateral agreement, which picks the discount curve."""
     premium_type: Annotated[_PremiumType, one_of("premium type", _PremiumType)]
     """Whether the premium lag counts from the trade date (spot) or from the forward date."""
@@ -131,7 +135,7 @@ class UnderlyingRules(OptionRules):
 
 
 class SwaptionConvention(UnderlyingRules):
-    """A European option on an overnight indexed swap."""
+    """An option on an overnight indexed swap."""
 
     kind: Literal["swaption"] = "swaption"
     exercise_calendar: CalendarName
@@ -142,7 +146,7 @@ class SwaptionConvention(UnderlyingRules):
     """How far in the money the swap rate must be for fallback exercise."""
     exercise_opens: time | None = None
     """The earliest time of exercise on the expiry date."""
-    settlement: Annotated[_Settlement, one_of("settlement", _Settlement)]
+    settlement: Settlement
     """Whether exercise delivers the swap, or its value."""
     cash_settlement_lag: BusinessDays
     """Business days from expiry to the payment of a cash settlement."""
@@ -152,6 +156,10 @@ class SwaptionConvention(UnderlyingRules):
     """Business days from the trade date to a wedge's premium. Without it, a wedge's premium is a forward one."""
     wedge_cap: Annotated[str, DESCRIBES]
     """The convention of a wedge's cap and floor."""
+    exercise_style: ExerciseStyle = "european"
+    """An American option may be exercised on any day up to expiry, into a swap of the whole tenor from that day."""
+    mean_reversion: MeanReversion | None = None
+    """That of the one-factor Gaussian model, which values an American option."""
 
     @property
     def forward_rule(self) -> str:

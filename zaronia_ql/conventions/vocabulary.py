@@ -30,6 +30,8 @@ CalendarName = Annotated[str, BeforeValidator(calendar_name)]
 
 _Currency = Literal["ZAR", "USD", "GBP", "AUD"]
 Currency = Annotated[_Currency, one_of("currency", _Currency)]
+_Collateral = Literal["ZAR", "USD", "GBP", "AUD", "EUR", "JPY"]
+Collateral = Annotated[_Collateral, one_of("currency", _Collateral)]
 
 _Rule = Literal[
     "Following", "Preceding", "Modified Following", "Modified Preceding", "Modified Following Bi-Monthly", "Unadjusted"

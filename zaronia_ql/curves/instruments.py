@@ -38,6 +38,8 @@ INSTRUMENTS = {
     "usdzar_fx_swap": Instrument("points", USD_CSA, ("SOFR",)),
     "usdzar_basis": Instrument("basis", USD_CSA, ("SOFR", "ZARONIA")),
 }
+_AUD_CSAS = {("AUD", csa): f"AUD_{csa}_CSA" for csa in ("USD", "EUR", "GBP", "JPY")}
+"""No quotes build these: a user gives them."""
 CURVES = (
     *dict.fromkeys(each.curve for each in INSTRUMENTS.values() if each.curve),
     "BBSW1M",
@@ -45,6 +47,7 @@ CURVES = (
     "JIBAR6M",
     "JIBAR9M",
     "JIBAR12M",
+    *_AUD_CSAS.values(),
 )
 _DISCOUNTING = {
     ("ZAR", "ZAR"): "ZARONIA",
@@ -52,6 +55,7 @@ _DISCOUNTING = {
     ("USD", "USD"): "SOFR",
     ("GBP", "GBP"): "SONIA",
     ("AUD", "AUD"): "AONIA",
+    **_AUD_CSAS,
 }
 
 

@@ -113,6 +113,10 @@ class Calendar:
         """The business days from each start up to, but not including, its end."""
         return self._at_or_after[ends] - self._at_or_after[starts]
 
+    def open_days(self, first: int, last: int) -> Serials:
+        """From `first` to `last`, both included."""
+        return self._days[self._at_or_after[first] : self._at_or_before[last] + 1]
+
     def is_open(self, day: date) -> bool:
         return bool(self.open[serial(day)])
 
@@ -124,8 +128,7 @@ class Calendar:
 
     def business_days(self, first: date, last: date) -> list[date]:
         """The open days from `first` to `last`, both included."""
-        days = self._days[self._at_or_after[serial(first)] : self._at_or_before[serial(last)] + 1]
-        return [from_serial(day) for day in days.tolist()]
+        return [from_serial(day) for day in self.open_days(serial(first), serial(last)).tolist()]
 
 
 @lru_cache(maxsize=64)

@@ -92,6 +92,11 @@ class Schedules:
     end: Serials
     payment: Serials
 
+    @property
+    def last_end(self) -> Serials:
+        """Each trade's."""
+        return self.end[np.cumsum(np.bincount(self.trade)) - 1]
+
 
 class AccrualPeriod(NamedTuple):
     start: date

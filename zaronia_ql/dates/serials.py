@@ -61,3 +61,8 @@ def add_months(days: Serials, months: Serials | int, to_month_end: Flags | bool 
     last = _MONTH_START[month + 1] - 1
     moved: Serials = np.minimum(_MONTH_START[month] + DAY_OF_MONTH[days] - 1 + 31 * to_month_end, last)
     return moved
+
+
+def nearest_months(start: Serials, end: Serials) -> Serials:
+    """The whole months that come closest to each span."""
+    return np.rint((end - start) * 12 / 365.25).astype(np.int64)

@@ -45,7 +45,7 @@ class Arrays:
         }
         return replace(self, **arrays)
 
-    def total(self, values: Floats | Flags) -> Floats:
+    def total(self, values: Floats | Flags | Indices) -> Floats:
         """The sum for each trade."""
         return np.bincount(self.owner, values, self.count).astype(float, copy=False)
 

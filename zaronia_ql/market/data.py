@@ -16,9 +16,10 @@ from zaronia_ql.legs.nodes import Nodes
 from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.reader import table_files
 from zaronia_ql.values.errors import InputError, key, warn
-from zaronia_ql.values.fields import Date, Version
+from zaronia_ql.values.fields import Date, Version, one_of
 from zaronia_ql.values.frozen import Frozen
 from zaronia_ql.values.saved import FORMAT_VERSION
+from zaronia_ql.volatility.formulas import Model
 from zaronia_ql.volatility.quotes import VolQuote
 
 EXAMPLE_FOLDER = Path(__file__).parent / "example"
@@ -45,6 +46,7 @@ class MarketData(Frozen):
     extrapolate: bool = False
     sabr_beta: Annotated[float, Field(ge=0, le=1)] | None = None
     illustrative: bool = False
+    held_vol: Annotated[Model, one_of("volatility", Model)] | None = None
 
     @model_validator(mode="after")
     def _in_range(self) -> "MarketData":

@@ -51,7 +51,9 @@ class Market(Saved):
         meetings: the SARB's announcement dates, for `MPC` tenors.
         interpolation: `log_linear` or `monotone_cubic`, for curves that are built from quotes.
         extrapolate: whether a curve's last forward rate runs on beyond its last node.
-        sabr_beta: if given, each smile is a SABR fit with this beta, in place of lines through the quotes.
+        sabr_beta: if given, each smile is a SABR fit with this beta, in place of a curve through the quotes.
+        held_vol: `normal` or `black`: the volatility of each quote that risk and scenarios hold, whatever its format.
+            By default a volatility is held as it is quoted, and a premium as its Normal volatility.
     """
 
     def __init__(
@@ -67,6 +69,7 @@ class Market(Saved):
         interpolation: str = "log_linear",
         extrapolate: bool = False,
         sabr_beta: float | None = None,
+        held_vol: str | None = None,
     ) -> None:
         day, added = parse_date(as_of), read_holidays(holidays)
         given, own_quotes, made_up_quotes = ([], {}, False) if quotes is None else read_quotes(quotes, day)
@@ -89,6 +92,7 @@ class Market(Saved):
             extrapolate=extrapolate,
             vols=tuple(vol_quotes),
             sabr_beta=sabr_beta,
+            held_vol=held_vol,
             illustrative=made_up_quotes or made_up_nodes or made_up_vols,
         )
         self._inputs = Inputs(data, own_quotes, own_curves)

@@ -68,6 +68,12 @@ class Snapshot(CurveSet):
         own_curves = {**self.own_curves, **shift.own_curves}
         return replace(self, values=values, own_curves=own_curves, _shift=shift, _base=self, _derived={})
 
+    def unmoved(self, curves: Iterable[str]) -> "Snapshot":
+        """With these curves as they stood before its shift. If the shift left them alone, that is itself."""
+        if self._base is None or not self._touched & self.behind(curves):
+            return self
+        return self._base.shifted(Shift(vols=self._shift.vols)) if self._shift.vols else self._base
+
     def succeeded(self, values: tuple[float, ...], own_curves: Readings) -> "Snapshot":
         """The snapshot of a later instant. It keeps what was derived from values that are still the same."""
         if values == self.values and own_curves is self.own_curves:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from zaronia_ql.market.market import Market
@@ -12,6 +13,7 @@ from zaronia_ql.values.numbers import BASIS_POINT
 from zaronia_ql.volatility.smiles import CapletSurface, Smile, Surface
 
 _LEGEND_ROWS = 12
+_POINTS = 60
 
 
 class _Panel(NamedTuple):
@@ -45,8 +47,10 @@ def plot_smiles(market: Market, product: str | None = None, currency: str | None
     figure, axes = canvas(market_title(f"{code} volatility smiles", market), len(panels), height=3.6)
     for each, (surface, title, strike_label, scale, smiles) in zip(axes, panels, strict=True):
         for colour, (expiry, smile) in zip(shades(len(smiles)), smiles.items(), strict=True):
-            label, marker = expiry_label(market.as_of, expiry), "" if smile.sabr else "."
-            each.plot(smile.strikes * scale, in_units(surface, smile.vols), color=colour, marker=marker, label=label)
+            strikes = np.union1d(smile.strikes, np.linspace(smile.strikes[0], smile.strikes[-1], _POINTS))
+            dots = {"marker": "" if smile.sabr else ".", "markevery": np.isin(strikes, smile.strikes).tolist()}
+            vols, label = in_units(surface, smile.at(strikes)[0]), expiry_label(market.as_of, expiry)
+            each.plot(strikes * scale, vols, color=colour, label=label, **dots)
         fitted = ", SABR" * any(smile.sabr for smile in smiles.values())
         each.set(title=title + fitted, xlabel=strike_label, ylabel=vol_label(surface))
         columns = 1 + (len(smiles) - 1) // _LEGEND_ROWS

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
 from typing import Any, Generic, Literal, NamedTuple, TypeVar, get_args
 
 import numpy as np
@@ -12,7 +11,7 @@ import QuantLib as ql
 from scipy.sparse import csr_array
 
 from zaronia_ql.dates.calendars import Holidays
-from zaronia_ql.dates.serials import Floats, from_serial
+from zaronia_ql.dates.serials import Floats, Indices, from_serial
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.market.live import LiveMarket
 from zaronia_ql.market.snapshot import Snapshot
@@ -87,6 +86,10 @@ class Pricer(ABC, Generic[T]):
         """The market's volatility quotes that its value depends on."""
         return []
 
+    def edges_passed(self) -> Indices:
+        """By trade, how many edges of those quotes its options lie beyond. The surface has a corner at each."""
+        return np.zeros(len(self.batch), np.int64)
+
     def npv(self) -> Floats:
         """The value alone, where that is quicker."""
         return self.value().npv
@@ -148,10 +151,12 @@ class Product(Generic[P]):
     hedges: Mapping[str, str] = field(default_factory=dict)
     """The market instruments that are par trades of it, each with its currency."""
     sample_tenor: str = "3M"
-    confirm: Callable[[Any, pd.DataFrame, Items], Items] | None = None
+    confirm: Callable[[Any, pd.DataFrame, Items, Holidays], Items] | None = None
     """A trade's own confirmation items, from its schedule and the items that all options have."""
-    confirmed_as: Callable[[Any, date], Mapping[str, AnyTrade]] | None = None
-    """Where a trade is confirmed in parts: those, by name, from the trade and its premium date."""
+    confirmed_as: Callable[[Any, Holidays], Mapping[str, AnyTrade]] | None = None
+    """Where a trade is confirmed in parts: those, by name."""
+    covers: Callable[[Any], bool] | None = None
+    """Where it values only some trades of another product's names: whether a trade is one of those."""
 
     @property
     def names(self) -> tuple[str, ...]:

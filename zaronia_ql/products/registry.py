@@ -4,9 +4,10 @@ from typing import Any
 
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.market.snapshot import Snapshot
-from zaronia_ql.products import bermudans, bond_options, caps, ccbs, jibar, ois, swaptions
+from zaronia_ql.products import americans, bermudans, bond_options, caps, ccbs, jibar, ois, swaptions
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.protocol import Pricer, Product
+from zaronia_ql.products.terms import AnyTrade
 from zaronia_ql.values.errors import choose, key
 
 PRODUCTS: dict[str, Product[Any]] = {
@@ -15,6 +16,7 @@ PRODUCTS: dict[str, Product[Any]] = {
     for name in folder.PRODUCT.names
 }
 """By each name that a trades file can give."""
+_VARIANTS = (americans.PRODUCT,)
 
 
 def product_name(text: object) -> str:
@@ -24,6 +26,10 @@ def product_name(text: object) -> str:
     return synonyms.get(key(text)) or choose("product", text, PRODUCTS)
 
 
+def product_of(trade: AnyTrade) -> Product[Any]:
+    return next((each for each in _VARIANTS if each.covers and each.covers(trade)), PRODUCTS[trade.product])
+
+
 def pricer_of(batch: Batch[Any], market: Snapshot, problems: Problems, *, past: bool = False) -> Pricer[Any]:
-    pricer: Pricer[Any] = PRODUCTS[batch.trade.product].pricer(batch, market, problems, past)
+    pricer: Pricer[Any] = product_of(batch.trade).pricer(batch, market, problems, past)
     return pricer

@@ -1,9 +1,10 @@
 """The terms that every trade has, and how they meet a convention."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache, cached_property, lru_cache
 from os import PathLike
-from typing import Annotated, Any, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar, cast
+from typing import Annotated, Any, ClassVar, Generic, Literal, Self, TypeVar, cast
 
 from pydantic import AfterValidator, BeforeValidator, SerializeAsAny, model_validator
 
@@ -14,6 +15,7 @@ from zaronia_ql.conventions.rules import DateRules
 from zaronia_ql.conventions.vocabulary import Currency
 from zaronia_ql.dates.calendars import NO_ADDITIONS, Holidays
 from zaronia_ql.dates.schedules import Roll, Schedule, roll, schedule
+from zaronia_ql.products.departures import Departure, of_table, periods_between
 from zaronia_ql.values.errors import InputError, choose, unknown
 from zaronia_ql.values.fields import SEVERAL, Amount, Date, Spread, TenorText, Version, one_of, several
 from zaronia_ql.values.frozen import Frozen
@@ -51,14 +53,6 @@ def _own_or_name(given: Any) -> Any:
 
 
 Notional = Annotated[Amount, AfterValidator(_positive)]
-
-
-class Departure(NamedTuple):
-    """One way in which a trade is not the market's standard one."""
-
-    feature: str
-    standard: str
-    trade: str
 
 
 def _term(name: str, value: object) -> str:
@@ -183,6 +177,10 @@ class Trade(Frozen, Generic[C]):
         return None
 
     @property
+    def valued_alone(self) -> bool:
+        return not self.in_arrays
+
+    @property
     def length_picks_terms(self) -> bool:
         """Whether a trade of another length might follow another convention, and so cannot share its batch."""
         return False
@@ -198,11 +196,37 @@ class Trade(Frozen, Generic[C]):
         )
 
     def departures(self) -> Iterator[Departure]:
-        """Where the trade is not the standard one."""
-        standard = lookup(self.standard_convention, self.convention_model)
-        for name in standard.computing_features():
-            if getattr(self.rules, name, None) != getattr(standard, name):
-                yield Departure(name, display(getattr(standard, name)), display(getattr(self.rules, name, None)))
+        """Where the trade is not the standard one. Dates that a tenor also gives are no departure."""
+        return self._by_tenor()._departures()
+
+    def _by_tenor(self) -> Self:
+        """The same trade, with a tenor in place of each of its dates that one can give."""
+        with suppress(InputError):
+            for terms in self._without_dates() if self.effective_date or self.maturity_date else ():
+                with suppress(InputError):
+                    if (twin := self.replace(**terms))._dates() == self._dates():
+                        return twin
+        return self
+
+    def _dates(self) -> object:
+        return self.schedule().periods
+
+    def _without_dates(self) -> Iterator[dict[str, str | None]]:
+        """Other terms that may give the same dates, those without any date first."""
+        dates = self.schedule()
+        lengths = periods_between(dates.effective_date, dates.end)
+        for forward in (Period(), *periods_between(self.trade_date, dates.effective_date)):
+            for length in lengths:
+                yield {"tenor": str(Tenor(forward, length)), "effective_date": None, "maturity_date": None}
+        yield from ({"tenor": str(length), "maturity_date": None} for length in lengths)
+        yield {"effective_date": None}
+
+    def _standard_table(self) -> Convention:
+        return lookup(self.standard_convention, self.convention_model)
+
+    def _departures(self) -> Iterator[Departure]:
+        standard = self._standard_table()
+        yield from of_table(self.rules, standard)
         for name in ("effective_date", "maturity_date"):
             if getattr(self, name):
                 yield Departure(name, "from the tenor", str(getattr(self, name)))
@@ -252,8 +276,8 @@ class SpreadTrade(Trade[C]):
             raise InputError(f"notionals start at {self.notionals[0]:,.2f}, but the notional is {self.notional:,.2f}")
         return self
 
-    def departures(self) -> Iterator[Departure]:
-        yield from super().departures()
+    def _departures(self) -> Iterator[Departure]:
+        yield from super()._departures()
         if self.spread:
             yield Departure("spread", "0", display(self.spread))
         if len(set(self.notionals)) > 1:

@@ -23,7 +23,8 @@ class _Quotes:
     """All the quotes of one surface, as one strip."""
 
     given: Sequence[VolQuote]
-    values: Floats
+    vols: Floats
+    """Each one's flat volatility, if it came in the surface's model."""
     strip: Strip
     time_value: Floats
     model: Model
@@ -44,23 +45,24 @@ class _Quotes:
 
 def fit_surface(
     given: Sequence[VolQuote],
-    values: Floats,
     priced: Sequence[tuple[Indices, Quoted]],
     problems: Problems,
     sabr_beta: float | None,
+    model: Model | None = None,
 ) -> Surface:
-    """`values` are the quotes' after any shift, and `priced` their options in groups, each with its places."""
-    time_value, today = np.zeros(len(given)), priced[0][1].today
+    """`priced` are the quotes' options in groups, each with its places. The model is theirs, unless one is given."""
+    models, decays = {quoted.model for _, quoted in priced}, {quoted.decay for _, quoted in priced}
+    model = model or (models.pop() if len(models) == 1 else "normal")
+    decay = decays.pop() if len(decays) == 1 else "none"
+    time_value, vols, today = np.zeros(len(given)), np.full(len(given), np.nan), priced[0][1].today
     for places, quoted in priced:
         time_value[places] = quoted.time_value
+        vols[places[quoted.strip.owner]] = quoted.vol if quoted.model == model else np.nan
     strips = [replace(quoted.strip, owner=places[quoted.strip.owner]) for places, quoted in priced]
     names = (name for name in Strip.__dataclass_fields__ if name != "count")
     arrays: dict[str, Any] = {name: np.concatenate([getattr(each, name) for each in strips]) for name in names}
     strip = Strip(count=len(given), **arrays)
-    models, decays = {quoted.model for _, quoted in priced}, {quoted.decay for _, quoted in priced}
-    model: Model = models.pop() if len(models) == 1 else "normal"
-    decay = decays.pop() if len(decays) == 1 else "none"
-    quotes = _Quotes(given, values, strip.take(strip.live), time_value, model, decay, problems)
+    quotes = _Quotes(given, vols, strip.take(strip.live), time_value, model, decay, problems)
     problems.where(strip.total(strip.live) == 0, "it has no time left to expiry")
     quotes.raise_problems()
     return (_strip_caps if given[0].family == "cap" else _cube)(quotes, today, sabr_beta)
@@ -122,7 +124,7 @@ def _cube(quotes: _Quotes, today: int, beta: float | None) -> SwaptionCube:
     strip, model = quotes.strip, quotes.model
     expiry, length, forward = (_by_quote(strip, each) for each in (strip.expiry, strip.length, strip.forward))
     offsets = np.round(_by_quote(strip, strip.strike - strip.forward), 14)
-    vols = np.where([quote.format == f"{model}_vol" for quote in quotes.given], quotes.values, np.nan)
+    vols = quotes.vols
     if np.isnan(vols).any():
         vols = np.where(np.isnan(vols), flat_vol(strip, model, strip.time(today, "none"), quotes.time_value), vols)
     quotes.problems.where(np.isnan(vols), "it has no Normal volatility: check it")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from zaronia_ql.conventions.indexes import currency_index
 from zaronia_ql.conventions.options import Decay
-from zaronia_ql.conventions.vocabulary import Currency
+from zaronia_ql.conventions.vocabulary import Collateral, Currency
 from zaronia_ql.tables.cells import coded
 from zaronia_ql.tables.columns import strikes
 from zaronia_ql.tables.dated import on_date, says_illustrative
@@ -64,7 +64,7 @@ class VolQuote(Frozen):
     format: Literal["black_vol", "normal_vol", "premium_bp"]
     value: float
     decay: Decay | None = None
-    csa: Currency | None = None
+    csa: Collateral | None = None
 
     @property
     def family(self) -> Family:

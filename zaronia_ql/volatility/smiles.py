@@ -1,12 +1,14 @@
 """Volatility by strike, and the surfaces that are made of such smiles."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import QuantLib as ql
+from scipy.interpolate import CubicHermiteSpline
 
-from zaronia_ql.dates.serials import Flags, Floats, Serials
+from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.volatility.formulas import QL_MODEL, Model
 from zaronia_ql.volatility.strips import Strip
@@ -23,17 +25,30 @@ class Sabr(NamedTuple):
     rho: float
 
 
-class Smile(NamedTuple):
-    """Straight lines between points, and flat beyond them."""
+@dataclass(frozen=True)
+class Smile:
+    """A smooth curve through points, and flat beyond them. A corner at a point would be read as gamma."""
 
     strikes: Floats
     vols: Floats
     sabr: Sabr | None = None
 
+    @cached_property
+    def _curve(self) -> CubicHermiteSpline:
+        """Each point has the slope of the parabola through it and its neighbours.
+
+        Hyman's limit of three times the flatter chord keeps uneven quotes from making the curve swing.
+        """
+        slopes = np.gradient(self.vols, self.strikes, edge_order=2 if len(self.strikes) > 2 else 1)
+        chords = np.pad(np.abs(np.diff(self.vols) / np.diff(self.strikes)), 1, mode="edge")
+        limit = 3 * np.minimum(chords[:-1], chords[1:])
+        return CubicHermiteSpline(self.strikes, self.vols, np.clip(slopes, -limit, limit))
+
     def at(self, strikes: Floats) -> tuple[Floats, Flags]:
         """The volatilities, and whether each is extrapolated."""
-        outside = (strikes < self.strikes[0] - SAME_STRIKE) | (strikes > self.strikes[-1] + SAME_STRIKE)
-        return np.interp(strikes, self.strikes, self.vols), outside
+        low, high = self.strikes[0], self.strikes[-1]
+        vols = self._curve(np.clip(strikes, low, high)) if low < high else np.full(len(strikes), self.vols[0])
+        return np.maximum(vols, 0), (strikes < low - SAME_STRIKE) | (strikes > high + SAME_STRIKE)
 
     def fitted(self, model: Model, forward: float, years: float, beta: float, origin: float = 0.0) -> "Smile":
         """QuantLib's SABR fit, sampled finely over the same range. `origin` is the rate that strikes count from."""
@@ -79,15 +94,15 @@ class CapletSurface:
     pillars: Serials
     smiles: tuple[Smile, ...]
 
-    def vols(self, expiry: Serials, strike: Floats) -> tuple[Floats, Flags]:
+    def vols(self, expiry: Serials, strike: Floats) -> tuple[Floats, Indices]:
         bucket = np.minimum(np.searchsorted(self.pillars, expiry), len(self.pillars) - 1)
-        vols, outside = np.empty(len(expiry)), np.empty(len(expiry), bool)
+        vols, edges = np.empty(len(expiry)), np.empty(len(expiry), np.int64)
         for at, smile in enumerate(self.smiles):
             rows = bucket == at
-            vols[rows], outside[rows] = smile.at(strike[rows])
-        return vols, outside | (expiry > self.pillars[-1])
+            vols[rows], edges[rows] = smile.at(strike[rows])
+        return vols, edges + (expiry > self.pillars[-1])
 
-    def of(self, strip: Strip) -> tuple[Floats, Flags]:
+    def of(self, strip: Strip) -> tuple[Floats, Indices]:
         return self.vols(strip.expiry, strip.strike)
 
     def smile(self, expiry: int, length: float) -> Smile:
@@ -102,24 +117,24 @@ class SwaptionCube:
     smiles: dict[int, dict[float, Smile]]
     decay: str = "none"
 
-    def vols(self, expiry: Serials, length: Floats, offset: Floats) -> tuple[Floats, Flags]:
+    def vols(self, expiry: Serials, length: Floats, offset: Floats) -> tuple[Floats, Indices]:
         expiries = sorted(self.smiles)
         by_expiry, outside = _shares(np.array(expiries, float), expiry.astype(float))
-        vols = np.zeros(len(expiry))
+        vols, edges = np.zeros(len(expiry)), outside.astype(np.int64)
         for day, share in zip(expiries, by_expiry, strict=True):
             if not len(rows := np.flatnonzero(share)):
                 continue
             lengths = sorted(self.smiles[day])
             by_length, beyond = _shares(np.array(lengths), length[rows])
-            outside[rows] |= beyond
+            edges[rows] += beyond
             for years, part in zip(lengths, by_length, strict=True):
                 if len(own := rows[part > 0]):
                     on_smile, far = self.smiles[day][years].at(offset[own])
                     vols[own] += share[own] * part[part > 0] * on_smile
-                    outside[own] |= far
-        return vols, outside
+                    edges[own] += far
+        return vols, edges
 
-    def of(self, strip: Strip) -> tuple[Floats, Flags]:
+    def of(self, strip: Strip) -> tuple[Floats, Indices]:
         return self.vols(strip.expiry, strip.length, strip.strike - strip.forward)
 
     def smile(self, expiry: int, length: float) -> Smile:
@@ -127,4 +142,4 @@ class SwaptionCube:
 
 
 Surface = CapletSurface | SwaptionCube
-"""`vols` and `of` give volatilities, and whether each is extrapolated. `smile` is that of a quoted option."""
+"""`vols` and `of` give volatilities, and how many edges of the quotes each is beyond. `smile` is a quoted option's."""

@@ -53,8 +53,8 @@ class Quoted:
     decay: str
     vol: Floats
     today: int
-    extrapolated: Flags | None = None
-    """Set where the volatilities come from the market's surface."""
+    edges_passed: Indices | None = None
+    """Where the volatilities come from the market's surface: how many edges of its quotes each lies beyond."""
 
     @cached_property
     def time(self) -> Floats:

@@ -12,5 +12,6 @@ PRODUCT = Product(
     build=build,
     follows_quotes=False,
     synonyms=dict.fromkeys(("bermudan", "bermuda_swaption"), "bermudan_swaption"),
+    columns={"expiry_rate": "rates", "settlement_amount": "amount"},
     confirm=confirm,
 )

@@ -7,6 +7,7 @@ import QuantLib as ql
 from zaronia_ql.dates.day_counts import TIME
 from zaronia_ql.legs.periods import Periods
 from zaronia_ql.market.live import LiveMarket
+from zaronia_ql.products.bermudans.native import StandIn
 from zaronia_ql.products.bermudans.value import Bermudan
 from zaronia_ql.products.options.build import Parts, composite
 from zaronia_ql.products.swaps.build import discounting, ql_swap
@@ -22,13 +23,17 @@ def build(option: Bermudan, market: LiveMarket, rounded: bool) -> ql.Instrument:
         return [(discounting(native, curve, periods.payment[-1], market), 1.0)]
 
     parts: Parts = []
-    if option.delivered_swap:
-        parts = swap(option.delivered_swap, swap_curve(rules))
-    elif option.later.any() and (option.later.all() or option.holding_value >= option.exercise_value):
-        model, projection, discount = option.model, market.handle(rules.index), market.handle(option.curve)
+    cash = []
+    if option.exercised_on and trade.rules.settlement == "cash":
+        cash = [each.flows for each in option.delivered()]
+    elif option.exercised_on:
+        parts = swap(option.delivered_by(option.exercised_on), swap_curve(rules))
+    elif option.model and option.model.value >= option.exercise_value:
+        stand_in = StandIn.of(option, option.model)
+        projection, discount = market.handle(rules.index), market.handle(option.curve)
         if projection.dayCounter() == discount.dayCounter() == TIME:  # the model takes its times from the curves
-            model = replace(model, projection=projection, discount=discount)
-        parts = [(model.bermudan(option.calibrated.vols), trade.sign)]
-    elif option.exercise_value > 0:
-        parts = swap(option.swap_from(int(option.starts[0])), option.curve)
-    return composite(parts, [], option, market)
+            stand_in = replace(stand_in, projection=projection, discount=discount)
+        parts = [(stand_in.at_the_models_value(), trade.sign)]
+    elif option.option_value[0] > 0:
+        parts = swap(option.delivered_by(option.market.today), option.curve)
+    return composite(parts, cash, option, market)

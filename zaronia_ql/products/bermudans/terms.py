@@ -3,18 +3,17 @@
 from functools import cached_property
 from typing import Annotated, Literal
 
-import numpy as np
-from pydantic import model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from zaronia_ql.conventions.afma import BermudanConvention
+from zaronia_ql.conventions.base import Convention
 from zaronia_ql.conventions.linear import SwapConvention
 from zaronia_ql.dates.calendars import NO_ADDITIONS, Holidays
 from zaronia_ql.dates.schedules import Roll, Schedule, roll, schedule
-from zaronia_ql.dates.serials import serial
 from zaronia_ql.products.options.terms import Option
-from zaronia_ql.products.swaptions.terms import underlying_rules
+from zaronia_ql.products.swaptions.terms import one_or_more, underlying_rules, with_usual_periods
 from zaronia_ql.values.errors import InputError
-from zaronia_ql.values.fields import Date, one_of
+from zaronia_ql.values.fields import Amount, Date, Rate, one_of
 from zaronia_ql.values.periods import Period, Tenor, is_fra_style, nearest_period
 from zaronia_ql.volatility.formulas import CALL, PUT
 
@@ -41,6 +40,10 @@ class BermudanSwaption(Option[BermudanConvention]):
     """The day on which notice was given, once it has been."""
     exercised: Annotated[_Lapsed, one_of("answer", _Lapsed, {"false": "no", "lapsed": "no"})] | None = None
     """`no`, once the last exercise date has passed without notice."""
+    expiry_rate: Annotated[tuple[Rate, ...], BeforeValidator(one_or_more)] = ()
+    """For cash settlement: the swap's market rate on the day of notice, or a panel's rates to average."""
+    settlement_amount: Annotated[Amount, Field(ge=0)] | None = None
+    """For cash settlement after the day of notice: the amount that was agreed."""
 
     @model_validator(mode="after")
     def _usable(self) -> "BermudanSwaption":
@@ -52,6 +55,11 @@ class BermudanSwaption(Option[BermudanConvention]):
             )
         if self.exercise_date and self.exercised:
             raise InputError("it cannot both have an exercise_date and have lapsed: keep one")
+        in_cash = self.rules.settlement == "cash"
+        if (self.expiry_rate or self.settlement_amount is not None) and not (in_cash and self.exercise_date):
+            raise InputError("expiry_rate and settlement_amount need an exercise_date, and settlement set to cash")
+        if in_cash and self.rules.cash_settlement_lag is None:
+            raise InputError(f"{self.rules.name} does not say when cash is paid: give cash_settlement_lag")
         if self.rules.premium_type != "spot":
             raise InputError("a Bermudan has no one expiry for a forward premium: give premium_date")
         self.swap_rules  # noqa: B018 (it refuses a swap that the tables leave open)
@@ -69,13 +77,18 @@ class BermudanSwaption(Option[BermudanConvention]):
     def _whole_length(self) -> Period | None:
         return Period(tenor.forward_period.months + tenor.length.months) if (tenor := self.parsed_tenor) else None
 
+    @property
+    def _length(self) -> Period:
+        """The swap's at the first exercise. It picks the swap's terms, as for the European of the same tenor."""
+        start, tenor = self.effective_date or self.trade_date, self.parsed_tenor
+        return tenor.length if tenor else nearest_period(start, self.maturity_date or start)
+
     @cached_property
     def swap_rules(self) -> SwapConvention:
-        """By the swap's length at the first exercise, as for the European swaption of the same tenor."""
-        start, tenor = self.effective_date or self.trade_date, self.parsed_tenor
-        return underlying_rules(
-            self.rules, tenor.length if tenor else nearest_period(start, self.maturity_date or start)
-        )
+        return underlying_rules(self.rules, self._length)
+
+    def _standard_table(self) -> Convention:
+        return with_usual_periods(super()._standard_table(), self.rules, self._length)
 
     def roll(self, holidays: Holidays = NO_ADDITIONS) -> Roll:
         return roll(self.swap_rules, holidays)
@@ -101,7 +114,3 @@ class BermudanSwaption(Option[BermudanConvention]):
         if not (periods := whole.periods[first:]):
             raise InputError("its swap has one period, and so no roll on which to exercise: give a forward period")
         return whole._replace(effective_date=periods[0].start, periods=periods)
-
-    def premium_day(self, holidays: Holidays) -> int:
-        days = np.array([serial(self.trade_date)])
-        return int(self.premium_dates(days, days, holidays)[0])

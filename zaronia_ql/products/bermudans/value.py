@@ -1,82 +1,59 @@
-"""A Bermudan's exercise dates, the co-terminal European swaptions that they stand for, and its value."""
+"""A Bermudan's days of exercise, the co-terminal swaps that they deliver, and what it becomes after notice."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from zaronia_ql.dates.calendars import Holidays
-from zaronia_ql.dates.day_counts import DAYS_IN_YEAR, year_fractions
-from zaronia_ql.dates.serials import Flags, Floats, Serials, from_serial, serial
-from zaronia_ql.legs.periods import Leg, Periods, floating_leg, on_market
+from zaronia_ql.dates.day_counts import year_fractions
+from zaronia_ql.dates.serials import Floats, Indices, Serials, from_serial, serial
+from zaronia_ql.legs.periods import Periods
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.products.batch import Batch
-from zaronia_ql.products.bermudans.model import Calibration, GaussianModel, Pieces
+from zaronia_ql.products.bermudans.rights import SwapRights
 from zaronia_ql.products.bermudans.terms import BermudanSwaption
-from zaronia_ql.products.options.surfaces import MarketSurface
-from zaronia_ql.products.options.value import EXTRAPOLATED, OptionPricer, OptionValue, Payments
-from zaronia_ql.products.results import Flows, PeriodRows, Rows, Texts
-from zaronia_ql.products.swaps.value import swap_curve, swap_curves
-from zaronia_ql.products.swaptions.value import Swaptions
+from zaronia_ql.products.options.value import Payments, on_the_clock
+from zaronia_ql.products.results import Flows, PeriodRows
+from zaronia_ql.products.swaps.value import swap_curve
+from zaronia_ql.products.swaptions.exercise import NEEDS_THE_AMOUNT, Exercise, settlement_values
 from zaronia_ql.values.errors import InputError
-from zaronia_ql.volatility.formulas import Model
-from zaronia_ql.volatility.strips import Quoted, Strip, check_model
-
-AMERICAN_DATES = 24
-"""How many evenly spaced dates, beside the rolls, stand for every business day of an American window."""
-_FITS = 1e-3
 
 
-@dataclass(frozen=True, kw_only=True)
-class BermudanValue(OptionValue):
-    note: Texts
+def _periods(trade: BermudanSwaption, holidays: Holidays, dates: Serials, owner: Indices | None = None) -> Periods:
+    """`dates` has rows of starts, ends and payment dates."""
+    calendar, name, (start, end, payment) = trade.roll(holidays).calendar, trade.swap_rules.day_count, dates
+    owner = np.zeros(len(start), np.int64) if owner is None else owner
+    notional, fraction = np.full(len(start), trade.notional), year_fractions(name, calendar, start, end)
+    return Periods(int(owner[-1]) + 1, owner, start, end, payment, notional, fraction, name, calendar)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Coterminals(Rows):
-    expiry_date: Serials
-    accrual_start: Serials
-    forward: Floats
-    strike: Floats
-    model: Model
-    vol: Floats
-    market_value: Floats
-    model_value: Floats
-    model_vol: Floats
-    mean_reversion: float
-
-
-def _periods(trade: BermudanSwaption, holidays: Holidays, start: Serials, end: Serials, payment: Serials) -> Periods:
-    calendar, name, count = trade.roll(holidays).calendar, trade.swap_rules.day_count, len(start)
-    fractions = year_fractions(name, calendar, start, end)
-    return Periods(
-        1, np.zeros(count, np.int64), start, end, payment, np.full(count, trade.notional), fractions, name, calendar
-    )
-
-
-class Bermudan(OptionPricer[BermudanSwaption]):
-    """One trade."""
-
+class Bermudan(SwapRights[BermudanSwaption]):
     @classmethod
     def schedule(cls, batch: Batch[BermudanSwaption], holidays: Holidays, problems: Problems) -> list[PeriodRows]:
         """A period's `expiry_date` is the day for notice that delivers the swap from its start."""
         trade = batch.trade
-        periods = _periods(trade, holidays, *trade.schedule(holidays).serials)
+        periods = _periods(trade, holidays, trade.schedule(holidays).serials)
         last = trade.last_exercise_date
         notice = periods.calendar.advanced(periods.start, -trade.rules.notice_period)
         expiry = np.where(notice > serial(last), 0, notice) if last else notice
         return [PeriodRows.of(periods, expiry, np.array([trade.premium_day(holidays)]))]
 
+    @property
+    def omega(self) -> int:
+        return self.trade.omega
+
     @cached_property
     def periods(self) -> Periods:
-        return _periods(self.trade, self.market.holidays, *self.trade.schedule(self.market.holidays).serials)
-
-    @property
-    def premium_dates(self) -> Serials:
-        return np.array([self.trade.premium_day(self.market.holidays)])
+        return _periods(self.trade, self.market.holidays, self.trade.schedule(self.market.holidays).serials)
 
     def notice(self, starts: Serials) -> Serials:
         return self.periods.calendar.advanced(starts, -self.trade.rules.notice_period)
+
+    def start(self, notices: Serials) -> Serials:
+        """That of the swap which notice delivers: a roll, or for an American between two, after the notice period."""
+        rolls = dict(zip(self.notice(self.periods.start).tolist(), self.periods.start.tolist(), strict=True))
+        between = self.periods.calendar.advanced(notices, self.trade.rules.notice_period)
+        return np.array([*map(rolls.get, notices.tolist(), between.tolist())], np.int64)
 
     @cached_property
     def window(self) -> tuple[int, int]:
@@ -90,36 +67,42 @@ class Bermudan(OptionPricer[BermudanSwaption]):
         return int(days[0]), serial(self.periods.calendar.adjust(last, "Preceding"))
 
     @cached_property
-    def starts(self) -> Serials:
-        """The swap starts that notice can still deliver."""
+    def notices(self) -> Serials:
         if self.trade.exercise_date or self.trade.exercised:
             return np.empty(0, np.int64)
         first, last = max(self.window[0], self.market.today), self.window[1]
-        days, calendar = self.notice(self.periods.start), self.periods.calendar
-        starts: Serials = self.periods.start[(days >= first) & (days <= last)]
-        if self.trade.rules.exercise_style == "american" and first <= last:
-            spaced = calendar.adjusted(np.linspace(first, last, AMERICAN_DATES).astype(np.int64), "Following")
-            starts = np.union1d(starts, calendar.advanced(spaced, self.trade.rules.notice_period))
-        if not len(starts):
+        if first > last:
             raise InputError(
                 f"its last exercise date was {from_serial(last)}: give exercise_date, or set exercised to no"
             )
-        return starts
+        if self.trade.rules.exercise_style == "american":
+            return self.periods.calendar.open_days(first, last)
+        days = self.notice(self.periods.start)
+        return days[(days >= first) & (days <= last)]
 
-    def _leg(self, periods: Periods, curve: str, *, past: bool = False) -> Leg:
-        floating = floating_leg(self.trade.swap_rules, self.market.holidays)
-        leg = on_market(periods, floating, curve, self.market, self.problems, past=past)
-        self.problems.raise_first()
-        return leg
-
-    def swap_from(self, start: int) -> Periods:
-        """What exercise delivers. Between two rolls, that has a short first period."""
-        rest = self.periods.take(self.periods.end > start)
-        return _periods(self.trade, self.market.holidays, np.maximum(rest.start, start), rest.end, rest.payment)
+    def swaps_from(self, starts: Serials) -> Periods:
+        """What is left of the swap from each of these days. Between two rolls, it has a short first period."""
+        whole = self.periods
+        owner, kept = np.nonzero(whole.end > starts[:, None])
+        dates = np.array([np.maximum(whole.start[kept], starts[owner]), whole.end[kept], whole.payment[kept]])
+        return _periods(self.trade, self.market.holidays, dates, owner)
 
     @cached_property
-    def delivered_swap(self) -> Periods | None:
-        """The swap that notice has delivered."""
+    def swap_periods(self) -> Periods:
+        return self.swaps_from(self.start(self.notices))
+
+    @property
+    def atm_rate(self) -> Floats:
+        """The first swap's."""
+        return self.swaps.par_rate[:1] if len(self.notices) else np.full(1, np.nan)
+
+    def notes(self) -> list[str]:
+        return super().notes() + ["it is taken not to have been exercised so far"] * (
+            self.window[0] < self.market.today
+        )
+
+    @cached_property
+    def exercised_on(self) -> int | None:
         if (day := self.trade.exercise_date) is None:
             if self.trade.exercised and self.window[1] > self.market.today:
                 raise InputError(f"it can be exercised until {from_serial(self.window[1])}: leave out exercised")
@@ -128,147 +111,64 @@ class Bermudan(OptionPricer[BermudanSwaption]):
         allowed = on_a_roll or (self.trade.rules.exercise_style == "american" and self.periods.calendar.is_open(day))
         if not allowed or not self.window[0] <= serial(day) <= min(self.window[1], self.market.today):
             raise InputError(f"{day} is not one of its exercise dates up to the as-of date: `schedule` lists them")
-        return self.swap_from(serial(self.periods.calendar.advance(day, self.trade.rules.notice_period)))
+        return serial(day)
 
-    @cached_property
-    def swaps(self) -> dict[int, Leg]:
-        """The co-terminal swaps, by their starts."""
-        return {start: self._leg(self.swap_from(start), self.curve) for start in self.starts.tolist()}
+    def delivered_by(self, notice: int) -> Periods:
+        return self.swaps_from(self.start(np.array([notice])))
 
-    @cached_property
-    def forwards(self) -> Floats:
-        return np.array([swap.par_rate[0] for swap in self.swaps.values()])
+    def _settlement_date(self, notice: int) -> Serials:
+        rules = self.trade.rules
+        lag = rules.cash_settlement_lag if rules.settlement == "cash" else 0
+        return self.periods.calendar.advanced(np.array([notice]), lag or 0)
 
-    @cached_property
-    def strike(self) -> Floats:
-        strike = self.in_numbers("rate", lambda: np.append(self.forwards, np.nan)[:1])
-        self.problems.raise_first()
-        return strike
+    def _settlement(self) -> tuple[Floats, Floats]:
+        """For notice on the as-of date: the swap's market rate, and what the buyer settles for."""
+        trade, today = self.trade, self.market.today
+        swap = self.on_market(self.delivered_by(today), swap_curve(trade.swap_rules))
+        rate = np.full(1, np.mean(trade.expiry_rate)) if trade.expiry_rate else swap.par_rate
+        if trade.settlement_amount is not None:
+            return rate, np.array([trade.settlement_amount])
+        gain, day = np.maximum(self.omega * (rate - self.strike), 0), self._settlement_date(today)
+        return rate, settlement_values(swap, gain, day, trade.swap_rules, self.market, self.problems)
 
-    def _europeans(self, chosen: Flags) -> Quoted:
-        """Some co-terminal swaptions at the trade's strike, at its own volatility or the market's."""
-        trade, starts, count = self.trade, self.starts[chosen], int(chosen.sum())
-        expiry, places = self.notice(starts), np.arange(count)
-        strip = Strip(
-            count=count,
-            owner=places,
-            source=places,
-            position=np.ones(count),
-            omega=np.full(count, float(trade.omega)),
-            weight=np.array([self.swaps[start].annuity[0] for start in starts.tolist()]),
-            forward=self.forwards[chosen],
-            strike=self.strike.repeat(count),
-            sets_from=expiry,
-            expiry=expiry,
-            live=expiry > self.market.today,
-            length=np.rint((self.periods.end[-1] - starts) * 12 / 365.25) / 12,
-        )
-        problems = Problems()  # by swaption
-        if trade.quote_format:
-            model: Model = "black" if trade.black_vol is not None else "normal"
-            check_model(strip, model, problems)
-            quoted = Quoted(strip, model, "none", np.full(count, getattr(trade, trade.quote_format)), self.market.today)
-        else:
-            quoted = self.surfaces()[0].quoted(strip, problems)
-        problems.raise_first()
-        return quoted
-
-    @cached_property
-    def later(self) -> Flags:
-        """The starts for which notice is given after the as-of date."""
-        return self.notice(self.starts) > self.market.today
-
-    @cached_property
-    def exercise_value(self) -> float:
-        """What notice on the as-of date would deliver, if that is worth having."""
-        today = self._europeans(~self.later)
-        return float((today.strip.weight * today.payoff).max(initial=0.0))
-
-    @cached_property
-    def model(self) -> GaussianModel:
-        trade, market, first = self.trade, self.market, self.starts[self.later][0]
-        cuts = np.union1d(self.starts[self.later], self.periods.end[self.periods.end > first])
-        swaps = [self.swaps.get(cut) or self._leg(self.swap_from(cut), self.curve) for cut in cuts[:-1].tolist()]
-        annuity = -np.diff([*(swap.annuity[0] for swap in swaps), 0.0])
-        floating = -np.diff([*(swap.annuity[0] * swap.par_rate[0] for swap in swaps), 0.0])
-        nominals = annuity / (np.diff(cuts) / DAYS_IN_YEAR * market.factors(self.curve, cuts[1:]))
-        pieces = Pieces(cuts, nominals, floating / annuity, trade.roll().months, trade.rules.currency)
-        last = int(cuts[-1]) + DAYS_IN_YEAR
-        curves = (market.ql_curve(name, last) for name in (trade.swap_rules.index, self.curve))
-        return GaussianModel(self._europeans(self.later), pieces, trade.rules.mean_reversion, *curves)
-
-    @cached_property
-    def calibrated(self) -> Calibration:
-        with self.market.in_force():
-            return self.model.calibrate()
-
-    @cached_property
-    def holding_value(self) -> float:
-        """The model's value of not giving notice on the as-of date."""
-        with self.market.in_force():
-            return float(self.model.bermudan(self.calibrated.vols).NPV())
-
-    @property
-    def european_values(self) -> Floats:
-        return self.model.europeans.strip.weight * self.model.europeans.payoff
-
-    @property
-    def misfit(self) -> Floats:
-        """Each later co-terminal swaption's value in the model, less the market's."""
-        return self.calibrated.time_values - self.model.europeans.time_value
-
-    @cached_property
-    def option_value(self) -> Floats:
-        """The grid's error can leave the engine a hair under a European, which the option is never worth less than."""
-        held = [self.holding_value, *self.european_values] if self.later.any() else []
-        return np.array([max([self.exercise_value, *held])])
+    def _cash(self, notice: int) -> list[Payments]:
+        agreed, day = self.trade.settlement_amount, self._settlement_date(notice)
+        if day[0] <= self.market.today and not self.past:
+            return []
+        if agreed is None and notice < self.market.today:
+            raise InputError(NEEDS_THE_AMOUNT)
+        amount = self.trade.sign * (self._settlement()[1] if agreed is None else np.array([agreed]))
+        return [self.discounted(Flows(owner=np.zeros(1, np.int64), kind="interest", payment_date=day, amount=amount))]
 
     def delivered(self) -> list[Payments]:
-        if not (periods := self.delivered_swap):
-            self.starts  # noqa: B018 (it refuses a trade that has run out and does not say how)
-            return []
         trade = self.trade
-        leg = self._leg(periods, swap_curve(trade.swap_rules), past=self.past)
-        amounts = leg.amounts(trade.sign * trade.omega, [-self.strike[leg.owner]], trade.swap_rules.cash_decimals)
+        if (notice := self.exercised_on) is None:
+            self.notices  # noqa: B018 (it refuses a trade that has run out and does not say how)
+            return []
+        if trade.rules.settlement == "cash":
+            return self._cash(notice)
+        leg = self.on_market(self.delivered_by(notice), swap_curve(trade.swap_rules), past=self.past)
+        amounts = leg.amounts(trade.sign * self.omega, [-self.strike[leg.owner]], trade.swap_rules.cash_decimals)
         return [Payments(Flows.interest(leg, amounts), leg.discount)]
 
     def cashflows(self) -> list[Flows]:
         """Until it is exercised, only the premium has a date and an amount."""
         return [*self.agreed_premium(), *(each.flows for each in self.delivered())]
 
-    def value(self) -> OptionValue:
-        if not len(self.starts):
-            return self._value(self.strike, None)
-        value, notes = self._value(self.strike, self.forwards[:1]), []
-        if self.later.any() and np.abs(self.misfit).max() > _FITS * self.option_value[0]:
-            notes.append("the model cannot fit every co-terminal swaption: see its calibration")
-        if self.later.any() and np.any(self.model.europeans.extrapolated):
-            notes.append(EXTRAPOLATED)
-        if self.window[0] < self.market.today:
-            notes.append("it is taken not to have been exercised so far")
-        return BermudanValue(**vars(value), note=np.array(["; ".join(notes) or None], object))
-
-    def other_curves(self) -> set[str]:
-        return swap_curves(self.trade.swap_rules, self.market)
-
-    def surfaces(self) -> list[MarketSurface]:
-        return [Swaptions.surface(self.market, self.trade.rules.currency)]
-
-    def calibration(self) -> list[Coterminals]:
-        if self.delivered_swap or not self.later.any():
+    def exercise(self) -> list[Exercise]:
+        rules, today = self.trade.rules, np.array([self.market.today])
+        if self.window[1] < today[0] or today[0] not in (self.exercised_on, *self.notices[:1]):
             return []
-        europeans = self.model.europeans
-        rows = Coterminals(
-            owner=np.zeros(europeans.strip.count, np.int64),
-            expiry_date=europeans.strip.expiry,
-            accrual_start=self.starts[self.later],
-            forward=europeans.strip.forward,
-            strike=europeans.strip.strike,
-            model=europeans.model,
-            vol=europeans.vol,
-            market_value=self.european_values,
-            model_value=self.european_values + self.misfit,
-            model_vol=self.calibrated.vols,
-            mean_reversion=self.trade.rules.mean_reversion,
+        rate, amount = self._settlement()
+        rows = Exercise(
+            expiry_date=today,
+            exercise_opens=on_the_clock(today, None, rules.time_zone),
+            exercise_closes=on_the_clock(today, rules.exercise_closes, rules.time_zone),
+            rate=self.strike,
+            swap_rate=rate,
+            settlement=rules.settlement,
+            settlement_date=self._settlement_date(self.market.today),
+            settlement_value=self.trade.sign * amount + 0.0,
+            fallback=np.array(["no"], object),
         )
         return [rows]

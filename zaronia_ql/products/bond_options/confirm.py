@@ -2,13 +2,14 @@
 
 import pandas as pd
 
+from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.products.bond_options.terms import BondOption
 from zaronia_ql.products.options.confirm import dates_text, deadline, money, percent
 from zaronia_ql.products.protocol import Items
 from zaronia_ql.volatility.formulas import CALL
 
 
-def confirm(trade: BondOption, dates: pd.DataFrame, shared: Items) -> Items:
+def confirm(trade: BondOption, dates: pd.DataFrame, shared: Items, holidays: Holidays) -> Items:
     rules, rate = trade.rules, percent(trade.rate)
     when = "up to" if rules.exercise_style == "american" else "on"
     how = "Physical delivery" if rules.settlement == "physical" else "Cash, par method"

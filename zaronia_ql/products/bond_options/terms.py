@@ -1,5 +1,6 @@
 """Options on Australian government bonds."""
 
+from collections.abc import Iterator
 from datetime import date
 from typing import Annotated, Any, Literal
 
@@ -7,8 +8,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from zaronia_ql.conventions.afma import TreasuryOptionConvention
-from zaronia_ql.dates.calendars import Holidays, business_calendar
+from zaronia_ql.dates.calendars import NO_ADDITIONS, Holidays, business_calendar
 from zaronia_ql.dates.serials import serial
+from zaronia_ql.products.departures import periods_between
 from zaronia_ql.products.options.terms import Option
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.fields import Date, Rate, one_of
@@ -91,6 +93,13 @@ class BondOption(Option[TreasuryOptionConvention]):
                 f"it expires on {expiry}: that must be from the trade date, and settle before the bond matures"
             )
         return expiry
+
+    def _dates(self) -> object:
+        return self.expiry(NO_ADDITIONS)
+
+    def _without_dates(self) -> Iterator[dict[str, str | None]]:
+        lengths = periods_between(self.trade_date, self.expiry(NO_ADDITIONS))
+        return ({"tenor": str(length), "maturity_date": None} for length in lengths)
 
     def settlement_date(self, day: date, holidays: Holidays) -> date:
         return business_calendar(self.rules.calendar, holidays).advance(day, self.rules.settlement_lag)

@@ -6,25 +6,22 @@ from datetime import date
 from functools import cached_property
 
 import numpy as np
-import QuantLib as ql
 from scipy.optimize import brentq
 
 from zaronia_ql.dates.calendars import Holidays
-from zaronia_ql.dates.day_counts import DAYS_IN_YEAR, TIME
-from zaronia_ql.dates.serials import Floats, Serials, serial, to_ql
+from zaronia_ql.dates.day_counts import DAYS_IN_YEAR
+from zaronia_ql.dates.serials import Floats, Serials, serial
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.legs.rates import FIXED, PROJECTED
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.bond_options.bonds import FACE, TreasuryBond
+from zaronia_ql.products.bond_options.model import ExerciseDays
 from zaronia_ql.products.bond_options.terms import MILLION, BondOption
 from zaronia_ql.products.options.value import OptionPricer, OptionValue, Payments, on_the_clock
 from zaronia_ql.products.results import Flows, PeriodRows, Rows, Texts
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.fields import MAX_NORMAL_VOL
 from zaronia_ql.values.numbers import BASIS_POINT
-
-_GRID = 400
-_SMALLEST_VOL = 1e-7
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +43,7 @@ class Exercise(Rows):
 
 
 class BondOptionPricer(OptionPricer[BondOption]):
-    """One trade. Its price volatility is the yield's Normal one times the forward duration."""
+    """One trade."""
 
     @classmethod
     def schedule(cls, batch: Batch[BondOption], holidays: Holidays, problems: Problems) -> list[PeriodRows]:
@@ -147,45 +144,26 @@ class BondOptionPricer(OptionPricer[BondOption]):
         return max(self.difference(settle, self.trade.expiry_rate), 0.0)
 
     @cached_property
-    def _curves(self) -> tuple[float, float, ql.YieldTermStructureHandle, ql.YieldTermStructureHandle]:
-        """Today's price and strike in money, and two curves that make a fixed strike stand for a fixed yield.
+    def days(self) -> ExerciseDays:
+        american, today, bond = self.trade.rules.exercise_style == "american", self.market.as_of, self.bond
+        days = sorted({*(bond.calendar.business_days(today, self.expiry) if american else ()), self.expiry})
+        rows = [self._forward(self.settles(day)) for day in days]
+        return ExerciseDays(self.market.today, self.trade.omega, np.array([*map(serial, days)]), *np.array(rows).T)
 
-        The strike price moves with accrual and coupons. In units of it the strike stands still, the discount
-        curve carries its size, and the dividend curve gives the bond's forward price for each day of exercise.
-        """
-        american, today = self.trade.rules.exercise_style == "american", self.market.as_of
-        days = sorted({today, *(self.bond.calendar.business_days(today, self.expiry) if american else ()), self.expiry})
-        settles = [self.settles(day) for day in days]
-        scale = [self.trade.notional / FACE * self.discount(day) for day in settles]
-        prices = [size * self.forward_price(day) for size, day in zip(scale, settles, strict=True)]
-        strikes = [size * self.bond.price(day, self.strike) for size, day in zip(scale, settles, strict=True)]
-        dates = [*map(to_ql, days), to_ql(days[-1]) + 1]
-        dividend, discount = (
-            ql.DiscountCurve(dates, [x / each[0] for x in [*each, each[-1]]], TIME) for each in (prices, strikes)
-        )
-        return prices[0], strikes[0], ql.YieldTermStructureHandle(dividend), ql.YieldTermStructureHandle(discount)
+    def in_money(self, settle: date) -> tuple[float, float]:
+        """The bond's forward price and the strike's, as amounts today."""
+        size = self.trade.notional / FACE * self.discount(settle)
+        return size * self.forward_price(settle), size * self.bond.price(settle, self.strike)
 
-    def instrument(self, normal_vol: float, *, european: bool = False) -> ql.VanillaOption:
-        spot, strike, dividend, discount = self._curves
-        today, expiry = to_ql(self.market.as_of), to_ql(self.expiry)
-        vol = max(normal_vol, _SMALLEST_VOL) * self.bond.modified_duration(
-            self.settles(self.expiry), self.forward_yield
-        )
-        surface = ql.BlackVolTermStructureHandle(ql.BlackConstantVol(today, ql.NullCalendar(), vol, TIME))
-        process = ql.BlackScholesMertonProcess(ql.makeQuoteHandle(spot), dividend, discount, surface)
-        payoff = ql.PlainVanillaPayoff(ql.Option.Call if self.trade.omega > 0 else ql.Option.Put, strike)
-        early = self.trade.rules.exercise_style == "american" and expiry > today and not european
-        option = ql.VanillaOption(payoff, ql.AmericanExercise(today, expiry) if early else ql.EuropeanExercise(expiry))
-        option.setPricingEngine(
-            ql.FdBlackScholesVanillaEngine(process, _GRID, _GRID) if early else ql.AnalyticEuropeanEngine(process)
-        )
-        return option
+    def _forward(self, settle: date) -> tuple[float, ...]:
+        forward_yield = self.bond.implied_yield(settle, self.forward_price(settle))
+        return *self.in_money(settle), forward_yield, self.bond.modified_duration(settle, forward_yield)
 
     def _value_at(self, normal_vol: float) -> float:
-        """The grid's error can leave an American a hair under the European, which it is never worth less than."""
-        styles = {True, self.trade.rules.exercise_style == "european"}
-        with self.market.in_force():
-            return float(max(self.instrument(normal_vol, european=each).NPV() for each in styles))
+        """A Black volatility is the same share of each day's forward yield."""
+        yields = self.days.forward_yield
+        is_black = self.trade.black_vol is not None and yields[-1] > 0
+        return self.days.value(normal_vol * (np.maximum(yields, 0) / yields[-1] if is_black else np.ones(len(yields))))
 
     @cached_property
     def normal_vol(self) -> float:
@@ -264,13 +242,19 @@ class BondOptionPricer(OptionPricer[BondOption]):
         return set()
 
     def exercise(self) -> list[Exercise]:
-        trade = self.trade
-        rules = trade.rules
-        expiry = serial(self.expiry)
-        settle = self.settles(self.expiry)
-        if self.expiry < self.market.as_of:
-            raise InputError(f"it expired on {self.expiry}: use that day's market")
-        level = self.forward_yield if trade.expiry_rate is None else trade.expiry_rate
+        trade, rules, today = self.trade, self.trade.rules, self.market.as_of
+        day = self.exercised_on if trade.exercise_date and self.exercised_on else self.expiry
+        if day < today:
+            raise InputError(
+                f"it {'expired' if day == self.expiry else 'was exercised'} on {day}: use that day's market"
+            )
+        expiry, settle = serial(day), self.settles(day)
+        level = (
+            self.bond.implied_yield(settle, self.forward_price(settle))
+            if trade.expiry_rate is None
+            else trade.expiry_rate
+        )
+        amount = 0.0 if trade.exercised == "no" else max(self.difference(settle, level), 0.0)
         rows = Exercise(
             expiry_date=expiry,
             exercise_closes=on_the_clock(np.array([expiry]), rules.exercise_closes, rules.time_zone),
@@ -278,6 +262,6 @@ class BondOptionPricer(OptionPricer[BondOption]):
             bond_yield=level,
             settlement=rules.settlement,
             settlement_date=serial(settle),
-            settlement_value=trade.sign * max(self.difference(settle, level), 0.0) + 0.0,
+            settlement_value=trade.sign * amount + 0.0,
         )
         return [rows]

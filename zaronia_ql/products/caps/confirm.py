@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.products.caps.terms import CapFloor
 from zaronia_ql.products.options.confirm import dates_text, money, percent
 from zaronia_ql.products.protocol import Items
@@ -10,7 +11,7 @@ from zaronia_ql.volatility.formulas import CALL, PUT
 _NOT_DISCOUNTED = "FRA Yield Discounting will not apply. State this where the 2006 ISDA Definitions govern."
 
 
-def confirm(trade: CapFloor, dates: pd.DataFrame, shared: Items) -> Items:
+def confirm(trade: CapFloor, dates: pd.DataFrame, shared: Items, holidays: Holidays) -> Items:
     rules, kinds = trade.rules, dict(trade.parts)
     strikes = {"Cap Rate": percent(trade.rate)} if CALL in kinds else {}
     strikes |= (

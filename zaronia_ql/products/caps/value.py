@@ -55,8 +55,7 @@ class Caps(StripPricer[CapFloor]):
         """A caplet's option ends when its rate is set."""
         dates, periods = cls.resolve(batch, holidays, problems)
         _, expiry = floating_leg(batch.trade.rules, holidays).setting(periods.start, periods.end)
-        premium = batch.trade.premium_dates(batch.timing.trade_date, dates.forward_date, holidays)
-        return [PeriodRows.of(periods, expiry, premium)]
+        return [PeriodRows.of(periods, expiry, cls.premium_days(batch, dates, holidays))]
 
     @cached_property
     def leg(self) -> Leg:
@@ -148,7 +147,7 @@ class Caps(StripPricer[CapFloor]):
 
     def _note(self, notes: Texts) -> None:
         super()._note(notes)
-        if self.quoted.extrapolated is not None and self.leg.fallback_spread is not None:
+        if self.quoted.edges_passed is not None and self.leg.fallback_spread is not None:
             strip = self.strip
             for at in np.unique(strip.owner[strip.live & (strip.sets_from == strip.expiry)]).tolist():
                 notes[at] = "; ".join(filter(None, [notes[at], "ZARONIA's volatilities stand in for Jibar's"]))

@@ -7,7 +7,8 @@ from pydantic import BeforeValidator, model_validator
 
 from zaronia_ql.conventions.linear import CCBSConvention
 from zaronia_ql.curves.fx_quotes import parse_fx_rate
-from zaronia_ql.products.terms import Departure, Trade
+from zaronia_ql.products.departures import Departure
+from zaronia_ql.products.terms import Trade
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.fields import MAX_SPREAD, SEVERAL
 from zaronia_ql.values.periods import parse_period
@@ -44,8 +45,8 @@ class CCBS(Trade[CCBSConvention]):
     def standard_convention(self) -> str:
         return "USDZAR-CCBS"
 
-    def departures(self) -> Iterator[Departure]:
-        yield from super().departures()
+    def _departures(self) -> Iterator[Departure]:
+        yield from super()._departures()
         if (tenor := self.parsed_tenor) and tenor.length.years < parse_period(self.rules.min_tenor).years:
             yield Departure("swap_tenor", f"from {self.rules.min_tenor}", str(tenor.length))
         if self.forward_period:

@@ -5,7 +5,8 @@ from typing import Literal
 
 from zaronia_ql.conventions.linear import OISConvention
 from zaronia_ql.conventions.registry import lookup
-from zaronia_ql.products.terms import Departure, SpreadTrade, SwapSide
+from zaronia_ql.products.departures import Departure
+from zaronia_ql.products.terms import SpreadTrade, SwapSide
 from zaronia_ql.values.periods import parse_period, parse_tenor
 
 
@@ -22,8 +23,8 @@ class OIS(SpreadTrade[OISConvention]):
     def standard_convention(self) -> str:
         return f"{self.currency or 'ZAR'}-OIS"
 
-    def departures(self) -> Iterator[Departure]:
-        yield from super().departures()
+    def _departures(self) -> Iterator[Departure]:
+        yield from super()._departures()
         standard, tenor = lookup(self.standard_convention, OISConvention), self.parsed_tenor
         if tenor is None or not standard.segments or tenor in map(parse_tenor, standard.standard_tenors):
             return

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from zaronia_ql.conventions.afma import TreasuryOptionConvention
+from zaronia_ql.conventions.afma import BermudanConvention, TreasuryOptionConvention
 from zaronia_ql.conventions.linear import SwapConvention
-from zaronia_ql.conventions.options import UnderlyingRules
+from zaronia_ql.conventions.options import SwaptionConvention, UnderlyingRules
 from zaronia_ql.products.protocol import Items
 from zaronia_ql.products.terms import AnyTrade
 from zaronia_ql.volatility.formulas import CALL
@@ -27,6 +27,11 @@ def money(trade: AnyTrade, *amounts: float | None) -> str | None:
 
 def deadline(rules: UnderlyingRules | TreasuryOptionConvention) -> str:
     return f"by {rules.exercise_closes:%H:%M} {rules.time_zone}"
+
+
+def swap_settlement(rules: SwaptionConvention | BermudanConvention) -> str:
+    cash = f"Cash, zero coupon method, {rules.cash_settlement_lag} business day after exercise"
+    return cash if rules.settlement == "cash" else "Physical"
 
 
 def swap_items(

@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy.special import ndtr
 
+from zaronia_ql.conventions.registry import convention
 from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.dates.schedules import Schedules
 from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials
@@ -32,6 +33,8 @@ class StripValue(OptionValue):
     normal_vol: Floats
     note: Texts
     decay: str | None = None
+    csa_adjustment_bp: Floats | None = None
+    """What the trade's own collateral adds to the premium that is quoted under its currency's."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,6 +87,10 @@ class StripPricer(OptionPricer[O]):
         """By period of the leg: what the long side is paid, or can expect."""
 
     @classmethod
+    def premium_days(cls, batch: Batch[O], dates: Schedules, holidays: Holidays) -> Serials:
+        return batch.trade.premium_dates(batch.timing.trade_date, dates.forward_date, holidays)
+
+    @classmethod
     def surface(cls, market: Snapshot, currency: str) -> MarketSurface:
         return MarketSurface(market, cls.family, currency, cls.terms, cls)
 
@@ -106,7 +113,7 @@ class StripPricer(OptionPricer[O]):
 
     @cached_property
     def premium_dates(self) -> Serials:
-        return self.trade.premium_dates(self.batch.timing.trade_date, self.dated[0].forward_date, self.market.holidays)
+        return self.premium_days(self.batch, self.dated[0], self.market.holidays)
 
     @cached_property
     def quoted(self) -> Quoted:
@@ -145,8 +152,13 @@ class StripPricer(OptionPricer[O]):
 
     def _note(self, notes: Texts) -> None:
         """Say where the market's volatilities were stretched."""
-        if self.quoted.extrapolated is not None:
-            notes[self.strip.owner[self.quoted.extrapolated]] = EXTRAPOLATED
+        if self.quoted.edges_passed is not None:
+            notes[self.strip.owner[self.quoted.edges_passed > 0]] = EXTRAPOLATED
+
+    def edges_passed(self) -> Indices:
+        edges = [(part.strip, part.quoted.edges_passed) for part in self.parts]
+        totals = [strip.total(each) for strip, each in edges if each is not None]
+        return sum(totals, np.zeros(len(self.batch))).astype(np.int64)
 
     def value(self, decay: str | None = None) -> StripValue:
         value, wanted = self._value(self.strike, self.atm_rate), decay or self.trade.rules.decay
@@ -156,7 +168,21 @@ class StripPricer(OptionPricer[O]):
             notes[np.isnan(black) & np.isfinite(normal)] = "no Black volatility gives this premium"
         for part in self.parts:
             part._note(notes)
-        return StripValue(**vars(value), black_vol=black, normal_vol=normal, note=notes, decay=decay)
+        adjustment = self._csa_adjustment(value.premium_bp)
+        return StripValue(
+            **vars(value), black_vol=black, normal_vol=normal, note=notes, decay=decay, csa_adjustment_bp=adjustment
+        )
+
+    def _csa_adjustment(self, premium_bp: Floats) -> Floats | None:
+        """Sections 3.4.2 and 3.7.1 of AFMA's conventions, at the same strike and volatilities."""
+        rules = self.trade.rules
+        if rules.csa == rules.currency or convention(self.trade.standard_convention).csa != rules.currency:
+            return None
+        problems = Problems()  # without its own currency's curve, a trade has no adjustment and still a value
+        at_home = type(self)(self.struck().with_terms(csa=rules.currency), self.market, problems)
+        quoted = problems.noting(lambda: at_home.option_value / at_home.premium_discount, len(self.batch))
+        adjustment = premium_bp - (np.nan if quoted is None else quoted) / self.batch.numbers["notional"] / BASIS_POINT
+        return np.where(problems.failed(len(self.batch)), np.nan, adjustment)
 
     def quotes(self) -> list[StripValue]:
         return [self.value("none")]

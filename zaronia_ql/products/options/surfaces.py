@@ -8,15 +8,17 @@ from typing import Any, Protocol
 import numpy as np
 
 from zaronia_ql.curves.instruments import discount_curve
+from zaronia_ql.dates.serials import Indices
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.market.snapshot import VOLS, Snapshot
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.terms import AnyTrade
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.volatility.fitting import fit_surface
+from zaronia_ql.volatility.formulas import Model
 from zaronia_ql.volatility.quotes import Family, VolQuote
 from zaronia_ql.volatility.smiles import Surface
-from zaronia_ql.volatility.strips import Quoted, Strip, check_model
+from zaronia_ql.volatility.strips import Quoted, Strip, check_model, flat_vol
 
 
 class _QuotedOptions(Protocol):
@@ -78,20 +80,42 @@ class MarketSurface:
 
         return self.market.once(("quoted on", self.family, self.currency), of_quotes) if self.places else set()
 
-    def _fit(self) -> Surface:
-        market, problems, priced = self.market, Problems(), []
-        for batch in self.batches:
-            if (curve := discount_curve(self.currency, batch.trade.rules.csa)) not in market.names:
+    def _priced(self, batches: list[Batch[Any]], problems: Problems) -> list[tuple[Indices, Quoted]]:
+        priced = []
+        for batch in batches:
+            if (curve := discount_curve(self.currency, batch.trade.rules.csa)) not in self.market.names:
                 raise InputError(
                     f"the volatility quotes are discounted on the {curve} curve, which the market lacks: add it, "
                     "or give the vols file a column csa that names the collateral that they were quoted under"
                 )
-            priced.append((batch.rows, self.pricer(batch, market, own := Problems()).quoted))
+            priced.append((batch.rows, self.pricer(batch, self.market, own := Problems()).quoted))
             problems.update(own.by_row(batch.rows))
-        values = market.vol_values(self.places)
-        return fit_surface(
-            [market.data.vols[at] for at in self.places], values, priced, problems, market.data.sabr_beta
-        )
+        return priced
+
+    def _held(self) -> list[Batch[Any]]:
+        """The quoted options, each at the volatility that stays as it is when the curves are shifted."""
+        held, wanted = [], self.market.data.held_vol
+        for batch in self.batches:
+            form = batch.trade.quote_format
+            model: Model = wanted or ("black" if form == "black_vol" else "normal")
+            if form != f"{model}_vol":
+                quoted = self.pricer(batch, self.market, Problems()).quoted
+                vols = flat_vol(quoted.strip, model, quoted.time, quoted.time_value)
+                if np.isnan(vols).any():
+                    quote = self.market.data.vols[self.places[batch.rows[np.isnan(vols)][0]]]
+                    raise InputError(f"the quote {quote} has no {model} volatility to hold: leave out held_vol")
+                batch = batch.with_terms(**{form: None, f"{model}_vol": vols})
+            held.append(batch)
+        return held
+
+    def _fit(self) -> Surface:
+        market, problems, batches, model = self.market, Problems(), self.batches, None
+        if (unmoved := market.unmoved(self.curves())) is not market:
+            today = replace(self, market=unmoved)
+            model, key = today.fitted().model, ("held", self.family, self.currency)
+            batches = unmoved.derived(key, {VOLS, *self.curves()}, lambda each: replace(self, market=each)._held())
+        quotes = [market.data.vols[at] for at in self.places]
+        return fit_surface(quotes, self._priced(batches, problems), problems, market.data.sabr_beta, model)
 
     def fitted(self) -> Surface:
         """It is fitted again when a curve moves, so that it goes on repricing its quotes."""
@@ -101,7 +125,7 @@ class MarketSurface:
     def quoted(self, strip: Strip, problems: Problems) -> Quoted:
         """The strip at the market's volatilities. Optionlets that are already set need none."""
         vols = np.zeros(len(strip.owner))
-        outside = np.zeros(len(strip.owner), bool)
+        edges = np.zeros(len(strip.owner), np.int64)
         today = self.market.today
         if (live := strip.live & ~problems.failed(strip.count)[strip.owner]).any():
             try:
@@ -110,6 +134,6 @@ class MarketSurface:
                 problems.of((None, dict.fromkeys(np.flatnonzero(live).tolist(), error)), strip.owner)
             else:
                 check_model(strip, surface.model, problems)
-                vols[live], outside[live] = surface.of(strip.take(live))
-                return Quoted(strip, surface.model, surface.decay, vols, today, outside)
-        return Quoted(strip, "normal", "none", vols, today, outside)
+                vols[live], edges[live] = surface.of(strip.take(live))
+                return Quoted(strip, surface.model, surface.decay, vols, today, edges)
+        return Quoted(strip, "normal", "none", vols, today, edges)

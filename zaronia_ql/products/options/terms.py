@@ -1,6 +1,7 @@
 """The terms that every option has: its quote and its premium."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import datetime, time
 from typing import Annotated, Any, TypeVar
 from zoneinfo import ZoneInfo
@@ -10,9 +11,10 @@ from pydantic import BeforeValidator, model_validator
 
 from zaronia_ql.conventions.options import OptionRules
 from zaronia_ql.conventions.registry import lookup
-from zaronia_ql.dates.calendars import Holidays, business_calendar
+from zaronia_ql.dates.calendars import NO_ADDITIONS, Holidays, business_calendar
 from zaronia_ql.dates.serials import Serials, serial
-from zaronia_ql.products.terms import Departure, Trade
+from zaronia_ql.products.departures import Departure
+from zaronia_ql.products.terms import Trade
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.fields import Amount, BasisPoints, BlackVol, Date, NormalVol
 from zaronia_ql.values.periods import parse_tenor
@@ -87,8 +89,17 @@ class Option(Trade[R]):
         calendar = business_calendar(self.rules.premium_calendar, holidays)
         return calendar.advanced(trade_dates if kind == "spot" else forward_dates, lag)
 
-    def departures(self) -> Iterator[Departure]:
-        yield from super().departures()
+    def premium_day(self, holidays: Holidays) -> int:
+        days = np.array([[serial(self.trade_date)], [serial(self.schedule(holidays).forward_date)]])
+        return int(self.premium_dates(days[0], days[1], holidays)[0])
+
+    def _usual_premium_day(self) -> int | None:
+        with suppress(InputError):  # `schedule` names a fault in its dates
+            return self.replace(premium_date=None).premium_day(NO_ADDITIONS)
+        return None
+
+    def _departures(self) -> Iterator[Departure]:
+        yield from super()._departures()
         standard = lookup(self.standard_convention, OptionRules)
         if (
             self.tenor
@@ -106,5 +117,5 @@ class Option(Trade[R]):
                 f"{size:,.0f}" if size else "none: the tenor is off the grid of sizes",
                 f"{self.notional:,.0f}",
             )
-        if self.premium_date:
+        if self.premium_date and serial(self.premium_date) != self._usual_premium_day():
             yield Departure("premium_date", "from the premium lag", str(self.premium_date))

@@ -1,28 +1,33 @@
-"""A European swaption's confirmation items."""
-
-from datetime import date
+"""A swaption's confirmation items."""
 
 import pandas as pd
 
-from zaronia_ql.products.options.confirm import dates_text, deadline, swap_items
+from zaronia_ql.dates.calendars import Holidays
+from zaronia_ql.dates.serials import from_serial
+from zaronia_ql.products.batch import Batch
+from zaronia_ql.products.options.confirm import dates_text, deadline, swap_items, swap_settlement
 from zaronia_ql.products.protocol import Items
+from zaronia_ql.products.swaptions.exercise import has_fallback
 from zaronia_ql.products.swaptions.terms import Swaption
 from zaronia_ql.products.terms import AnyTrade
 
 
-def confirm(trade: Swaption, dates: pd.DataFrame, shared: Items) -> Items:
+def confirm(trade: Swaption, dates: pd.DataFrame, shared: Items, holidays: Holidays) -> Items:
     rules, expiry = trade.rules, dates_text(dates["expiry_date"])
-    procedure = f"European, on {expiry} {deadline(rules)}" + ", with fallback exercise" * rules.has_fallback
-    cash = f"Cash, zero coupon method, {rules.cash_settlement_lag} business day after exercise"
-    settlement = cash if rules.settlement == "cash" else "Physical"
+    when = f"American, up to {expiry}" if trade.is_american else f"European, on {expiry}"
+    fallback = ", with fallback exercise" * bool(has_fallback(Batch.of([trade]), holidays)[0])
+    procedure, settlement = f"{when} {deadline(rules)}{fallback}", swap_settlement(rules)
     return swap_items(trade, trade.swap_rules, dict(trade.parts), dates, procedure, settlement)
 
 
-def confirmed_as(trade: Swaption, premium_date: date) -> dict[str, AnyTrade]:
+def confirmed_as(trade: Swaption, holidays: Holidays) -> dict[str, AnyTrade]:
     """A wedge is confirmed as its two straddles, with the net premium on the first."""
     if trade.product != "wedge":
         return {}
+    premium_date, dates = from_serial(trade.premium_day(holidays)), trade.schedule(holidays)
     caps = trade.cap_part().replace(agreed_premium=trade.agreed_premium, premium_date=premium_date)
+    if caps.schedule(holidays).effective_date != dates.effective_date:
+        caps = caps.replace(tenor=None, effective_date=dates.effective_date, maturity_date=dates.roll_day)
     sold = "short" if trade.sign > 0 else "long"
     swaptions = trade.replace(product="swaption_straddle", side=sold, agreed_premium=0, premium_date=premium_date)
     return {"cap and floor straddle": caps, "swaption straddle": swaptions}

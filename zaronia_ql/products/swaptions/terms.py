@@ -1,10 +1,12 @@
-"""European swaptions, their straddles, and wedges."""
+"""Swaptions, their straddles, and wedges."""
 
+from contextlib import suppress
 from functools import cached_property
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from zaronia_ql.conventions.base import Convention
 from zaronia_ql.conventions.linear import OISConvention, SwapConvention, TermSwapConvention
 from zaronia_ql.conventions.options import SwaptionConvention, UnderlyingRules
 from zaronia_ql.conventions.registry import convention
@@ -13,7 +15,7 @@ from zaronia_ql.dates.schedules import Roll, roll
 from zaronia_ql.products.caps.terms import CapFloor
 from zaronia_ql.products.options.terms import Option
 from zaronia_ql.values.errors import InputError
-from zaronia_ql.values.fields import Amount, Rate, one_of, several
+from zaronia_ql.values.fields import Amount, Date, Rate, one_of, several
 from zaronia_ql.values.periods import Period, is_fra_style, nearest_period, parse_period
 from zaronia_ql.volatility.formulas import CALL, PUT
 
@@ -25,11 +27,13 @@ _PARTS = {
     "swaption_straddle": ((CALL, 1), (PUT, 1)),
     "wedge": ((CALL, -1), (PUT, -1)),
 }
+_SHARED_DATES = ("calendar", "spot_calendar", "spot_lag", "business_day_convention", "date_generation", "end_of_month")
+"""The rows that a wedge's caplets take from its swap, so that both cover the same days."""
 _Exercised = Literal["yes", "no", "payer", "receiver"]
 _ANSWERS = {"true": "yes", "exercised": "yes", "y": "yes", "false": "no", "lapsed": "no", "n": "no"}
 
 
-def _one_or_more(rates: object) -> object:
+def one_or_more(rates: object) -> object:
     return listed if isinstance(listed := several(rates), list | tuple) else (rates,)
 
 
@@ -59,9 +63,19 @@ def underlying_rules(rules: UnderlyingRules, length: Period) -> SwapConvention:
     return standard.replace(**changes) if changes else standard
 
 
+def with_usual_periods(standard: Any, own: UnderlyingRules, length: Period) -> Convention:
+    """The standard table. It names its swap's accrual period if the trade does, so that the two can be compared."""
+    table: Convention = standard
+    with suppress(InputError):  # the table leaves it to the parties
+        if own.accrual_period:
+            return table.replace(accrual_period=underlying_rules(standard, length).accrual_period)
+    return table
+
+
 class Swaption(Option[SwaptionConvention]):
     """An option to enter a swap at `rate`. The tenor `1Y5Y` expires in a year, into a five-year swap.
 
+    With `exercise_style="american"` it can be exercised on any day of that year, into a five-year swap from then.
     A long wedge buys the forward cap and floor straddle and sells the swaption straddle, at one strike.
     """
 
@@ -70,21 +84,27 @@ class Swaption(Option[SwaptionConvention]):
     product: Annotated[_Product, one_of("product", _Product, SYNONYMS)]
     exercised: Annotated[_Exercised, one_of("answer", _Exercised, _ANSWERS)] | None = None
     """From expiry on: `yes` or `no`; for a straddle or wedge, `payer`, `receiver` or `no`."""
-    expiry_rate: Annotated[tuple[Rate, ...], BeforeValidator(_one_or_more)] = ()
+    expiry_rate: Annotated[tuple[Rate, ...], BeforeValidator(one_or_more)] = ()
     """The swap's market rate at expiry, or a panel's rates to average. Without `exercised`, it decides fallback."""
     settlement_amount: Annotated[Amount, Field(ge=0)] | None = None
     """For cash settlement after the expiry date: the amount that was agreed."""
+    exercise_date: Date | None = None
+    """The day of an American option's early exercise."""
 
-    @model_validator(mode="before")
-    @classmethod
-    def _european(cls, values: Any) -> Any:
-        if not isinstance(values, dict):
-            return values
-        if str(values.get("exercise_style", "european")).lower() != "european":
+    @model_validator(mode="after")
+    def _american(self) -> "Swaption":
+        if self.exercise_date and (not self.is_american or self.exercised == "no"):
+            raise InputError("exercise_date is for an American option that was exercised")
+        if self.is_american and len(self.parts) > 1:
+            raise InputError(f"an American {self.product} is several rights: give each payer and receiver on its own")
+        if self.is_american and self.premium_bp is not None:
+            raise InputError("an American is valued from European swaptions: give a volatility, or agreed_premium")
+        if self.is_american and not self.tenor:
             raise InputError(
-                "for early exercise use bermudan_swaption, with exercise_style american and last_exercise_date"
+                "an American swaption needs its swap's tenor. For a swap that ends on a set date, "
+                "use bermudan_swaption with exercise_style american"
             )
-        return {name: value for name, value in values.items() if name != "exercise_style"}
+        return self
 
     @model_validator(mode="after")
     def _has_an_expiry(self) -> "Swaption":
@@ -100,6 +120,8 @@ class Swaption(Option[SwaptionConvention]):
             raise InputError(f"a {self.product} cannot be exercised as a {self.exercised}")
         if self.settlement_amount is not None and self.rules.settlement != "cash":
             raise InputError("settlement_amount is for cash settlement: set settlement to cash")
+        if self.settlement_amount and self.exercised == "no":
+            raise InputError("it cannot both have a settlement_amount and have lapsed: keep one")
         self.swap_rules  # noqa: B018 (it refuses a swap that the tables leave open)
         return self
 
@@ -113,30 +135,48 @@ class Swaption(Option[SwaptionConvention]):
         return self.product == "wedge"
 
     @property
+    def is_american(self) -> bool:
+        return self.rules.exercise_style == "american"
+
+    @property
+    def is_decided(self) -> bool:
+        """Whether it says that it was exercised or has lapsed, or what it settles at."""
+        return bool(self.exercised or self.exercise_date or self.expiry_rate) or self.settlement_amount is not None
+
+    @property
+    def valued_alone(self) -> bool:
+        return self.is_american
+
+    @property
     def length_picks_terms(self) -> bool:
         return self.rules.long_underlying is not None
 
     @property
     def exercised_as(self) -> int | None:
         """The call or put that was exercised; 0 if it lapsed; None if the trade does not say."""
-        return {"yes": self.parts[0][0], "payer": CALL, "receiver": PUT, "no": 0, None: None}[self.exercised]
+        answer = "yes" if self.exercise_date and not self.exercised else self.exercised
+        return {"yes": self.parts[0][0], "payer": CALL, "receiver": PUT, "no": 0, None: None}[answer]
 
     @property
     def standard_convention(self) -> str:
         return f"{self.currency or 'ZAR'}-SWAPTION"
 
+    @property
+    def _length(self) -> Period:
+        start, tenor = self.effective_date or self.forward_period.after(self.trade_date), self.parsed_tenor
+        return tenor.length if tenor else nearest_period(start, self.maturity_date or start)
+
     @cached_property
     def swap_rules(self) -> SwapConvention:
-        start = self.effective_date or self.forward_period.after(self.trade_date)
-        tenor = self.parsed_tenor
-        return underlying_rules(
-            self.rules, tenor.length if tenor else nearest_period(start, self.maturity_date or start)
-        )
+        return underlying_rules(self.rules, self._length)
 
     def roll(self, holidays: Holidays = NO_ADDITIONS) -> Roll:
         return roll(self.swap_rules, holidays, self.rules.exercise_calendar)._replace(
             forward_rule=self.rules.forward_rule
         )
+
+    def _standard_table(self) -> Convention:
+        return with_usual_periods(super()._standard_table(), self.rules, self._length)
 
     def premium_terms(self) -> tuple[str, int]:
         """The trade's own `premium_type` and `premium_lag` count before the table's special cases."""
@@ -149,4 +189,6 @@ class Swaption(Option[SwaptionConvention]):
         dates = ("trade_date", "tenor", "effective_date", "maturity_date")
         shared = {name: getattr(self, name) for name in (*dates, "notional", "rate", "side", "black_vol", "normal_vol")}
         shared |= {"csa": self.rules.csa, "decay": self.rules.decay}
+        table, swap = convention(self.rules.wedge_cap), self.swap_rules
+        shared |= {name: value for name in _SHARED_DATES if (value := getattr(swap, name)) != getattr(table, name)}
         return CapFloor(product="cap_floor_straddle", convention=self.rules.wedge_cap, **shared)

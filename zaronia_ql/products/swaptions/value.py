@@ -1,14 +1,15 @@
 """European swaptions on a market: as options, and as what they become from expiry on."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from datetime import date
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from zaronia_ql.dates.calendars import Holidays
-from zaronia_ql.dates.schedules import Schedules
-from zaronia_ql.dates.serials import MONTH, Flags, Floats, Serials, from_serial
+from zaronia_ql.dates.schedules import Schedules, Timing
+from zaronia_ql.dates.serials import MONTH, Flags, Floats, Serials, from_serial, serial
 from zaronia_ql.legs.periods import Leg, Periods, discounted, floating_leg, on_market
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.products.batch import Batch
@@ -17,33 +18,40 @@ from zaronia_ql.products.caps.value import Caps
 from zaronia_ql.products.options.strips import Optionlets, StripPricer, optionlet_sides
 from zaronia_ql.products.options.surfaces import MarketSurface
 from zaronia_ql.products.options.value import Payments, on_the_clock
-from zaronia_ql.products.results import Flows, PeriodRows, Rows, Texts
+from zaronia_ql.products.results import Flows, PeriodRows
 from zaronia_ql.products.swaps.value import swap_curve, swap_curves
+from zaronia_ql.products.swaptions.exercise import NEEDS_THE_AMOUNT, Exercise, has_fallback, settlement_values
 from zaronia_ql.products.swaptions.terms import Swaption
-from zaronia_ql.values.numbers import exact, round_half_up
+from zaronia_ql.values.errors import InputError
 from zaronia_ql.volatility.strips import Strip
 
 _FLOAT_NOISE = 1e-13
+_EXPIRES_EARLY = "it expires before its trade date: check effective_date"
 
 
-@dataclass(frozen=True, kw_only=True)
-class Exercise(Rows):
-    expiry_date: Serials
-    exercise_opens: Texts
-    exercise_closes: Texts
-    rate: Floats
-    swap_rate: Floats
-    settlement: str
-    settlement_date: Serials
-    settlement_value: Floats
-    fallback: Texts
-
-
-def _wedge_caps(batch: Batch[Swaption], strike: Floats) -> Batch[CapFloor]:
-    """The cap and floor straddles of a batch of wedges."""
+def _wedge_caps(batch: Batch[Swaption], dates: Schedules, strike: Floats) -> Batch[CapFloor]:
+    """The cap and floor straddles of a batch of wedges. They start with the swaps, whatever moved the expiry."""
     numbers = {name: each for name, each in batch.numbers.items() if name != "agreed_premium"}
     numbers |= {"rate": strike, "spread": np.zeros(len(batch))}
-    return Batch(batch.trade.cap_part().replace(rate=0), batch.rows, batch.timing, numbers)
+    given = batch.timing.effective_date
+    timing = batch.timing._replace(effective_date=np.where(given > 0, given, dates.effective_date))
+    return Batch(batch.trade.cap_part().replace(rate=0), batch.rows, timing, numbers)
+
+
+def expiring_on(american: Batch[Swaption], days: Serials) -> Batch[Swaption]:
+    """One trade as several, each with a swap of the whole tenor from notice on one of these days."""
+    none = np.zeros(len(days), np.int64)
+    copies = american.take(none)
+    return replace(copies, timing=Timing(days, none, none, copies.timing.months, copies.timing.days, none, none))
+
+
+def _exercised_early(batch: Batch[Swaption], day: date, holidays: Holidays) -> Batch[Swaption]:
+    """An American that was exercised is the European that expired on that day."""
+    trade = batch.trade
+    expiry = trade.schedule(holidays).forward_date
+    if not trade.trade_date <= day <= expiry or not trade.roll(holidays).forward_calendar.is_open(day):
+        raise InputError(f"exercise_date must be a business day from {trade.trade_date} to its expiry on {expiry}")
+    return batch if day == expiry else expiring_on(batch, np.array([serial(day)]))
 
 
 class Swaptions(StripPricer[Swaption]):
@@ -53,15 +61,27 @@ class Swaptions(StripPricer[Swaption]):
 
     @classmethod
     def resolve(cls, batch: Batch[Swaption], holidays: Holidays, problems: Problems) -> tuple[Schedules, Periods]:
+        if day := batch.trade.exercise_date:
+            batch = _exercised_early(batch, day, holidays)
         return batch.periods(batch.trade.swap_rules.day_count, holidays, problems)
+
+    @classmethod
+    def premium_days(cls, batch: Batch[Swaption], dates: Schedules, holidays: Holidays) -> Serials:
+        """Early exercise does not move a forward premium."""
+        trade = batch.trade
+        return (
+            np.array([trade.premium_day(holidays)])
+            if trade.is_american
+            else super().premium_days(batch, dates, holidays)
+        )
 
     @classmethod
     def schedule(cls, batch: Batch[Swaption], holidays: Holidays, problems: Problems) -> list[PeriodRows]:
         dates, periods = cls.resolve(batch, holidays, problems)
-        premium = batch.trade.premium_dates(batch.timing.trade_date, dates.forward_date, holidays)
+        premium = cls.premium_days(batch, dates, holidays)
         rows = [PeriodRows.of(periods, dates.forward_date[periods.owner], premium)]
         if batch.trade.product == "wedge":
-            (caps,) = Caps.schedule(_wedge_caps(batch, batch.numbers["rate"]), holidays, problems)
+            (caps,) = Caps.schedule(_wedge_caps(batch, dates, batch.numbers["rate"]), holidays, problems)
             rows.append(replace(caps, premium_date=premium[caps.owner]))
         return rows
 
@@ -72,11 +92,14 @@ class Swaptions(StripPricer[Swaption]):
     @cached_property
     def is_open(self) -> Flags:
         trade, expiry, today = self.trade, self.expiry, self.market.today
-        early = expiry < self.batch.timing.trade_date
-        self.problems.where(early, "it expires before its trade date: check effective_date")
-        decided = trade.exercised is not None or bool(trade.expiry_rate) or trade.settlement_amount is not None
-        self.problems.where(decided & (expiry > today), "it has not expired yet: leave out what happened at expiry")
-        return (expiry >= today) & (not decided)
+        self.problems.where(expiry < self.batch.timing.trade_date, _EXPIRES_EARLY)
+        self.problems.where(
+            trade.is_decided & (expiry > today),
+            "its exercise_date is after the as-of date: leave it out"
+            if trade.exercise_date
+            else "it has not expired yet: leave out what happened at expiry",
+        )
+        return (expiry >= today) & (not trade.is_decided)
 
     def _swaps(self, chosen: Flags, curve: str, *, past: bool = False) -> Leg:
         periods, floating = self.dated[1], floating_leg(self.trade.swap_rules, self.market.holidays)
@@ -110,7 +133,7 @@ class Swaptions(StripPricer[Swaption]):
     def wedge_caps(self) -> list[Caps]:
         if self.trade.product != "wedge":
             return []
-        return [Caps(_wedge_caps(self.batch, self.strike), self.market, self.problems, self.past)]
+        return [Caps(_wedge_caps(self.batch, self.dated[0], self.strike), self.market, self.problems, self.past)]
 
     @property
     def parts(self) -> list[StripPricer[Any]]:
@@ -130,18 +153,22 @@ class Swaptions(StripPricer[Swaption]):
 
     def explain(self) -> list[Optionlets]:
         strip, dates = self.strip, self.dated[0]
-        start, end = dates.effective_date, dates.end[np.cumsum(np.bincount(dates.trade)) - 1]
+        start, end = dates.effective_date, dates.last_end
         to_expiry = discounted(self.market, self.curve, strip.expiry, strip.owner, self.problems)
         discount, value = np.where(strip.live, to_expiry, 1.0), strip.weight * self.quoted.payoff
         own = self._optionlets(("payer", "receiver"), start[strip.owner], end[strip.owner], discount, value, True)
         return [own, *(rows for caps in self.wedge_caps for rows in caps.explain())]
+
+    @cached_property
+    def has_fallback(self) -> Flags:
+        return has_fallback(self.batch, self.market.holidays)
 
     def _fallback(self, swap_rate: Floats, strike: Floats) -> Floats:
         """The call or put that is exercised without notice, or 0."""
         rules, gain = self.trade.rules, swap_rate - strike
         threshold = rules.fallback_threshold - _FLOAT_NOISE
         sides = [np.where((omega * gain >= threshold) & (gain != 0), omega, 0.0) for omega, _ in self.trade.parts]
-        return np.sum(sides, axis=0) if rules.has_fallback else np.zeros(len(gain))
+        return np.where(self.has_fallback, np.sum(sides, axis=0), 0.0)
 
     @cached_property
     def outcome(self) -> Floats:
@@ -152,13 +179,15 @@ class Swaptions(StripPricer[Swaption]):
         # An amount is agreed only in order to settle, and so is a rate where settlement is in cash.
         if trade.settlement_amount is not None or (trade.expiry_rate and rules.settlement == "cash"):
             return np.where(closed, trade.parts[0][0], 0.0)
-        if trade.expiry_rate and rules.has_fallback:
-            return closed * self._fallback(np.full(len(closed), np.mean(trade.expiry_rate)), self.strike)
-        mend = "say whether it was exercised"
-        if rules.has_fallback:
-            mend += ", or give expiry_rate for the fallback rule to decide"
-        self.problems.where(closed, lambda at: f"it expired on {from_serial(self.expiry[at])}: {mend}")
-        return np.zeros(len(closed))
+        if not closed.any():
+            return np.zeros(len(closed))
+        mend = ("say whether it was exercised", ", or give expiry_rate for the fallback rule to decide")
+        self.problems.where(
+            closed & ~(self.has_fallback & bool(trade.expiry_rate)),
+            lambda at: f"it expired on {from_serial(self.expiry[at])}: {''.join(mend[: 1 + self.has_fallback[at]])}",
+        )
+        rate = np.mean(trade.expiry_rate) if trade.expiry_rate else np.nan
+        return closed * self._fallback(np.full(len(closed), rate), self.strike)
 
     @cached_property
     def settlement_dates(self) -> Serials:
@@ -167,23 +196,15 @@ class Swaptions(StripPricer[Swaption]):
         return self.market.calendar(rules.calendar).advanced(self.expiry, lag)
 
     def _settlement(self, chosen: Flags, strike: Floats) -> tuple[Floats, Floats]:
-        """The swap rate, and the payoff of section 7.6 of the non-linear conventions times the notional, to the cent.
+        """The swap rate, and what the side that was exercised, or else the one in the money, settles for.
 
         It is for trades that expire on or after the as-of date. The rate is `expiry_rate`'s mean, or else the curve's.
         """
-        trade, curve, trades = self.trade, swap_curve(self.trade.swap_rules), np.flatnonzero(chosen)
-        leg = self._swaps(chosen, curve)
-        days = self.settlement_dates[trades]
-        factors = np.ones(len(chosen))
-        rate = np.full(len(chosen), np.mean(trade.expiry_rate)) if trade.expiry_rate else leg.par_rate
-        to_settlement = discounted(self.market, curve, days, trades, self.problems)
-        factors[trades] = np.where(days > self.market.today, to_settlement, 1.0)
-        payoff = sum(np.maximum(omega * (rate - strike), 0) for omega, _ in trade.parts) * leg.annuity / factors
-        decimals = trade.swap_rules.cash_decimals
-        cents = [
-            float(round_half_up(exact(each), decimals)) if np.isfinite(each) else np.nan for each in payoff.tolist()
-        ]
-        return rate, np.array(cents)
+        trade, swaps = self.trade, self._swaps(chosen, swap_curve(self.trade.swap_rules))
+        rate = np.full(len(chosen), np.mean(trade.expiry_rate)) if trade.expiry_rate else swaps.par_rate
+        sides = dict(trade.parts) if trade.exercised_as is None else [trade.exercised_as]
+        gain = np.sum([np.maximum(omega * (rate - strike), 0) for omega in sides], axis=0)
+        return rate, settlement_values(swaps, gain, self.settlement_dates, trade.swap_rules, self.market, self.problems)
 
     @property
     def holding(self) -> int:
@@ -196,9 +217,7 @@ class Swaptions(StripPricer[Swaption]):
         amounts = np.full(len(chosen), np.nan if agreed is None else agreed)
         if agreed is None:
             late = chosen & (self.expiry < today)
-            self.problems.where(
-                late, "its cash settlement was set on the curve of its expiry date: give settlement_amount"
-            )
+            self.problems.where(late, NEEDS_THE_AMOUNT)
             _, amounts = self._settlement(chosen & ~late, self.strike)
         owner = np.flatnonzero(chosen)
         return Flows(owner=owner, kind="interest", payment_date=days[owner], amount=self.holding * amounts[owner])
@@ -214,11 +233,12 @@ class Swaptions(StripPricer[Swaption]):
         return [Payments(Flows.interest(leg, amounts), leg.discount)]
 
     def exercise(self) -> list[Exercise]:
-        batch = self.batch.with_terms(exercised=None, expiry_rate=(), settlement_amount=None)
-        undecided = Swaptions(batch, self.market, self.problems)
-        rules, expiry, is_open, strike = self.trade.rules, self.expiry, undecided.is_open, undecided.strike
-        self.problems.where(~is_open, lambda at: f"it expired on {from_serial(expiry[at])}: use that day's market")
-        rate, amount = self._settlement(is_open, strike)
+        rules, expiry, agreed = self.trade.rules, self.expiry, self.trade.settlement_amount
+        self.problems.where(expiry < self.batch.timing.trade_date, _EXPIRES_EARLY)
+        ahead = expiry >= self.market.today
+        self.problems.where(~ahead, lambda at: f"it expired on {from_serial(expiry[at])}: use that day's market")
+        strike = self.in_numbers("rate", lambda: self._swaps(ahead, self.curve).par_rate)
+        rate, amount = self._settlement(ahead, strike)
         rows = Exercise(
             expiry_date=expiry,
             exercise_opens=on_the_clock(expiry, rules.exercise_opens, rules.time_zone),
@@ -227,7 +247,7 @@ class Swaptions(StripPricer[Swaption]):
             swap_rate=rate,
             settlement=rules.settlement,
             settlement_date=self.settlement_dates,
-            settlement_value=self.holding * amount + 0.0,
+            settlement_value=self.holding * (amount if agreed is None else np.full(len(amount), agreed)) + 0.0,
             fallback=np.array(["no", "payer", "receiver"], object)[self._fallback(rate, strike).astype(int)],
         )
         return [rows]

@@ -1,0 +1,44 @@
+"""How a trade differs from the market's standard one, apart from how it is written down."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from zaronia_ql.conventions.base import Convention, display
+from zaronia_ql.values.periods import Period, nearest_period, parse_period
+
+_WEEK = 7
+_LONGEST_IN_WEEKS = 4 * _WEEK
+_STANDS_FOR = {"spot_calendar": "calendar", "payment_calendar": "calendar", "csa": "currency"}
+"""The row that counts where one is not set."""
+
+
+class Departure(NamedTuple):
+    """One way in which a trade is not the market's standard one."""
+
+    feature: str
+    standard: str
+    trade: str
+
+
+def _meaning(table: Convention, name: str) -> object:
+    """Equal for two ways to write one value, such as `12M` and `1Y`."""
+    value = getattr(table, name, None)
+    if value is None and name in _STANDS_FOR:
+        value = getattr(table, _STANDS_FOR[name], None)
+    if isinstance(value, str) and name.endswith("calendar"):
+        return set(value.split("+"))
+    return parse_period(value) if isinstance(value, str) and name.endswith("_period") else value
+
+
+def of_table(own: Convention, standard: Convention) -> Iterator[Departure]:
+    for name in standard.computing_features():
+        if _meaning(own, name) != _meaning(standard, name):
+            yield Departure(name, display(getattr(standard, name)), display(getattr(own, name, None)))
+
+
+def periods_between(start: date, end: date) -> list[Period]:
+    """The periods that a dealer may have named for a span, give or take its lags and adjustments."""
+    days = (end - start).days
+    weeks = [Period(days=count) for count in range(_WEEK, min(days, _LONGEST_IN_WEEKS) + _WEEK, _WEEK)]
+    return [each for each in (nearest_period(start, end), *weeks, Period(days=int(days < _WEEK))) if each]

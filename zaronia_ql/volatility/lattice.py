@@ -1,0 +1,82 @@
+"""Options with several days of exercise, on one Gaussian state.
+
+The state x starts at 0 and has independent Normal steps. On a day when its variance is v, what exercise delivers is
+worth, in today's money, a sum of terms `amount * exp(-exposure * x - exposure**2 * v / 2)`. Each term has its amount
+as its mean, so today's forward values hold exactly.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.ndimage import gaussian_filter1d
+from scipy.special import ndtr
+
+from zaronia_ql.dates.serials import Floats
+from zaronia_ql.legs.periods import Arrays
+
+_DEVIATIONS = 8.0
+_GRID, _STEP = np.linspace(-_DEVIATIONS, _DEVIATIONS, 1025, retstep=True)
+"""The states on any day, in that day's standard deviations."""
+_FARTHEST, _NEWTON_STEPS = 12.0, 8
+_LEAST_VARIANCE = 1e-24
+
+
+@dataclass(frozen=True)
+class Payoffs(Arrays):
+    """The terms of each of `count` days of exercise, in the days' order."""
+
+    amount: Floats
+    exposure: Floats
+
+    def _terms(self, variances: Floats) -> Floats:
+        """Each term's exposure to one standard deviation."""
+        return self.exposure * np.sqrt(np.maximum(variances, _LEAST_VARIANCE))[self.owner]
+
+    def time_values(self, variances: Floats) -> Floats:
+        """Of the European option on each day, by Jamshidian's decomposition at the state where it is at the money."""
+        loading, at_the_money = self._terms(variances), np.zeros(self.count)
+        for _ in range(_NEWTON_STEPS):
+            terms = self.amount * np.exp(-loading * at_the_money[self.owner] - loading**2 / 2)
+            step = self.total(terms) / self.total(terms * loading)
+            at_the_money = np.clip(at_the_money + step, -_FARTHEST, _FARTHEST)
+        tail = np.where(at_the_money > 0, -1.0, 1.0)[self.owner]  # the side that is out of the money
+        return np.abs(self.total(self.amount * ndtr(tail * (at_the_money[self.owner] + loading))))
+
+    def value(self, variances: Floats) -> float:
+        """Of the right to exercise on any one of the days, by backward induction. Variances must not fall."""
+        loading, deviation = self._terms(variances), np.sqrt(np.maximum(variances, _LEAST_VARIANCE))
+        first = np.searchsorted(self.owner, np.arange(self.count + 1))
+        worth = np.zeros(len(_GRID))
+        for day in reversed(range(self.count)):
+            own = slice(first[day], first[day + 1])
+            exercised = np.exp(-np.outer(_GRID, loading[own]) - loading[own] ** 2 / 2) @ self.amount[own]
+            worth = _the_greater(exercised, worth)
+            if day:
+                worth = _expected(worth, deviation[day - 1] / deviation[day])
+        return float(worth @ np.exp(-(_GRID**2) / 2) * _STEP / math.sqrt(2 * math.pi))
+
+
+def _the_greater(exercised: Floats, held: Floats) -> Floats:
+    """With Euler and Maclaurin's correction where the two cross, so that sums over the grid do not see the corner.
+
+    Without it the value would ripple as the boundary passes the grid's points, and gamma would read the ripple.
+    """
+    worth, gain = np.maximum(exercised, held), exercised - held
+    cell = np.flatnonzero((gain[:-1] > 0) != (gain[1:] > 0))
+    rise = gain[cell + 1] - gain[cell]
+    part = -gain[cell] / rise
+    correction = np.abs(rise) * (part**2 - part + 1 / 6) / 2
+    worth[cell] += correction * (1 - part)
+    worth[cell + 1] += correction * part
+    return worth
+
+
+def _expected(worth: Floats, ratio: float) -> Floats:
+    """On the grid of an earlier day, whose standard deviation is `ratio` of this one's."""
+    if ratio >= 1:
+        return worth
+    step = math.sqrt(1 - ratio**2) / _STEP
+    smoothed = gaussian_filter1d(worth, step, mode="nearest", truncate=_DEVIATIONS)
+    return CubicSpline(_GRID, smoothed)(_GRID * ratio)
