@@ -33,7 +33,10 @@ class TermLeg:
         return fixing, fixing
 
     def rates(self, start: Serials, end: Serials, market: CurveSet) -> tuple[Rates, Failures]:
-        """The as-of day's fixing is used if the history has it. A projection spans the period's own dates."""
+        """The as-of day's fixing is used if the history has it. A projection spans the period's own dates.
+
+        Where those are closed for the index, it widens to the open days around them, as QuantLib's does.
+        """
         fixing, _ = self.setting(start, end)
         history, rate = market.fixings(self.index).by_date, np.full(len(start), np.nan)
         known = np.flatnonzero(fixing <= market.today)
@@ -42,7 +45,7 @@ class TermLeg:
         gaps = np.flatnonzero((status == FIXED) & np.isnan(rate)).tolist()
         failures: Failures = {row: MissingFixingsError({self.index: [from_serial(fixing[row])]}) for row in gaps}
         rows = np.flatnonzero(status == PROJECTED)
-        first, last = (self.calendar.adjusted(days[rows], "Preceding") for days in (start, end))
+        first, last = self.calendar.adjusted(start[rows], "Preceding"), self.calendar.adjusted(end[rows], "Following")
         (near, _), (far, missing) = (market.discounts(self.index, days) for days in (first, last))
         rate[rows] = (near / far - 1) * (basis(self.index) / (last - first))
         return Rates(status, rate, fixing, fixing), failures | {int(rows[at]): error for at, error in missing.items()}

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from zaronia_ql.dates.calendars import Holidays
+from zaronia_ql.dates.calendars import Calendar, Holidays
 from zaronia_ql.dates.day_counts import year_fractions
 from zaronia_ql.dates.serials import Floats, Indices, Serials, from_serial, serial
 from zaronia_ql.legs.periods import Periods
@@ -27,6 +27,12 @@ def _periods(trade: BermudanSwaption, holidays: Holidays, dates: Serials, owner:
     return Periods(int(owner[-1]) + 1, owner, start, end, payment, notional, fraction, name, calendar)
 
 
+def _notice(trade: BermudanSwaption, calendar: Calendar, starts: Serials) -> Serials:
+    """The day for notice of a swap that starts on each of these days. It is never after the start."""
+    days = trade.rules.notice_period
+    return calendar.advanced(starts, -days) if days else calendar.adjusted(starts, "Preceding")
+
+
 class Bermudan(SwapRights[BermudanSwaption]):
     @classmethod
     def schedule(cls, batch: Batch[BermudanSwaption], holidays: Holidays, problems: Problems) -> list[PeriodRows]:
@@ -34,7 +40,7 @@ class Bermudan(SwapRights[BermudanSwaption]):
         trade = batch.trade
         periods = _periods(trade, holidays, trade.schedule(holidays).serials)
         last = trade.last_exercise_date
-        notice = periods.calendar.advanced(periods.start, -trade.rules.notice_period)
+        notice = _notice(trade, periods.calendar, periods.start)
         expiry = np.where(notice > serial(last), 0, notice) if last else notice
         return [PeriodRows.of(periods, expiry, np.array([trade.premium_day(holidays)]))]
 
@@ -47,7 +53,7 @@ class Bermudan(SwapRights[BermudanSwaption]):
         return _periods(self.trade, self.market.holidays, self.trade.schedule(self.market.holidays).serials)
 
     def notice(self, starts: Serials) -> Serials:
-        return self.periods.calendar.advanced(starts, -self.trade.rules.notice_period)
+        return _notice(self.trade, self.periods.calendar, starts)
 
     def start(self, notices: Serials) -> Serials:
         """That of the swap which notice delivers: a roll, or for an American between two, after the notice period."""

@@ -105,7 +105,7 @@ class BondOption(Option[TreasuryOptionConvention]):
         return business_calendar(self.rules.calendar, holidays).advance(day, self.rules.settlement_lag)
 
     def premium_day(self, holidays: Holidays) -> int:
-        """After the premium lag, or at expiry if that is sooner."""
+        """A spot premium is paid at expiry if that is sooner."""
         expiry = serial(self.expiry(holidays))
         day = int(self.premium_dates(np.array([serial(self.trade_date)]), np.array([expiry]), holidays)[0])
-        return day if self.premium_date else min(day, expiry)
+        return day if self.premium_date or self.rules.premium_type == "forward" else min(day, expiry)

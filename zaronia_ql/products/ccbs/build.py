@@ -7,7 +7,7 @@ from zaronia_ql.dates.serials import to_ql
 from zaronia_ql.market.live import LiveMarket
 from zaronia_ql.products.ccbs.value import CURVES, BasisSwap
 from zaronia_ql.products.swaps.build import discounting
-from zaronia_ql.quantlib.coupons import overnight_coupon
+from zaronia_ql.quantlib.coupons import overnight_coupon, window_notional
 from zaronia_ql.quantlib.indexes import ql_currency
 
 
@@ -17,18 +17,20 @@ def _leg(swap: BasisSwap, currency: str, fx: ql.FxResetPricer, market: LiveMarke
     known = swap.known_notionals if currency == "USD" else [swap.zar_notional] * count
     options = {
         "spread": 0.0 if currency == "USD" else swap.basis,
-        "dayCounter": periods.counter,
         "roundingPrecision": acfr.decimals if rounded else None,
     }
     index = market.index(acfr.index)
     nominals = known + [1.0] * (count - len(known))  # a coupon whose notional is yet to reset is scaled below
-    coupons = [overnight_coupon(periods.dates(at), nominals[at], index, acfr, **options) for at in range(count)]
+    scales = [window_notional(1.0, periods.fraction[at], periods.dates(at), index) for at in range(count)]
+    coupons = [
+        overnight_coupon(periods.dates(at), nominals[at] * scales[at], index, acfr, **options) for at in range(count)
+    ]
     days = [to_ql(day) for day in swap.exchange_days.tolist()]
     steps = zip([0.0, *known], [*known, 0.0], days, strict=False)
     exchanges = [ql.SimpleCashFlow(repaid - lent, day) for repaid, lent, day in steps if repaid != lent]
     for at in range(len(known), count):
         reset = ql.FxReset(to_ql(swap.reset_days[at]), to_ql(swap.value_days[at]))
-        coupons[at] = ql.FxResetCoupon(coupons[at], swap.zar_notional, reset)
+        coupons[at] = ql.FxResetCoupon(coupons[at], swap.zar_notional * scales[at], reset)
         coupons[at].setFxResetPricer(fx)
         for day, resets in ((days[at], (None, reset)), (days[at + 1], (reset, None))):
             exchanges.append(ql.FxResetNotionalExchange(day, swap.zar_notional, *resets))
