@@ -3,6 +3,7 @@
 import QuantLib as ql
 
 from zaronia_ql.conventions.indexes import index_convention
+from zaronia_ql.conventions.linear import IndexConvention
 from zaronia_ql.dates.calendars import QL_RULE, business_calendar
 from zaronia_ql.dates.day_counts import day_counter
 from zaronia_ql.dates.holidays import HolidaysLike, read_holidays
@@ -35,8 +36,8 @@ def ql_currency(code: str) -> ql.Currency:
     return getattr(ql, f"{code}Currency")()
 
 
-def make_index(name: str, calendar: ql.Calendar, curve: CurveLike | None) -> RateIndex:
-    terms, handle = index_convention(name), curve_handle(curve)
+def make_index(name: str | IndexConvention, calendar: ql.Calendar, curve: CurveLike | None) -> RateIndex:
+    terms, handle = index_convention(name) if isinstance(name, str) else name, curve_handle(curve)
     currency = ql_currency(terms.currency)
     counter = day_counter(terms.day_count, business_calendar(terms.calendar))
     if not terms.tenor:
