@@ -1,6 +1,8 @@
 import pytest
 
 import zaronia_ql as zq
+from zaronia_ql.conformance.stand_ins import nearest
+from zaronia_ql.conventions.registry import published
 
 
 def test_the_papers_numbers():
@@ -65,8 +67,50 @@ def test_afmas_figures_say_whether_the_paper_prints_them():
 
 
 def test_a_convention_that_no_example_uses_does_not_pass():
-    with pytest.raises(zq.InputError, match="no worked example would test GBP-OIS"):
-        zq.validate(conventions="GBP-OIS")
+    with pytest.raises(zq.InputError, match="no worked example would test AONIA-CAP"):
+        zq.validate(conventions=zq.convention("GBP-CAP", name="AONIA-CAP", currency="AUD", index="AONIA"))
+
+
+@pytest.mark.parametrize("table", published(), ids=lambda table: table.name)
+def test_a_desks_table_stands_in_for_the_one_that_it_is_based_on(table, write):
+    own = zq.convention(write("desk.toml", f'[DESK]\nbased_on = "{table.name}"'))
+    twin = {"ZASFR": "ZARIBOR"}  # the same in every value and source
+    assert nearest(own) == twin.get(table.name, table.name)
+
+
+@pytest.mark.parametrize(
+    ("base", "rows"),
+    [
+        ("ZAR-CAP", "payment_lag = 1\nlookback = 5\ncsa = 'ZAR'"),
+        ("JIBAR6M", "fixing_lag = 2"),
+        ("JIBAR-FRA", "stub = 'short'"),  # one row from the swap too
+    ],
+)
+def test_a_changed_table_runs_the_examples_of_its_base(base, rows, write):
+    report = zq.validate(conventions=write("desk.toml", f'[DESK]\nbased_on = "{base}"\n{rows}'))
+    assert set(report.query("status == 'failed'").table) == {"DESK"}
+    assert {check.split(",")[0] for check in report.query("table == 'DESK'").check} == {base}
+
+
+def test_two_tables_for_one_place_are_both_run():
+    wrong, right = zq.convention("ZAR-CAP", name="WRONG", payment_lag=1), zq.convention("ZAR-CAP", name="RIGHT")
+    report = zq.validate(conventions=[wrong, right])
+    assert set(report.query("status == 'failed'").table) == {"WRONG"}
+    assert "RIGHT" in set(report.table)
+
+
+def test_a_terminal_sums_up_the_derived_figures_and_a_pipe_has_them_all(cli, write, monkeypatch):
+    desk = write("desk.toml", '[DESK]\nbased_on = "ZAR-CAP"\npremium_lag = 3')
+    report = zq.validate(conventions=desk)
+    failed, derived = (report.query(f"status == '{status}'") for status in ("failed", "derived"))
+    piped = cli("validate", "--convention", desk)
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    screen = cli("validate", "--convention", desk)
+    assert (piped.code, screen.code) == (1, 1)
+    assert piped.out.count(" derived ") == len(derived)
+    assert screen.out.count(" derived ") == derived.table.nunique()
+    assert piped.out.count(" failed ") == screen.out.count(" failed ") == len(failed)
+    assert len(cli("validate", "--convention", desk, "--format", "csv").out.splitlines()) == len(report) + 1
 
 
 def test_a_users_own_results(write):

@@ -1,6 +1,7 @@
 """Commands that need no input: the conventions, the conformance suite and the template."""
 
 import json
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -54,10 +55,14 @@ def validate(
     output: o.Output = None,
 ) -> None:
     """Check the library against the papers' worked numbers."""
+    from zaronia_ql.conformance.report import in_brief
+
     result = zq.validate(conventions=convention or (), fixings=fixings or None, against=against)
     counts = result["status"].value_counts()
-    hidden = [] if against or "failed" in counts else ["difference"]
-    emit("validate", result, form, output, inputs=[against, *(fixings or ())], hidden=hidden)
+    hidden = ([] if against or "failed" in counts else ["difference"]) + ([] if convention else ["table"])
+    on_screen = form == Format.table and output is None and sys.stdout.isatty()
+    shown = in_brief(result) if on_screen and not against else result
+    emit("validate", shown, form, output, inputs=[against, *(fixings or ())], hidden=hidden)
     say(", ".join(f"{status}: {count}" for status, count in counts.items()))
     if "failed" in counts:
         raise typer.Exit(1)

@@ -29,7 +29,7 @@ class Figure:
     right: Value | None = None
     """For an erratum: what the paper should have printed."""
     tolerance: float | None = None
-    """For a figure whose inputs the paper rounds or omits: how far off it may be, in the printed unit."""
+    """How far off it may be, in the printed unit: where the paper rounds or omits inputs, or a model has a grid."""
     checkable: bool = True
     derived: bool = False
     """The paper prints only a rule, and `printed` is that rule worked through by a separate calculation."""
@@ -69,7 +69,8 @@ class Figure:
             return "not checkable"
         difference = self.difference
         if self.tolerance is not None:
-            return "approximate" if difference is not None and abs(difference) <= self.tolerance else "failed"
+            near = difference is not None and abs(difference) <= self.tolerance
+            return "failed" if not near else "derived" if self.derived else "approximate"
         if difference == 0 or self.computed == (self.printed if self.right is None else self.right):
             return "derived" if self.derived else "matches" if self.right is None else "erratum"
         return "failed"

@@ -1,4 +1,4 @@
-"""The conformance report as a notebook shows it."""
+"""The conformance report as a notebook and a terminal show it."""
 
 import pandas as pd
 
@@ -15,6 +15,20 @@ class Report(pd.DataFrame):
         caption = f"{len(self):,} figures. " + ", ".join(f"{status}: {count:,}" for status, count in counts)
         cells = ([_shown(cell) for cell in row] for row in self.itertuples(index=False))
         return html_table(caption, list(self.columns), cells, colours=_COLOURS)
+
+
+def in_brief(report: pd.DataFrame) -> pd.DataFrame:
+    """Each table's derived figures that pass as one row, and then the failures, where they are seen last."""
+    status = report["status"]
+    counts = report.loc[status == "derived", "table"].value_counts(sort=False)
+    sums = [
+        {"source": "A separate calculation", "check": f"{table}: {count} that agree", "status": "derived"}
+        for table, count in counts.items()
+    ]
+    others, failed = (
+        report[rows].to_dict("records") for rows in (~status.isin(["derived", "failed"]), status == "failed")
+    )
+    return pd.DataFrame([*others, *sums, *failed], columns=report.columns)
 
 
 def _shown(cell: object) -> object:

@@ -4,31 +4,26 @@ from typing import Any
 
 import pandas as pd
 
-from zaronia_ql.conformance import afma, ccbs, jse, ois
-from zaronia_ql.conformance.figures import Example
+from zaronia_ql.conformance import afma, ccbs, derived, jse, ois
+from zaronia_ql.conformance.figures import Example, Figure
 from zaronia_ql.conformance.own_results import compared
 from zaronia_ql.conformance.report import Report
+from zaronia_ql.conformance.stand_ins import stand_ins
 from zaronia_ql.conventions.base import Convention
-from zaronia_ql.conventions.registry import convention, published
+from zaronia_ql.conventions.registry import convention
 from zaronia_ql.fixings.reading import FixingsLike, read_histories
 from zaronia_ql.tables.reader import TableLike
-from zaronia_ql.values.errors import InputError
 
-_SUITES = (ois, ccbs, afma, jse)
+_SUITES = (ois, ccbs, afma, jse, derived)
+_COLUMNS = ["source", "check", "printed", "computed", "status", "difference", "note"]
 
 
 def examples() -> list[Example]:
     return [example for suite in _SUITES for example in suite.examples()]
 
 
-def _replaced(own: Convention) -> str:
-    """The published convention that a user's one stands in for: of its name, or else of its kind and currency."""
-    alike = [
-        each
-        for each in published()
-        if (each.kind, getattr(each, "currency", None)) == (own.kind, getattr(own, "currency", None))
-    ]
-    return next((each.name for each in alike if each.name == own.name), alike[0].name if alike else own.name)
+def _row(figure: Figure) -> tuple[object, ...]:
+    return figure.source, figure.check, str(figure.printed), figure.shown, figure.status, figure.difference, figure.note
 
 
 def validate(*, conventions: Any = (), fixings: FixingsLike = None, against: TableLike | None = None) -> pd.DataFrame:
@@ -36,27 +31,25 @@ def validate(*, conventions: Any = (), fixings: FixingsLike = None, against: Tab
 
     `status` is `matches`, `derived` (the paper prints only the rule, and `printed` is a separate working of it),
     `erratum` (the paper is wrong, and we have the right figure), `approximate`, `not checkable` or `failed`.
+    `table` is the convention that gave the figure. A report on `against` has no such column.
 
     Args:
-        conventions: your own conventions or TOML files, to run the examples on in place of the published ones.
+        conventions: your own conventions or TOML files. Each takes the place of the published one nearest to it.
         fixings: publishers' downloads, for the factors whose tables omit rows.
         against: your own system's results, to compare in place of ours. A row a period, with `example`
             and any of `accrual_start, accrual_end, payment_date, factor, acfr, amount`.
     """
     given = conventions if isinstance(conventions, list | tuple) else [conventions]
     own = [each if isinstance(each, Convention) else convention(each) for each in given]
-    stand_ins, chosen = {_replaced(table): table for table in own}, examples()
-    tested = {example.table for example in chosen}
-    if idle := [table.name for name, table in stand_ins.items() if name not in tested]:
-        raise InputError(f"no worked example would test {', '.join(idle)}: they use {', '.join(sorted(tested))}")
+    chosen = examples()
+    replaced = stand_ins(own, {example.table for example in chosen})
     downloads = {} if fixings is None else read_histories(fixings, "ZARONIA")
-    figures = [
-        figure for each in chosen for figure in each.run(stand_ins.get(each.table) or convention(each.table), downloads)
+    results = [
+        (figure, table.name)
+        for example in chosen
+        for table in replaced.get(example.table) or [convention(example.table)]
+        for figure in example.run(table, downloads)
     ]
-    return Report(
-        [
-            (each.source, each.check, str(each.printed), each.shown, each.status, each.difference, each.note)
-            for each in (figures if against is None else compared(figures, against))
-        ],
-        columns=["source", "check", "printed", "computed", "status", "difference", "note"],
-    )
+    if against is not None:
+        return Report(map(_row, compared([figure for figure, _ in results], against)), columns=_COLUMNS)
+    return Report([(*_row(figure), name) for figure, name in results], columns=[*_COLUMNS, "table"])
