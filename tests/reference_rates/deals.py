@@ -19,6 +19,10 @@ def on(count):
     return oracle.step(DAY, count)
 
 
+def open_days(first, last):
+    return [day for day in pd.date_range(first, last).date if oracle.is_open(day)]
+
+
 def due(day, tenor):
     months = MONTHS[tenor]
     end = oracle.plus_months(day, months, (day + timedelta(1)).day == 1) if months else day + timedelta(7)

@@ -156,7 +156,7 @@ def test_a_term_result_is_not_taken_for_zaronia():
 def test_the_sarbs_download_serves_as_history(public_data):
     day = pd.Timestamp("2026-05-28").date()
     deals = frame(flat(day=day, banks=3))
-    options = {"repo": {"2025-11-21": "6.75%", "2026-05-29": "7%"}, "start": "2026-05-29", "end": "2026-05-29"}
+    options = {"repo": {"2025-11-21": "6.75%", "2026-05-29": "7%"}, "start": "2026-05-29", "contingency": "2026-05-29"}
     assert zq.benchmark(deals, history=public_data("SARB-benchmark-data.csv"), **options).rates["rate"][0] == 0.0725
 
 
@@ -169,7 +169,7 @@ def test_a_day_without_a_rate_exits_with_1(write, cli, show):
 def test_the_commands_options(write, cli):
     path, repo = write("t.csv", text()), write("repo.csv", f"Effective date,Repo rate\n2026-01-01,7\n{on(6)},7.25")
     run = cli("benchmark", path, "--repo", repo, "--spread", "-15bp", "--start", on(6), "--end", on(6))
-    assert run.out.split()[-8:-2] == [str(on(6)), "ON", "7.100%", "contingency", "substitute", "0"]
+    assert run.out.splitlines()[2].split()[:6] == [str(on(6)), "ON", "7.100%", "contingency", "substitute", "0"]
     assert "inputs" in cli("benchmark", path, "--repo", repo, "--output", repo).err
     assert "--example" in cli("benchmark").err
     assert "one a tenor" in cli("benchmark", path, "--spread", "1bp", "--spread", "2bp").err

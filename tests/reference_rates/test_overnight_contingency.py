@@ -15,6 +15,7 @@ from tests.reference_rates.deals import (
     flat,
     frame,
     on,
+    open_days,
     published,
     spread_over_banks,
     trimmed_mean,
@@ -100,7 +101,7 @@ def test_days_without_transactions_carry_the_last_ones_and_then_take_the_substit
 
 
 def test_the_substitute_ends_after_three_months():
-    options = {"repo": "7%", "spread": "-10bp", "end": "2026-05-19"}
+    options = {"repo": "7%", "spread": "-10bp", "contingency": open_days(on(1), date(2026, 5, 19))}
     with pytest.warns(zq.DataWarning, match="one repo rate was given, so the MPC is taken to have held on 2026-03-26"):
         rates = zq.benchmark(frame(flat()), errors="collect", **options).rates.set_index("date")
     assert rates.query("fallback == 'substitute'").index[[0, -1]].date.tolist() == [on(6), date(2026, 5, 15)]
@@ -135,7 +136,7 @@ def test_each_missing_input_is_named():
 
 def test_without_repo_rates_only_days_between_meetings_are_pooled():
     with pytest.warns(zq.DataWarning, match="no repo rate was given"):
-        assert zq.benchmark(frame(flat()), end=on(1)).rates["rate"][1] == 0.07
+        assert zq.benchmark(frame(flat()), contingency=on(1)).rates["rate"][1] == 0.07
     for day, end in [(date(2026, 5, 28), "2026-05-29"), (date(2020, 4, 14), "2020-04-15")]:
         with pytest.raises(zq.InputError, match="pooling needs the repo rate"):
             zq.benchmark(frame(flat(day=day)), end=end)
@@ -143,22 +144,34 @@ def test_without_repo_rates_only_days_between_meetings_are_pooled():
 
 def test_repo_rates_that_stop_before_a_meeting_are_reported():
     with pytest.warns(zq.DataWarning, match="taken to have held on 2026-05-28"):
-        zq.benchmark(frame(flat(day=date(2026, 5, 28))), repo={"2025-11-21": "6.75%"}, end="2026-05-29")
+        zq.benchmark(frame(flat(day=date(2026, 5, 28))), repo={"2025-11-21": "6.75%"}, contingency="2026-05-29")
 
 
 def test_a_repo_change_dated_by_its_announcement_is_reported():
     repo = {"2025-11-21": "6.75%", "2026-05-28": "7%"}
     with pytest.warns(zq.DataWarning, match="changes on 2026-05-28, when the MPC met"):
-        zq.benchmark(frame(flat(day=date(2026, 5, 28))), repo=repo, end="2026-05-29")
+        zq.benchmark(frame(flat(day=date(2026, 5, 28))), repo=repo, contingency="2026-05-29")
+
+
+def test_the_substitute_reports_a_repo_change_dated_by_its_announcement():
+    repo, outage = {"2025-11-21": "6.75%", "2026-05-28": "7%"}, open_days(date(2026, 5, 21), date(2026, 5, 28))
+    with pytest.warns(zq.DataWarning, match="changes on 2026-05-28, when the MPC met"):
+        zq.benchmark(frame(flat(day=date(2026, 5, 20))), repo=repo, spread="5bp", contingency=outage)
 
 
 def test_one_repo_rate_across_a_meeting_is_reported():
     """The MPC raised the repo rate by 25bp on 2026-05-28, which one rate cannot show."""
     deals = frame(flat(day=date(2026, 5, 28)))
     with pytest.warns(zq.DataWarning, match="one repo rate was given, so the MPC is taken to have held on 2026-05-28"):
-        assert zq.benchmark(deals, repo="7%", end="2026-05-29").rates["rate"][1] == 0.07
-    assert zq.benchmark(deals, repo={DAY: "6.75%", "2026-05-29": "7%"}, end="2026-05-29").rates["rate"][1] == 0.0725
-    assert zq.benchmark(frame(flat(day=date(2026, 5, 27))), repo="6.75%", end="2026-05-28").rates["rate"][1] == 0.07
+        assert zq.benchmark(deals, repo="7%", contingency="2026-05-29").rates["rate"][1] == 0.07
+    assert (
+        zq.benchmark(deals, repo={DAY: "6.75%", "2026-05-29": "7%"}, contingency="2026-05-29").rates["rate"][1]
+        == 0.0725
+    )
+    assert (
+        zq.benchmark(frame(flat(day=date(2026, 5, 27))), repo="6.75%", contingency="2026-05-28").rates["rate"][1]
+        == 0.07
+    )
 
 
 def test_a_thin_first_day_has_no_rate_and_names_its_own_mean():

@@ -15,7 +15,7 @@ from zaronia_ql.cli.plot import PlotFile, check_plot, draw
 Name = Annotated[
     str, typer.Option(help="ZARONIA, ZARIBOR, ZASFR, TERM-FINANCIAL, TERM-NON-FINANCIAL, or your own TOML file.")
 ]
-_OFF_SCREEN = ("benchmark", "unrounded_rate", "publication_date", "format_version")
+_OFF_SCREEN = ("benchmark", "unrounded_rate", "publication_date", "format_version", "declared")
 
 
 class Show(StrEnum):
@@ -40,6 +40,12 @@ def _spreads(given: list[str]) -> str | dict[str, str] | None:
     return by_tenor or None
 
 
+def _declaration(given: str) -> str | dict[str, str]:
+    """A date, a file, or `DATE=REASON`."""
+    day, _, reason = given.partition("=")
+    return {day: reason} if "=" in given and not Path(given[:255]).is_file() else given
+
+
 def benchmark(
     transactions: Annotated[
         Path | None,
@@ -57,6 +63,13 @@ def benchmark(
     ] = None,
     history: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Published rates: date, tenor, rate, method.")
+    ] = None,
+    contingency: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="DATE=REASON|FILE",
+            help="Declare contingency, as in '2026-05-28=system failure', or date, reason, tenor. May be repeated.",
+        ),
     ] = None,
     start: Annotated[str | None, typer.Option(metavar="DATE", help="The first day to report.")] = None,
     end: Annotated[str | None, typer.Option(metavar="DATE", help="The last day to report.")] = None,
@@ -91,16 +104,19 @@ def benchmark(
         tenors=tenor or (),
         holidays=holidays,
         errors="collect",
+        contingency=[_declaration(each) for each in contingency or ()],
     )
     draw(plot, lambda: zq.plot_distribution(result))
-    inputs = [transactions, Path(repo[:255]) if repo else None, fras, history, holidays, Path(name[:255])]
+    named = [Path(text[:255]) for text in (repo, name, *(contingency or ())) if text]
+    inputs = [transactions, fras, history, holidays, *named]
     styles = {"volume": MONEY, "kept": Style(".2%", "0.00%")}
     published = _percent(result.convention.rate_decimals)
     if show == Show.rates:
         percentiles = [f"p{percent}" for percent in result.convention.percentiles]
         volumes = [f"{each}_volume" for each in percentiles]
         styles |= dict.fromkeys(("rate", *percentiles), published) | dict.fromkeys(volumes, MONEY)
-        frame = result.rates.assign(**{VERSION_COLUMN: FORMAT_VERSION})
+        frame = result.rates.copy()
+        frame.insert(list(frame).index("error") + 1, VERSION_COLUMN, FORMAT_VERSION)  # newer columns follow it
         sheets = {"breakdown": result.breakdown} if output else None
         title = "fixings" if output else "benchmark"  # by that name a workbook's sheet is read back as fixings
         emit(title, frame, form, output, inputs=inputs, styles=styles, hidden=[*_OFF_SCREEN, *volumes], sheets=sheets)

@@ -1,6 +1,6 @@
 """A benchmark's rates from its transactions."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -9,21 +9,29 @@ from typing import Self
 import pandas as pd
 
 from zaronia_ql.conventions.benchmarks import BenchmarkConvention
-from zaronia_ql.dates.calendars import business_calendar
+from zaronia_ql.dates.calendars import Calendar, business_calendar
 from zaronia_ql.dates.holidays import HolidaysLike, read_holidays
 from zaronia_ql.dates.serials import from_serial
+from zaronia_ql.reference_rates.declarations import ContingencyLike, read_declarations
 from zaronia_ql.reference_rates.determination import determine
 from zaronia_ql.reference_rates.eligibility import screen
 from zaronia_ql.reference_rates.ledger import Determination, Ledger
 from zaronia_ql.reference_rates.market_rates import RepoLike, SpreadLike, read_market_rates
 from zaronia_ql.reference_rates.published import (
+    CONTINGENCY,
     BenchmarkLike,
     benchmark_convention,
     by_day,
     read_published,
     tenor_named,
 )
-from zaronia_ql.reference_rates.reports import audit_table, breakdown_table, contributions_table, rates_table
+from zaronia_ql.reference_rates.reports import (
+    audit_table,
+    breakdown_table,
+    contributions_table,
+    named_days,
+    rates_table,
+)
 from zaronia_ql.reference_rates.transactions import EXAMPLE_FOLDER, read_transactions
 from zaronia_ql.tables.reader import TableLike
 from zaronia_ql.values.days import DateLike, parse_date
@@ -74,13 +82,24 @@ class Benchmark(Saved):
         return benchmark(EXAMPLE_FOLDER / "transactions.csv", name, repo=market, fras=market)
 
 
-def _report(ledger: Ledger, shown: Sequence[Determination], closes: date) -> None:
-    """Warn of what the rates assume."""
-    days = dict.fromkeys(each.day for each in shown if each.day < closes)
-    if gaps := [day for day in days if not len(ledger.rows_on(day))]:
-        more = f" or {len(gaps) - 1:,} later business days" if gaps[1:] else ""
-        warn(f"there are no transactions on {gaps[0]}{more}, so contingency applies: add any that are missing")
-    for caveat in dict.fromkeys(caveat for each in shown for caveat in each.caveats):
+def _extended(day: date, step: int, declared: Collection[date], calendar: Calendar) -> date:
+    """The last of the declared days that follow `day` in a row, or with a step of -1 the first of those before it."""
+    while (following := calendar.advance(day, step)) in declared:
+        day = following
+    return day
+
+
+def _report(ledger: Ledger, shown: Sequence[Determination]) -> None:
+    """Warn of what the rates assume, also where that lies in a day or tenor that is not shown."""
+    if gaps := sorted({day for each in shown for day in each.gaps}):
+        first, *later = gaps
+        days = f"{len(later):,} later business day{'s' * (len(later) > 1)}"
+        more = f" or {days} ({named_days(later, ledger.calendar)})" if later else ""
+        warn(
+            f"there are no transactions on {first}{more}, so contingency applies: add any that are missing, "
+            "or declare it (--contingency)"
+        )
+    for caveat in dict.fromkeys(caveat for each in shown if each.outcome for caveat in each.caveats):
         warn(caveat)
 
 
@@ -97,6 +116,7 @@ def benchmark(
     tenors: str | Sequence[str] = (),
     holidays: HolidaysLike = None,
     errors: Errors = "raise",
+    contingency: ContingencyLike = None,
 ) -> Benchmark:
     """Determine a benchmark on every business day from the first transaction to the last.
 
@@ -107,10 +127,13 @@ def benchmark(
         fras: a table of `date, 3x6, 6x9, 9x12`, for level 3.
         spread: the substitute rate's long-term spread over repo. A term benchmark takes a mapping by tenor.
         history: published rates, as `date, tenor, rate, method`, for levels 1 and 2 and to count contingency days.
+            A day that an earlier result shows as `declared` stays so.
         start: the first day to report. Earlier transactions still serve contingency.
-        end: the last day to report. It may be after the last transaction.
+        end: the last day to report. By default that of the last transaction, or a declared day just after it.
         tenors: the tenors to report. The others still serve contingency.
         errors: `collect` keeps the row of a day that has no rate, with the reason in `error`.
+        contingency: the days on which contingency is declared, as for a technical failure: a date or several, a
+            mapping from date to reason, or a table of `date, reason`, with `tenor` if it is not for every tenor.
     """
     collect = collects(errors)
     convention = benchmark_convention(name)
@@ -120,17 +143,28 @@ def benchmark(
     earlier = {} if history is None else by_day(read_published(history, convention))
     deals = read_transactions(transactions, convention)
     opens, closes = from_serial(deals.day.min()), from_serial(deals.day.max())
+    declared = read_declarations(contingency, convention, calendar)
+    declared_days = {day for day, _ in declared}
+    closes = _extended(closes, 1, declared_days, calendar)
     first = opens if start is None else parse_date(start)
     last = closes if end is None else parse_date(end)
-    if first < opens:
+    if calendar.advance(first, 0) < opens:
         raise InputError(f"the transactions begin on {opens}, after the start, {first}: add earlier ones, or move it")
     if not calendar.business_days(first, last):
         raise InputError(f"there is no business day from {first} to {last}: check the dates")
-    ledger = Ledger(convention, calendar, deals, screen(deals, convention, calendar), market, earlier)
-    determine(ledger, opens, last)
-    shown = [each for each in ledger.determined.values() if each.day >= first and each.tenor in wanted]
+    reach = _extended(opens, -1, declared_days, calendar), max(last, closes)
+    if strays := [day for day in declared_days if not reach[0] <= day <= reach[1]]:
+        warn(
+            f"contingency is declared on {named_days(strays, calendar)}, and the days run from {opens} to {reach[1]}: "
+            "check the date, or give a later end (--end)"
+        )
+    recorded = {mark: row.declared for mark, row in earlier.items() if row.declared and row.method == CONTINGENCY}
+    screening = screen(deals, convention, calendar)
+    ledger = Ledger(convention, calendar, deals, screening, market, earlier, recorded | declared)
+    determine(ledger, opens, max(last, closes))  # the audit has every transaction, whatever is shown
+    shown = [each for each in ledger.determined.values() if first <= each.day <= last and each.tenor in wanted]
     rates = rates_table(ledger, shown)
     if not collect and len(failed := rates["error"].dropna()):
         raise InputError(f'{listed(list(failed))}\nPass errors="collect" to keep the other rates.')
-    _report(ledger, shown, closes)
+    _report(ledger, shown)
     return Benchmark(convention, rates, ledger, shown)

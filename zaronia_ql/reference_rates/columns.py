@@ -2,14 +2,18 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
+from os import PathLike
+from pathlib import Path
 from typing import get_args
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from zaronia_ql.conventions.benchmarks import Collateral, CounterpartyType, Instrument
 from zaronia_ql.dates.serials import Serials, serial
 from zaronia_ql.tables.cells import Flags
+from zaronia_ql.tables.grids import EXTENSIONS
 from zaronia_ql.tables.table import Table
 from zaronia_ql.values.answers import NO, YES, yes_or_no
 from zaronia_ql.values.errors import choose, key
@@ -85,6 +89,13 @@ def flags(table: Table, column: str, default: Flags | bool = False) -> Flags:
     """A column of yes and no."""
     answers = _codes(table, column, lambda text: yes_or_no(text, column.replace("_", " ")))
     return np.where(answers == BLANK, default, answers == 1)
+
+
+def names_table(source: object) -> bool:
+    """For an argument that takes either a table or a plain value."""
+    if isinstance(source, str):
+        return source.lower().endswith(EXTENSIONS) or Path(source[:255]).is_file()
+    return isinstance(source, pd.DataFrame | PathLike)
 
 
 def serials(days: Sequence[date | None]) -> Serials:

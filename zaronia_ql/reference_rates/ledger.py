@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from zaronia_ql.dates.serials import serial
 from zaronia_ql.reference_rates.eligibility import Screening
 from zaronia_ql.reference_rates.market_rates import MarketRates, MissingInputError
 from zaronia_ql.reference_rates.pools import Pool, Rows
-from zaronia_ql.reference_rates.published import Published
+from zaronia_ql.reference_rates.published import CONTINGENCY, NORMAL, Mark, Published
 from zaronia_ql.reference_rates.transactions import Transactions
 from zaronia_ql.values.numbers import exact, round_half_up
 
@@ -42,7 +43,33 @@ class Determination:
     outcome: Outcome | None = None
     fallback: str | None = None
     caveats: tuple[str, ...] = ()
+    """What it assumes, or an earlier rate that it rests on does."""
     error: str | None = None
+    gaps: frozenset[date] = frozenset()
+    """The days missing from the transactions that it rests on, its own included."""
+    unpublished: tuple[Mark, ...] = ()
+    """Earlier rates that a level would have used, and that were never published."""
+    needs: str | None = None
+    """The input for want of which there is no rate. None if there is a rate, or if the methodology gives none."""
+
+    @property
+    def method(self) -> str:
+        return CONTINGENCY if self.trigger else NORMAL
+
+
+@dataclass
+class Grounds:
+    """What a rate rests on, gathered while the fallbacks are tried. The fields become its `Determination`'s."""
+
+    caveats: list[str] = field(default_factory=list)
+    gaps: set[date] = field(default_factory=set)
+    unpublished: list[Mark] = field(default_factory=list)
+    needs: str | None = None
+
+    def rest_on(self, earlier: Determination) -> None:
+        self.caveats += earlier.caveats
+        self.gaps |= earlier.gaps
+        self.needs = self.needs or earlier.needs
 
 
 @dataclass(frozen=True)
@@ -52,8 +79,10 @@ class Ledger:
     deals: Transactions
     screening: Screening
     market: MarketRates
-    history: Mapping[tuple[date, str], Published]
-    determined: dict[tuple[date, str], Determination] = field(default_factory=dict)
+    history: Mapping[Mark, Published]
+    declared: Mapping[Mark, str] = field(default_factory=dict)
+    """The reason for each contingency that the administrator declared."""
+    determined: dict[Mark, Determination] = field(default_factory=dict)
 
     @cached_property
     def _by_day(self) -> tuple[Rows, Rows]:
@@ -72,23 +101,54 @@ class Ledger:
     def rounded(self, rate: Fraction) -> Fraction:
         return round_half_up(rate, self.convention.rate_decimals)
 
-    def _published(self, day: date, tenor: str) -> Fraction | None:
-        if (row := self.history.get((day, tenor))) and row.rate is not None:
+    def published_method(self, mark: Mark) -> str | None:
+        """As far as it is known without the transactions."""
+        if mark in self.declared:
+            return CONTINGENCY
+        return self.history[mark].method if mark in self.history else None
+
+    def had_transactions(self, mark: Mark) -> bool:
+        """Whether the history shows that there were some, unless a declaration has since set that rate aside."""
+        row = self.history.get(mark)
+        return bool(row and row.method == self.published_method(mark) and (row.method == NORMAL or row.had_banks))
+
+    def _rate(self, mark: Mark, grounds: Grounds) -> Fraction | None:
+        """The history's rate where it has one, and otherwise the one determined here."""
+        if (row := self.history.get(mark)) and row.rate is not None:
             return row.rate
-        ours = self.determined.get((day, tenor))
+        if ours := self.determined.get(mark):
+            grounds.rest_on(ours)
         return self.rounded(ours.outcome.rate) if ours and ours.outcome else None
 
-    def published(self, days: Iterable[date], tenors: Iterable[str]) -> dict[tuple[date, str], Fraction]:
-        """Earlier days' rates: the history's where it has them, and otherwise those determined here."""
+    def _is_unpublished(self, mark: Mark) -> bool:
+        """Whether there never was such a rate, as against one that we lack the inputs for."""
+        row, ours = self.history.get(mark), self.determined.get(mark)
+        if (row and (row.rate is not None or row.method == NORMAL)) or (ours and ours.outcome):
+            return False
+        return bool((ours and not ours.needs) or (row and row.has_no_rate))
+
+    def were_published(self, days: Iterable[date], tenors: Iterable[str], grounds: Grounds) -> bool:
+        """False if one of these rates never was, so that no input could complete them."""
+        unpublished = [mark for mark in product(sorted(days), tenors) if self._is_unpublished(mark)]
+        grounds.unpublished += unpublished
+        for day, tenor in unpublished:
+            if (ours := self.determined.get((day, tenor))) and not ours.needs:
+                grounds.rest_on(ours)
+            elif not self.history[day, tenor].error:
+                grounds.caveats.append(f"the history's {tenor} rate of {day} is empty, so none is taken as published")
+        return not unpublished
+
+    def published(self, days: Iterable[date], tenors: Iterable[str], grounds: Grounds) -> dict[Mark, Fraction]:
+        """Earlier days' rates. Any that we lack are asked for."""
         wanted = sorted(days)
-        known: dict[tuple[date, str], Fraction] = {}
+        known: dict[Mark, Fraction] = {}
         missing: dict[str, list[str]] = {}
         for tenor in tenors:
-            rates = {day: self._published(day, tenor) for day in wanted}
+            rates = {day: self._rate((day, tenor), grounds) for day in wanted}
             known |= {(day, tenor): rate for day, rate in rates.items() if rate is not None}
             if absent := ", ".join(str(day) for day, rate in rates.items() if rate is None):
                 missing.setdefault(absent, []).append(tenor)
         if missing:
             parts = (f"the published {', '.join(names)} rates of {absent}" for absent, names in missing.items())
-            raise MissingInputError(f"{', and '.join(parts)} (--history)")
+            raise MissingInputError(f"{', and '.join(parts)} (--history; an empty rate there says that there was none)")
         return known

@@ -5,16 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from fractions import Fraction
-from os import PathLike
-from pathlib import Path
 from typing import Any, get_args
 
 import pandas as pd
 
 from zaronia_ql.conventions.benchmarks import BenchmarkConvention, MarketRate
 from zaronia_ql.conventions.indexes import index_convention
+from zaronia_ql.reference_rates.columns import names_table
 from zaronia_ql.reference_rates.published import tenor_named
-from zaronia_ql.tables.grids import EXTENSIONS
 from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.reader import TableLike, read_filled
 from zaronia_ql.tables.units import SPREAD, rand_level
@@ -66,15 +64,19 @@ class MarketRates:
         elif unseen := self._met(last + _DAY if any_meeting else max(since, last + _DAY), day - _DAY):
             caveats.append(f"the repo rates end on {last}, so the MPC is taken to have held on {unseen[-1]}")
 
+    def _check_dated(self, since: date, day: date, caveats: list[str]) -> None:
+        """A change that is dated on a meeting may be dated by its announcement."""
+        caveats.extend(
+            f"the repo rate changes on {meeting}, when the MPC met: check that it applied that day"
+            for meeting in self._met(since, day)
+            if self._repo_on(meeting - _DAY) not in (None, self._repo_on(meeting))
+        )
+
     def _repo_change(self, since: date, day: date, caveats: list[str]) -> Fraction | None:
         before, now = self._repo_on(since), self._repo_on(day)
         if before is not None and now is not None:
             self._check_held(since, day, caveats)
-            caveats.extend(
-                f"the repo rate changes on {meeting}, when the MPC met: check that it applied that day"
-                for meeting in self._met(since, day)
-                if self._repo_on(meeting - _DAY) not in (None, self._repo_on(meeting))
-            )
+            self._check_dated(since, day, caveats)
             return now - before
         listed = bool(self.meetings) and self.meetings[0] < since and day < self.meetings[-1]
         if not self.repo and listed and not self._met(since, day):
@@ -106,6 +108,7 @@ class MarketRates:
             missing = {f"the repo rate on {day} (--repo)": repo, "its long-term spread over repo (--spread)": spread}
             raise MissingInputError(", and ".join(name for name, value in missing.items() if value is None))
         self._check_held(since, day, caveats, any_meeting=True)
+        self._check_dated(day, day, caveats)
         return repo + spread
 
 
@@ -126,8 +129,7 @@ def _dated_rates(source: TableLike, layout: Layout, names: Sequence[str]) -> dic
 def _repo(source: RepoLike) -> list[tuple[date, Fraction]]:
     if isinstance(source, Mapping | pd.Series):
         source = pd.DataFrame(list(source.items()), columns=["date", "repo"])
-    names_file = isinstance(source, str) and (source.lower().endswith(EXTENSIONS) or Path(source[:255]).is_file())
-    if names_file or isinstance(source, pd.DataFrame | PathLike):
+    if names_table(source):
         return sorted((day, rate) for (_, day), rate in _dated_rates(source, _REPO_LAYOUT, ["repo"]).items())
     try:
         return [(date.min, exact(parse_rate(source)))]

@@ -75,7 +75,7 @@ class Pool:
         return Fraction(np.dot(kept, self._levels.rates), kept.sum() * self.rate_scale)
 
     def shares_kept(self, trim: Fraction) -> Floats:
-        """A cut that falls within a level takes the same share of pool transaction at it."""
+        """A cut that falls within a level takes the same share of each transaction at it."""
         shares = self._kept(trim) / (self._levels.volumes * trim.denominator)
         return np.repeat(shares.astype(np.float64), self._levels.counts)
 

@@ -21,18 +21,23 @@ from zaronia_ql.values.periods import parse_period
 
 BenchmarkLike = str | PathLike[str] | Convention
 """A benchmark's published name, its table's name, a TOML file, or a convention."""
+Mark = tuple[date, str]
+"""A day and a tenor."""
 NORMAL, CONTINGENCY = "normal", "contingency"
+NO_LEVEL, NO_RATE = "no level applies", "the methodology gives no rate"
+"""One of these is in the `error` of a day that no input would give a rate. Saved results hold them: keep the words."""
 
 _LAYOUT = Layout(
     "fixings",
     ("date", "rate"),
-    ("benchmark", "tenor", "method", "volume", "publication_type", "found_at"),
+    ("benchmark", "tenor", "method", "volume", "publication_type", "found_at", "error", "declared", "banks"),
     {
         "rate": ("fixing", "corrected_rate", "published_rate"),
         "benchmark": ("benchmark_name", "index"),
         "method": ("calculation_method",),
         "found_at": ("found", "discovered_at"),
     },
+    ignored=("errors", "bank"),
 )
 
 
@@ -45,6 +50,14 @@ class Published(NamedTuple):
     volume: float | None
     republished: bool
     found_at: Moment | None
+    error: str | None = None
+    declared: str | None = None
+    had_banks: bool = False
+
+    @property
+    def has_no_rate(self) -> bool:
+        """Whether it says that there was no rate. A result of ours that lacked an input does not."""
+        return self.rate is None and (not self.error or NO_LEVEL in self.error or NO_RATE in self.error)
 
 
 def benchmark_convention(name: BenchmarkLike) -> BenchmarkConvention:
@@ -95,14 +108,17 @@ def read_published(source: TableLike, convention: BenchmarkConvention) -> list[P
         table.numbers("volume"),
         [key(kind) == "republished" for kind in table.text("publication_type")],
         table.parsed("found_at", parse_moment),
+        table.text("error"),
+        table.text("declared"),
+        [banks not in (None, "0", "0.0") for banks in table.text("banks")],
     )
     table.raise_problems()
     return [Published(*row) for row in zip(*columns, strict=True)]
 
 
-def by_day(rows: Iterable[Published]) -> dict[tuple[date, str], Published]:
+def by_day(rows: Iterable[Published]) -> dict[Mark, Published]:
     """The one rate of each day and tenor. A republished one replaces the first."""
-    standing: dict[tuple[date, str], Published] = {}
+    standing: dict[Mark, Published] = {}
     conflicts = []
     for row in sorted(rows, key=lambda row: not row.republished):
         first = standing.setdefault((row.day, row.tenor), row)

@@ -1,18 +1,37 @@
-"""A benchmark's tables: what section 9.1.1 publishes with fixing rate, and what became of every transaction."""
+"""A benchmark's tables: what section 9.1.1 publishes with each rate, and what became of every transaction."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from zaronia_ql.dates.calendars import Calendar
 from zaronia_ql.dates.serials import Serials, serial, to_datetime64
-from zaronia_ql.reference_rates.columns import BLANK, COUNTERPARTIES, Codes
+from zaronia_ql.reference_rates.columns import BLANK, COUNTERPARTIES, Codes, serials
 from zaronia_ql.reference_rates.ledger import Determination, Ledger
 from zaronia_ql.reference_rates.pools import Rows
-from zaronia_ql.reference_rates.published import CONTINGENCY, NORMAL
 from zaronia_ql.tables.cells import Floats
+
+_DAYS_SPELT_OUT = 10
+
+
+def named_days(days: Iterable[date], calendar: Calendar) -> str:
+    """Each of these business days, with a long run of them as a range."""
+    ordered = sorted(days)
+    places = calendar.counted(serials(ordered[:1]), serials(ordered)) - np.arange(len(ordered))
+    runs = ([str(day) for day in run] for _, run in groupby(ordered, dict(zip(ordered, places, strict=True)).get))
+    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > _DAYS_SPELT_OUT else ", ".join(run) for run in runs)
+
+
+def _note(ledger: Ledger, fixing: Determination) -> str | None:
+    notes = [fixing.trigger, *(f"{day} had no {tenor} rate" for day, tenor in fixing.unpublished)]
+    if earlier := fixing.gaps - {fixing.day}:
+        notes.append(f"the transactions lack {named_days(earlier, ledger.calendar)}")
+    return "; ".join(filter(None, [*notes, *(fixing.caveats if fixing.outcome else ())])) or None
 
 
 def _row(ledger: Ledger, fixing: Determination) -> dict[str, object]:
@@ -20,12 +39,13 @@ def _row(ledger: Ledger, fixing: Determination) -> dict[str, object]:
         "date": fixing.day,
         "benchmark": ledger.convention.published_as,
         "tenor": fixing.tenor,
-        "method": CONTINGENCY if fixing.trigger else NORMAL,
+        "method": fixing.method,
         "fallback": fixing.fallback,
         "banks": fixing.banks,
         "publication_date": ledger.calendar.advance(fixing.day, ledger.convention.publication_lag),
-        "note": "; ".join(filter(None, [fixing.trigger, *fixing.caveats])) or None,
+        "note": _note(ledger, fixing),
         "error": fixing.error and f"{fixing.day} {fixing.tenor}: {fixing.trigger}; {fixing.error}",
+        "declared": ledger.declared.get((fixing.day, fixing.tenor)),
     }
     if fixing.outcome:
         row |= {"rate": ledger.rounded(fixing.outcome.rate), "unrounded_rate": fixing.outcome.rate}
@@ -42,7 +62,7 @@ def rates_table(ledger: Ledger, shown: Sequence[Determination]) -> pd.DataFrame:
     headline = ["rate", "volume", *percentiles]
     detail = [*(f"{name}_volume" for name in percentiles), "unrounded_rate"]
     names = ["date", "benchmark", "tenor", *headline, "method", "fallback", "banks", *detail, "publication_date"]
-    frame = pd.DataFrame([_row(ledger, fixing) for fixing in shown], columns=[*names, "note", "error"])
+    frame = pd.DataFrame([_row(ledger, fixing) for fixing in shown], columns=[*names, "note", "error", "declared"])
     dates = dict.fromkeys(("date", "publication_date"), "datetime64[s]")
     return frame.astype(dict.fromkeys((*headline, *detail), "float64") | dates)
 
@@ -113,7 +133,7 @@ def contributions_table(ledger: Ledger, shown: Sequence[Determination]) -> pd.Da
 
 
 def audit_table(ledger: Ledger) -> pd.DataFrame:
-    """Each transaction's fate on its on_trade_date day."""
+    """Each transaction's fate on its own day."""
     deals, screening = ledger.deals, ledger.screening
     uses = _uses(ledger, ledger.determined.values())
     on_trade_date = uses.day == deals.day[uses.row]

@@ -68,6 +68,8 @@ def _timed(
     for row in corrections:
         try:
             was = first.get((row.day, row.tenor))
+            if was and was.rate is None and row.rate is None:
+                continue
             if was is None or was.rate is None:
                 raise InputError(f"there is no published {row.tenor} rate for {row.day}: add it, or remove the row")
             if row.rate is None:
