@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from zaronia_ql.conformance import afma, ccbs, derived, jse, ois
+from zaronia_ql.conformance import afma, averages, benchmarks, ccbs, derived, jse, ois
 from zaronia_ql.conformance.figures import Example, Figure
 from zaronia_ql.conformance.own_results import compared
 from zaronia_ql.conformance.report import Report
@@ -14,7 +14,7 @@ from zaronia_ql.conventions.registry import convention
 from zaronia_ql.fixings.reading import FixingsLike, read_histories
 from zaronia_ql.tables.reader import TableLike
 
-_SUITES = (ois, ccbs, afma, jse, derived)
+_SUITES = (ois, ccbs, afma, jse, benchmarks, averages, derived)
 _COLUMNS = ["source", "check", "printed", "computed", "status", "difference", "note"]
 
 
