@@ -72,7 +72,10 @@ def test_who_may_not(ad_hoc, asked, reason):
 
 
 def test_it_needs_last_weeks_skew_and_a_day_of_its_own(ad_hoc, run):
-    with pytest.raises(zq.InputError, match="previous surface has none for R2030 2026-08-06"):
+    with (
+        pytest.warns(zq.DataWarning, match="exclusions are not known"),
+        pytest.raises(zq.InputError, match="previous surface has none for R2030 2026-08-06"),
+    ):
         ad_hoc(previous=run(LAST_WEEK).surface.query("moneyness == 1"))
     with pytest.raises(zq.InputError, match="one was due on 2026-06-10"):
         ad_hoc(as_of="2026-06-11")

@@ -41,6 +41,7 @@ class Show(StrEnum):
     checks = "checks"
     quotes = "quotes"
     overrides = "overrides"
+    latest_quotes = "latest_quotes"
 
 
 def _rate(text: str | None) -> str | None:

@@ -1,6 +1,6 @@
 """From screened contributions to the surface, on a scheduled day or ad hoc."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import timedelta
 
 from zaronia_ql.conventions.jse import ATM
@@ -9,7 +9,7 @@ from zaronia_ql.jse.contributions import Contribution
 from zaronia_ql.jse.contributors import Contributor
 from zaronia_ql.jse.futures import Node, Surface
 from zaronia_ql.jse.screening import Entry, Screening, exclude_outliers
-from zaronia_ql.values.errors import InputError, listed, warn
+from zaronia_ql.values.errors import InputError, key, listed, warn
 
 
 def _nodes(day: Screening, strikes: Sequence[float]) -> list[Node]:
@@ -54,12 +54,29 @@ def _check_previous(day: Screening) -> None:
         warn(f"the previous calibration is of {calibrated}, and passes over the month end's of {due}")
 
 
+def _check_panel(day: Screening, contributors: Collection[Contributor]) -> None:
+    """An ad-hoc calibration asks all contributors, and starts from what the previous one made of each."""
+    asked = {key(who.name) for who in contributors}
+    if absent := [name for name in day.previous.counted if key(name) not in asked]:
+        raise InputError(
+            f"an ad-hoc calibration asks all contributors, and the previous one counted {', '.join(absent)}: "
+            "add a row for each to the contributors"
+        )
+    if day.previous.exclusions is None:
+        warn("the previous calibration's exclusions are not known, so none of them is kept: give its whole workbook")
+
+
 def calibrate(
-    day: Screening, contributors: Iterable[Contributor], sent: Mapping[str, Contribution]
+    day: Screening, contributors: Collection[Contributor], sent: Mapping[str, Contribution]
 ) -> tuple[Surface, list[Entry]]:
     _check_previous(day)
     entries = [day.entry(each, sent.get(each.name)) for each in contributors]
-    exclude_outliers(entries, day.rules)
+    if day.ad_hoc:
+        _check_panel(day, contributors)
+    if any(entry.counted and not entry.unchanged for entry in entries):
+        exclude_outliers(entries, day.rules)
+    for entry in entries:
+        day.uphold(entry)
     _test_newcomers(day, entries)
     surface, nodes = _blend(day, entries), _nodes(day, day.strikes)
     if bare := [node for node in nodes if node not in surface]:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from os import PathLike
 from pathlib import Path
@@ -85,13 +85,14 @@ def read_quotes(
     rules: BondOptionConvention,
     owner: str | None = None,
     as_of: date | None = None,
+    sheet: str = _QUOTES.what,
 ) -> dict[str, Quotes]:
     """The volatilities in one `owner`'s table or template, or in a table that names a contributor in each row.
 
     A `date` column may hold a history, of which the rows of `as_of` are read.
     """
     blocks = read_blocks(Path(source).expanduser()) if owner and isinstance(source, str | PathLike) else None
-    table = read_table(source, _QUOTES) if blocks is None else blocks
+    table = read_table(source, replace(_QUOTES, what=sheet)) if blocks is None else blocks
     table = table if as_of is None else on_date(table, as_of)
     if owner is None and "contributor" not in table:
         raise InputError(f"{table.name} has no column contributor: add it, or give each contributor a file of its own")

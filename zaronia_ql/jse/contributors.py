@@ -43,6 +43,13 @@ class Contributor(NamedTuple):
     """The unbroken weeks that it had contributed for, where no earlier result says."""
 
 
+class Exclusion(NamedTuple):
+    rule: str
+    reason: str
+    expiry: date | None = None
+    """Set where only one expiry is excluded."""
+
+
 def _open_interest(table: Table) -> list[float | None]:
     """Contracts, nominal or shares: only the proportions matter, so all must be of one kind."""
     cells = table.cells("open_interest")

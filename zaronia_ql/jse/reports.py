@@ -7,7 +7,7 @@ import pandas as pd
 
 from zaronia_ql.conventions.jse import ATM, BondOptionConvention
 from zaronia_ql.jse.blend import weights
-from zaronia_ql.jse.contributions import strike_name
+from zaronia_ql.jse.contributions import Quotes, strike_name
 from zaronia_ql.jse.futures import Futures, Node, Surface
 from zaronia_ql.jse.screening import Entry
 from zaronia_ql.tables.cells import Cell, Cells
@@ -26,8 +26,9 @@ _COLUMNS = {
     "checks": "check subject met note",
     "quotes": "contributor expiry tenor strike vol",
     "overrides": "contributor bond expiry moneyness price_vol",
+    "latest_quotes": "contributor expiry tenor strike vol",
 }
-_AUDIT = ("exclusions", "contributors", "conversions", "quotes", "overrides")
+_AUDIT = ("exclusions", "contributors", "conversions", "quotes", "overrides", "latest_quotes")
 _DATES = ("expiry", "calibrated")
 _NUMBERS_WITH_GAPS = ("old_price_vol", "new", "old", "change", "weight", "impact")
 
@@ -58,6 +59,13 @@ def _status(entry: Entry) -> str:
     return "excluded" if not entry.counted else "carried" if entry.carried else "counted"
 
 
+def _quotes(name: str, quotes: Quotes, rules: BondOptionConvention) -> list[Cells]:
+    return [
+        (name, expiry, str(Period(months)), strike_name(moneyness, rules), vol)
+        for (expiry, months, moneyness), vol in quotes.items()
+    ]
+
+
 def audit(entries: Sequence[Entry], futures: Futures, rules: BondOptionConvention) -> dict[str, pd.DataFrame]:
     """The tables that say what became of each contribution."""
     weight: dict[Node, dict[str, float]] = {
@@ -77,10 +85,8 @@ def audit(entries: Sequence[Entry], futures: Futures, rules: BondOptionConventio
             strike = futures[code, expiry].strike(moneyness)
             share = weight[code, expiry, moneyness].get(name, 0.0)
             rows["conversions"].append((name, expiry, code, moneyness, strike, *level, share))
+        rows["latest_quotes"] += _quotes(name, entry.latest, rules)
         if entry.contribution:
-            rows["quotes"] += [
-                (name, expiry, str(Period(months)), strike_name(moneyness, rules), vol)
-                for (expiry, months, moneyness), vol in entry.contribution.quotes.items()
-            ]
+            rows["quotes"] += _quotes(name, entry.contribution.quotes, rules)
             rows["overrides"] += [(name, *node, vol) for node, vol in entry.contribution.overrides.items()]
     return {name: frame(name, rows[name]) for name in _AUDIT}

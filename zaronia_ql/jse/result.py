@@ -1,9 +1,10 @@
 """The result of a day's calibration and marks."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from datetime import date
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -42,10 +43,16 @@ class JSEMarks(Saved):
     """The swaption volatilities that stood for each contributor, which a later day may carry."""
     overrides: pd.DataFrame
     """The overrides that went with them."""
+    latest_quotes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The swaption volatilities that each contributor last sent, on this day or before, even if late or incomplete."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """For a pickle that names the class's module. Tables that it lacks get their defaults."""
+        vars(self).update(vars(JSEMarks(**state)))
 
     def sheets(self) -> dict[str, pd.DataFrame]:
         """Every table, by its name."""
-        return {field.name: getattr(self, field.name) for field in fields(self) if field.type is pd.DataFrame}
+        return {each.name: getattr(self, each.name) for each in fields(self) if each.type is pd.DataFrame}
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the workbook, which the next calibration takes as `previous`."""

@@ -6,24 +6,21 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from fractions import Fraction
 from itertools import chain, product
+from math import isclose
 from statistics import median
-from typing import NamedTuple
 
 from zaronia_ql.conventions.jse import ATM, BondOptionConvention
-from zaronia_ql.jse.contributions import Contribution, point_name
-from zaronia_ql.jse.contributors import Contributor
+from zaronia_ql.jse.contributions import Contribution, Point, Quotes, point_name
+from zaronia_ql.jse.contributors import Contributor, Exclusion
 from zaronia_ql.jse.conversion import Conversion, Levels
 from zaronia_ql.jse.days import Days
 from zaronia_ql.jse.previous import Previous
 from zaronia_ql.values.errors import InputError, key
 from zaronia_ql.values.numbers import exact
 
-
-class Exclusion(NamedTuple):
-    rule: str
-    reason: str
-    expiry: date | None = None
-    """Set where only one expiry is excluded."""
+_VERDICTS = ("one-way", "newcomer", "third party", "outlier")
+"""The rules that keep a contribution out of the blend although it stands."""
+_AS_BEFORE = "as in the previous calibration, "
 
 
 @dataclass
@@ -35,6 +32,10 @@ class Entry:
     """Its unbroken weeks of contributions, with this one."""
     contribution: Contribution | None = None
     carried: bool = False
+    unchanged: bool = False
+    """Whether it brings an ad-hoc calibration no new level."""
+    latest: Quotes = field(default_factory=dict)
+    """What it last sent, today or before, whether or not that stands."""
     levels: Levels = field(default_factory=dict)
     """All that its contribution converts to."""
     counted: Levels = field(default_factory=dict)
@@ -45,6 +46,17 @@ class Entry:
     def exclude(self, rule: str, reason: str, expiry: date | None = None) -> None:
         self.exclusions.append(Exclusion(rule, reason, expiry))
         self.counted = {node: level for node, level in self.counted.items() if expiry and node[1] != expiry}
+
+
+def _on_skew(sent: Quotes, last: Quotes) -> Quotes:
+    """New ATM levels on a contributor's own last skew, so that a later week can carry the whole."""
+    atm = {point: vol for point, vol in sent.items() if point[2] == ATM}
+    moved = {
+        point: float(exact(atm[centre]) + exact(vol) - exact(last[centre]))
+        for point, vol in last.items()
+        if (centre := (*point[:2], ATM)) in atm and centre in last
+    }
+    return {point: vol for point, vol in (last | moved).items() if vol > 0} | atm
 
 
 @dataclass(frozen=True)
@@ -72,9 +84,12 @@ class Screening:
             return f"the previous calibration is of {calibrated}, and one was due on {due}"
         return None
 
-    def _gap(self, contribution: Contribution, strikes: Sequence[float]) -> str | None:
+    def _points(self, strikes: Sequence[float]) -> list[Point]:
         grid = product(strikes, self.conversion.expiries, self.rules.tenor_months)
-        wanted = [(expiry, months, moneyness) for moneyness, expiry, months in grid]
+        return [(expiry, months, moneyness) for moneyness, expiry, months in grid]
+
+    def _gap(self, contribution: Contribution, strikes: Sequence[float]) -> str | None:
+        wanted = self._points(strikes)
         if missing := [point for point in wanted if point not in contribution.quotes]:
             return f"lacks {len(missing)} of {len(wanted)} points, such as {point_name(missing[0], self.rules)}"
         return None
@@ -85,15 +100,33 @@ class Screening:
             return Exclusion("missing", "no contribution came")
         if who.role != "third_party" and who.received and who.received > deadline:
             return Exclusion("late", f"it came at {who.received:%Y-%m-%d %H:%M:%S}, after {deadline:%H:%M}")
-        gap = self._gap(sent, needed)
-        return Exclusion("incomplete", f"it {gap}") if gap else None
+        if gap := self._gap(sent, needed):
+            return Exclusion("incomplete", f"it {gap}")
+        if self.ad_hoc and self._repeats_what_was_set_aside(who.name, sent):
+            return Exclusion("unchanged", "it repeats ATM levels that were set aside")
+        return None
+
+    def _same_atm(self, sent: Quotes, last: Quotes) -> bool:
+        return all(point in last and isclose(sent[point], last[point]) for point in self._points((ATM,)))
+
+    def _repeats_what_stood(self, name: str, sent: Contribution) -> bool:
+        stood = self.previous.stood(name)
+        if stood is None or not self._same_atm(sent.quotes, stood.quotes):
+            return False
+        return all(isclose(vol, stood.overrides.get(node, 0)) for node, vol in sent.overrides.items() if node[2] == ATM)
+
+    def _repeats_what_was_set_aside(self, name: str, sent: Contribution) -> bool:
+        """Late levels that come again on time are new only if older ones stood in their place."""
+        previous = self.previous
+        set_aside = previous.stood(name) is None or bool(previous.excluded(name, "incomplete", "unchanged"))
+        return set_aside and self._same_atm(sent.quotes, previous.latest.get(key(name), {}))
 
     def _carry(self, entry: Entry, fault: Exclusion, needed: Sequence[float]) -> None:
-        name, earlier = entry.contributor.name, self.previous.contributions
-        if earlier is None or self.stale:
+        name = entry.contributor.name
+        if self.previous.contributions is None or self.stale:
             cause = self.stale or "no earlier contributions are known"
             raise InputError(f"{name}'s last levels are to stand, but {cause}: give the last calibration's workbook")
-        last = earlier.get(key(name))
+        last = self.previous.stood(name)
         gap = self._gap(last, needed) if last else "does not exist"
         if gap:
             entry.exclude(fault.rule, f"{fault.reason}, and its contribution to the previous calibration {gap}")
@@ -101,28 +134,32 @@ class Screening:
             entry.contribution, entry.carried = last, True
             entry.exclude(fault.rule, f"{fault.reason}: its previous levels and overrides stand instead")
 
-    def _on_last_skew(self, name: str, sent: Contribution) -> Contribution:
-        """New ATM levels with the contributor's own last skew, so that a later week can carry the whole."""
-        last = (self.previous.contributions or {}).get(key(name), Contribution({})).quotes
-        atm = {point: vol for point, vol in sent.quotes.items() if point[2] == ATM}
-        moved = {
-            point: float(exact(atm[centre]) + exact(vol) - exact(last[centre]))
-            for point, vol in last.items()
-            if (centre := (*point[:2], ATM)) in atm and centre in last
-        }
+    def _ad_hoc_answer(self, name: str, sent: Contribution) -> Contribution:
+        last = self.previous.stood(name) or Contribution({})
         overrides = {node: vol for node, vol in sent.overrides.items() if node[2] == ATM}
-        return Contribution({point: vol for point, vol in moved.items() if vol > 0} | atm, overrides)
+        return Contribution(_on_skew(sent.quotes, last.quotes), overrides)
+
+    def _latest(self, name: str, sent: Contribution | None) -> Quotes:
+        last, today = self.previous.latest.get(key(name), {}), sent.quotes if sent else {}
+        return _on_skew(today, last) if self.ad_hoc else today or last
 
     def entry(self, who: Contributor, sent: Contribution | None) -> Entry:
         """The contribution that stands for a contributor, and whether it may count."""
-        entry, needed = Entry(who), (ATM,) if who.role == "third_party" else self.strikes
-        fault = self._fault(who, sent, needed)
-        if fault is None:
-            entry.contribution = self._on_last_skew(who.name, sent) if sent and self.ad_hoc else sent
-        elif who.carry or self.ad_hoc:
-            self._carry(entry, fault, needed)
+        entry = Entry(who, latest=self._latest(who.name, sent))
+        needed = (ATM,) if who.role == "third_party" else self.strikes
+        if fault := self._fault(who, sent, needed):
+            entry.unchanged = self.ad_hoc
+            if who.carry or self.ad_hoc:
+                self._carry(entry, fault, needed)
+            else:
+                entry.exclude(fault.rule, fault.reason)
+        elif sent and self.ad_hoc:
+            entry.unchanged = self._repeats_what_stood(who.name, sent)
+            entry.contribution = (
+                self.previous.stood(who.name) if entry.unchanged else self._ad_hoc_answer(who.name, sent)
+            )
         else:
-            entry.exclude(fault.rule, fault.reason)
+            entry.contribution = sent
         before = who.weeks if self.stale else self.previous.weeks.get(key(who.name), who.weeks)
         weekly = not self.ad_hoc and self.days.weekly(self.as_of, self.as_of)
         # A newcomer earns its weeks by contributing in each: one contribution, carried, is still one.
@@ -130,8 +167,18 @@ class Screening:
         kept_up = entry.contribution and not (entry.carried and on_trial)
         entry.weeks = before if not weekly else before + 1 if kept_up else 0
         if entry.contribution:
-            self._qualify(entry, entry.contribution, before)
+            # Its last week on trial runs until the next weekly calibration.
+            running = (
+                not weekly and not self.stale and before > 0 and bool(self.previous.excluded(who.name, "newcomer"))
+            )
+            self._qualify(entry, entry.contribution, before - running)
         return entry
+
+    def uphold(self, entry: Entry) -> None:
+        """Unchanged levels keep the verdict of the calibration that judged them, which saw their skew too."""
+        for rule, reason, expiry in self.previous.excluded(entry.contributor.name, *_VERDICTS):
+            if entry.unchanged and any(expiry in (None, node[1]) for node in entry.counted):
+                entry.exclude(rule, _AS_BEFORE + reason.removeprefix(_AS_BEFORE), expiry)
 
     def _qualify(self, entry: Entry, contribution: Contribution, weeks: int) -> None:
         who, rules = entry.contributor, self.rules
