@@ -98,16 +98,18 @@ def test_a_swaps_duration_is_that_of_a_par_bond(index, frequency):
     assert built.duration(EXPIRY, 84) == approx((par_bond(rate - 1e-6) - par_bond(rate + 1e-6)) / 2e-6, rel=1e-8)
 
 
-def test_yield_vols_are_linear_in_duration_and_flat_outside(run, flat, inputs, vols):
+@pytest.mark.parametrize(("choice", "coupon"), [("par", 0.11), ("own", 0.08)])
+def test_yield_vols_are_linear_in_duration_and_flat_outside(run, flat, inputs, vols, choice, coupon):
     """With each tenor's volatility a line in its duration, a bond's lies on the same line."""
     swaps = read_swap_curve(inputs["swap_curve"], DAY, Days(zq.convention("JSE-MARKS")))
     table = flat(0.1)
     table["vol"] += [swaps.duration(EXPIRY, 12 * int(tenor[:-1])) / 100 for tenor in table["tenor"]]
-    futures = pd.DataFrame({"bond": ["R186", "R2030", "R2053"], "expiry": EXPIRY, "yield": 0.08})
-    result = run({"A": table}, futures=futures)
-    duration = zq.bond("R2030").price(EXPIRY, 0.08).modified_duration
-    assert vols(result)[1] == approx(0.1 + duration / 100)
-    assert vols(result, column="price_vol") == approx([each * 0.08 * duration for each in vols(result)])
+    futures = pd.DataFrame({"bond": ["R186", "R2030", "R2053"], "expiry": EXPIRY, "yield": 0.11})
+    result = run({"A": table}, futures=futures, convention=zq.convention("JSE-MARKS", interpolation_duration=choice))
+    place = zq.bond("R2030", coupon=coupon).price(EXPIRY, 0.11).modified_duration
+    assert vols(result)[1] == approx(0.1 + place / 100)
+    duration = zq.bond("R2030").price(EXPIRY, 0.11).modified_duration
+    assert vols(result, column="price_vol") == approx([each * 0.11 * duration for each in vols(result)])
     assert vols(result, "R186")[1] == approx(0.1 + swaps.duration(EXPIRY, 12) / 100)
     assert vols(result, "R2053")[1] == approx(0.1 + swaps.duration(EXPIRY, 120) / 100)
 

@@ -27,6 +27,7 @@ BooksClosedDays = Annotated[Whole, Field(le=90)]
 Weekday = Literal["Monday", "Tuesday", "Wednesday", "Thursday", "Friday"]
 _LastPeriod = Literal["simple", "compounded"]
 _DurationDate = Literal["expiry", "delivery"]
+_InterpolationDuration = Literal["par", "own"]
 _Scope = Literal["contribution", "expiry"]
 _SkewAxis = Literal["moneyness", "strike"]
 
@@ -94,6 +95,10 @@ class BondOptionConvention(Convention):
     """The surface's strikes are rounded to a multiple of this."""
     duration_date: Annotated[_DurationDate, one_of("duration date", _DurationDate)]
     """The day on which a bond's modified duration is taken."""
+    interpolation_duration: Annotated[
+        _InterpolationDuration, one_of("interpolation duration", _InterpolationDuration)
+    ] = "own"
+    """The duration at which a bond takes its yield volatility: at par, with its yield as its coupon, or its own."""
     jibar_period: PeriodText
     """The length of the periods of both legs of a Jibar swap."""
     jibar_day_count: DayCount

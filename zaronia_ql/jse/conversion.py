@@ -43,6 +43,6 @@ class Conversion:
                     levels[node] = Level(override / future.vol_ratio, override, True)
                 else:
                     vols = [contribution.quotes[future.expiry, months, moneyness] for months in self._months]
-                    vol = float(np.interp(future.modified_duration, self._durations[future.expiry], vols))
+                    vol = float(np.interp(future.interpolation_duration, self._durations[future.expiry], vols))
                     levels[node] = Level(vol, vol * future.vol_ratio, False)
         return levels

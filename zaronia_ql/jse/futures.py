@@ -44,10 +44,20 @@ class Future:
     def all_in(self) -> float:
         return self.delivery.at_yield(self.ytm).all_in
 
+    def _modified_duration(self, bond: Bond) -> float:
+        day = self.expiry if self.days.rules.duration_date == "expiry" else self.delivery.settle
+        price, slope, _ = Settlement(bond, day).all_in(self.ytm)
+        return -slope / price
+
     @cached_property
     def modified_duration(self) -> float:
-        on = Settlement(self.bond, self.expiry) if self.days.rules.duration_date == "expiry" else self.delivery
-        return on.at_yield(self.ytm).modified_duration
+        return self._modified_duration(self.bond)
+
+    @cached_property
+    def interpolation_duration(self) -> float:
+        """The bond's place among the swaps. The note takes it to trade at par, as they do."""
+        at_par = self.days.rules.interpolation_duration == "par"
+        return self._modified_duration(self.bond.replace(coupon=self.ytm)) if at_par else self.modified_duration
 
     @property
     def vol_ratio(self) -> float:
