@@ -1,10 +1,11 @@
 """Who contributes, and the `contributors` file."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import date, datetime
 from typing import Literal, NamedTuple, get_args
 
 from zaronia_ql.conventions.jse import BondOptionConvention
+from zaronia_ql.jse.accounts import OpenInterest, agreed
 from zaronia_ql.jse.cells import moments, sizes, sound_rows
 from zaronia_ql.jse.contributions import CONTRIBUTOR
 from zaronia_ql.tables.headers import Layout
@@ -18,8 +19,8 @@ Role = Literal["member", "newcomer", "third_party"]
 
 _LAYOUT = Layout(
     "contributors",
-    ("contributor", "open_interest"),
-    ("role", "received", "carry", "two_way", "weeks"),
+    ("contributor",),
+    ("open_interest", "role", "received", "carry", "two_way", "weeks"),
     CONTRIBUTOR
     | {
         "open_interest": ("oi",),
@@ -65,13 +66,29 @@ def _open_interest(table: Table) -> list[float | None]:
     return table.parsed("open_interest", share)
 
 
-def read_contributors(source: TableLike, as_of: date, rules: BondOptionConvention) -> dict[str, Contributor]:
+def _from_accounts(table: Table, roles: Sequence[str | None], accounts: OpenInterest) -> list[float | None]:
+    held = _open_interest(table)
+    for row, name, role in sound_rows(table, table.text("contributor"), roles):
+        try:
+            if role != "third_party" or key(name) in map(key, accounts.members):
+                held[row] = agreed(held[row], accounts.members[accounts.member(name)])
+        except InputError as error:
+            table.note(row, error, "open_interest")
+    return held
+
+
+def read_contributors(
+    source: TableLike, as_of: date, rules: BondOptionConvention, accounts: OpenInterest | None = None
+) -> dict[str, Contributor]:
     table = read_table(source, _LAYOUT)
+    if accounts is None and "open_interest" not in table:
+        raise InputError(f"{table.name} has no column open_interest: add it, or give the market's accounts")
     table.require("contributor", *(["role"] if "role" in table else []))
+    roles = table.parsed("role", lambda text: choose("role", text, get_args(Role)))
     columns = (
         table.text("contributor"),
-        table.parsed("role", lambda text: choose("role", text, get_args(Role))),
-        _open_interest(table),
+        roles,
+        _open_interest(table) if accounts is None else _from_accounts(table, roles, accounts),
         moments(table, "received", rules.time_zone, as_of),
         table.parsed("carry", yes_or_no),
         table.parsed("two_way", yes_or_no),
@@ -80,7 +97,7 @@ def read_contributors(source: TableLike, as_of: date, rules: BondOptionConventio
     contributors: dict[str, Contributor] = {}
     for row, name, role, held, received, carry, two_way, weeks in sound_rows(table, *columns):
         if key(name) in map(key, contributors):
-            table.note(row, f"{name} is in an earlier row too: keep one")
+            table.note(row, f"{name} is in an earlier row too: keep one, and list client accounts in `accounts`")
         elif role == "third_party" and held:
             table.note(row, "a third party holds no open interest: clear it, or change the role")
         elif role != "third_party" and held is None:

@@ -12,7 +12,7 @@ EXAMPLE_DATE = date(2013, 4, 17)
 
 INPUTS = (
     *("futures", "contributors", "contributions", "swap_curve", "overrides", "previous", "positions"),
-    *("requests", "levels", "trades", "bonds", "holidays"),
+    *("requests", "levels", "trades", "bonds", "holidays", "accounts"),
 )
 _FILES = Layout("files", (), INPUTS)
 

@@ -7,6 +7,8 @@ from fractions import Fraction
 from itertools import combinations
 from typing import NamedTuple
 
+from zaronia_ql.conventions.jse import BondOptionConvention
+from zaronia_ql.jse.accounts import OpenInterest, agreed
 from zaronia_ql.jse.bonds import parse_price, rand_rates
 from zaronia_ql.jse.catalogue import Bonds
 from zaronia_ql.jse.cells import moments, sizes, sound_rows
@@ -14,6 +16,7 @@ from zaronia_ql.jse.contributors import Contributor
 from zaronia_ql.jse.days import Days
 from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.reader import TableLike, read_filled
+from zaronia_ql.tables.table import Table
 from zaronia_ql.values.errors import InputError, choose, key, listed, warn
 from zaronia_ql.values.numbers import BASIS_POINT, exact
 
@@ -30,7 +33,7 @@ _REQUESTS = Layout(
 
 
 class Check(NamedTuple):
-    """A ground for an ad-hoc calibration, and whether it holds."""
+    """A ground for an ad-hoc calibration, or a limit, and whether it is met."""
 
     check: str
     subject: str
@@ -43,8 +46,35 @@ def _share(check: str, member: str, size: Fraction, market: Fraction, needed: fl
     return Check(check, member, size >= exact(needed) * market, note)
 
 
+def limit_check(accounts: OpenInterest, rules: BondOptionConvention) -> Check:
+    """Whether every member is within the limit on its share of the whole market."""
+    member = max(accounts.members, key=accounts.members.__getitem__)
+    share, limit = accounts.members[member] / accounts.market, rules.open_interest_cap
+    note = f"{float(share):.2%} of the market's open interest, the largest share, where {limit:.0%} is the limit"
+    if share > exact(limit):
+        warn(f"{member} holds {note}")
+    return Check("open interest within the limit", member, share <= exact(limit), note)
+
+
+def _request_sizes(table: Table, accounts: OpenInterest | None) -> tuple[list[float | None], ...]:
+    held, planned, market = (sizes(table, name) for name in _SIZES)
+    if accounts is not None:
+        for row, member in sound_rows(table, table.text("member")):
+            try:
+                held[row] = agreed(held[row], accounts.members[accounts.member(member)])
+                market[row] = agreed(market[row], accounts.market)
+            except InputError as error:
+                table.note(row, f"open interest: {error}")
+    return held, planned, market
+
+
 def request_checks(
-    source: TableLike, as_of: date, contributors: Mapping[str, Contributor], days: Days, since: date | None
+    source: TableLike,
+    as_of: date,
+    contributors: Mapping[str, Contributor],
+    accounts: OpenInterest | None,
+    days: Days,
+    since: date | None,
 ) -> list[Check]:
     """Each ground that the requests give. One that is met allows the calibration.
 
@@ -52,7 +82,7 @@ def request_checks(
     """
     rules, table = days.rules, read_filled(source, _REQUESTS)
     members, times = table.text("member"), moments(table, "received", rules.time_zone)
-    rows = sound_rows(table, members, times, *(sizes(table, name) for name in _SIZES))
+    rows = sound_rows(table, members, times, *_request_sizes(table, accounts))
 
     def deadline(day: date) -> datetime:
         return datetime.combine(days.calendar.advance(day, -rules.request_lag), rules.request_deadline)

@@ -10,6 +10,7 @@ from zaronia_ql.conventions.jse import BondOptionConvention
 from zaronia_ql.conventions.registry import lookup
 from zaronia_ql.dates.holidays import read_holidays
 from zaronia_ql.jse import reports
+from zaronia_ql.jse.accounts import read_accounts
 from zaronia_ql.jse.calibration import calibrate
 from zaronia_ql.jse.catalogue import catalogue
 from zaronia_ql.jse.contributions import Contribution, read_contributions, read_overrides
@@ -18,7 +19,7 @@ from zaronia_ql.jse.conversion import Conversion
 from zaronia_ql.jse.days import STANDARD, ConventionLike, Days
 from zaronia_ql.jse.folder import EXAMPLE_DATE, EXAMPLE_FOLDER, INPUTS, input_files
 from zaronia_ql.jse.futures import Futures, Surface, read_futures
-from zaronia_ql.jse.grounds import check_grounds, move_checks, request_checks, trade_checks
+from zaronia_ql.jse.grounds import check_grounds, limit_check, move_checks, request_checks, trade_checks
 from zaronia_ql.jse.marks import marks
 from zaronia_ql.jse.previous import Previous, read_previous
 from zaronia_ql.jse.result import JSEMarks
@@ -105,7 +106,8 @@ def jse_marks(
         errors: with `collect`, a position that fails keeps its row, with the reason in `error` and no number.
         inputs: paths or DataFrames in place of the folder's files: `futures`, `contributors`, `contributions`
             (also a folder, or a mapping by contributor), `swap_curve` (also a `Market`), `overrides`, `previous`
-            (also an earlier result), `positions`, `requests`, `levels`, `trades`, `bonds` and `holidays`.
+            (also an earlier result), `accounts`, `positions`, `requests`, `levels`, `trades`, `bonds` and
+            `holidays`.
     """
     if example and folder is not None:
         raise InputError("the example has its own folder: leave yours out")
@@ -125,13 +127,14 @@ def jse_marks(
 
     checks = move_checks(inputs["levels"], day, bonds, days) if "levels" in inputs else []
     checks += trade_checks(inputs["trades"], day, days) if "trades" in inputs else []
+    accounts = read_accounts(inputs["accounts"], day) if "accounts" in inputs else None
     entries: list[Entry] = []
     if chosen == "marks_only":
         surface, calibrated = _standing(previous, futures), previous.calibrated
     else:
-        contributors = read_contributors(inputs["contributors"], day, rules)
+        contributors = read_contributors(inputs["contributors"], day, rules, accounts)
         if chosen == "ad_hoc":
-            requests = request_checks(inputs["requests"], day, contributors, days, previous.calibrated)
+            requests = request_checks(inputs["requests"], day, contributors, accounts, days, previous.calibrated)
             check_grounds(day, requests, checks)
             checks = requests + checks
         conversion = Conversion(futures.values(), read_swap_curve(inputs["swap_curve"], day, days), rules)
@@ -140,6 +143,7 @@ def jse_marks(
         surface, entries = calibrate(screening, contributors.values(), sent)
         calibrated = day
 
+    checks += [] if accounts is None else [limit_check(accounts, rules)]
     positions = marks(inputs["positions"], futures, surface, day, collect) if "positions" in inputs else []
     return JSEMarks(
         as_of=day,

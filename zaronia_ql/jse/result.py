@@ -38,7 +38,7 @@ class JSEMarks(Saved):
     conversions: pd.DataFrame
     """Each contributor's own yield and price volatilities, and their weights."""
     checks: pd.DataFrame
-    """The requests for an ad-hoc calibration, and the signs of a material change."""
+    """The requests for an ad-hoc calibration, the signs of a material change, and the limit on open interest."""
     quotes: pd.DataFrame
     """The swaption volatilities that stood for each contributor, which a later day may carry."""
     overrides: pd.DataFrame
