@@ -33,6 +33,7 @@ from .jse.days import jse_calibration_days as jse_calibration_days
 from .jse.formula import BondPrice as BondPrice
 from .jse.process import jse_marks as jse_marks
 from .jse.result import JSEMarks as JSEMarks
+from .jse.templates import jse_templates as jse_templates
 from .market.market import Market as Market
 from .plots.curves import plot_curves as plot_curves
 from .plots.decay import plot_decay as plot_decay

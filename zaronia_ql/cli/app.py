@@ -88,6 +88,7 @@ for _command in (
     benchmarks.republication,
     jse.bond,
     jse.jse_marks,
+    jse.jse_templates,
     reference.conventions,
     reference.validate,
     reference.template,

@@ -29,6 +29,10 @@ _MARKS_STYLES = {
 _OFF_SCREEN = ("format_version", "calibrated", "error")
 
 OwnConvention = Annotated[str | None, typer.Option(metavar="FILE", help="Your own convention TOML.")]
+CurveMarket = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Take the swap curve from this market's ZARONIA curve.")
+]
+NoteExample = Annotated[bool, typer.Option("--example", help="Run the data of the JSE's note.")]
 
 
 class Show(StrEnum):
@@ -106,11 +110,14 @@ def bond(
     return emit("bond", frame, form, output, inputs=[bonds, holidays], styles=_BOND_STYLES, hidden=hidden)
 
 
-def _report(result: "JSEMarks", show: Show | None, form: Format, output: Path | None, inputs: list[Path]) -> None:
+def _styles() -> dict[str, Style]:
     from zaronia_ql.jse.result import PERCENT_COLUMNS
 
-    styles = dict.fromkeys(PERCENT_COLUMNS, Style(".3%", "0.000%")) | _MARKS_STYLES
-    tables = result.sheets()
+    return dict.fromkeys(PERCENT_COLUMNS, Style(".3%", "0.000%")) | _MARKS_STYLES
+
+
+def _report(result: "JSEMarks", show: Show | None, form: Format, output: Path | None, inputs: list[Path]) -> None:
+    styles, tables = _styles(), result.sheets()
     if show is None and form == Format.table and output is None:
         for name in ("contributors", "exclusions", "checks", "surface", "changes", "marks"):
             if len(tables[name]) and (name, result.kind) != ("changes", "marks_only"):
@@ -129,6 +136,14 @@ def _report(result: "JSEMarks", show: Show | None, form: Format, output: Path | 
         raise typer.Exit(1)
 
 
+def _day(folder: Path | None, as_of: str | None, example: bool, market: Path | None) -> dict[str, Any]:
+    """The arguments that say which day is run, and on which curve."""
+    if not example and (folder is None or as_of is None):
+        raise zq.InputError("give a folder and --as-of DATE, or try --example")
+    curve = {"swap_curve": o.load_market(market, as_of, False)} if market else {}
+    return {"folder": folder, "as_of": as_of, "example": example, **curve}
+
+
 def jse_marks(
     folder: Annotated[
         Path | None, typer.Argument(help="The day's futures, contributors and contributions.", show_default=False)
@@ -138,15 +153,13 @@ def jse_marks(
         Path | None, typer.Option(metavar="FILE", help="The last calibration's workbook, or its surface.")
     ] = None,
     positions: Annotated[Path | None, typer.Option(metavar="FILE", help="The options to mark.")] = None,
-    market: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Take the swap curve from this market's ZARONIA curve.")
-    ] = None,
+    market: CurveMarket = None,
     ad_hoc: Annotated[bool, typer.Option("--ad-hoc", help="Set new ATM levels on the last skew.")] = False,
     marks_only: Annotated[bool, typer.Option("--marks-only", help="Mark on the last surface as it stands.")] = False,
     show: Annotated[
         Show | None, typer.Option(metavar="TABLE", case_sensitive=False, help=f"One table: {', '.join(Show)}.")
     ] = None,
-    example: Annotated[bool, typer.Option("--example", help="Run the data of the JSE's note.")] = False,
+    example: NoteExample = False,
     template: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the example's files there.")] = None,
     calendar: Annotated[
         int | None, typer.Option(metavar="YEAR", min=1995, max=2198, help="List a year's calibration days instead.")
@@ -170,15 +183,42 @@ def jse_marks(
     if calendar:
         days = zq.jse_calibration_days(f"{calendar}-01-01", f"{calendar}-12-31", **given)
         return emit("calendar", days, form, output, inputs=[holidays])
-    if not example and (folder is None or as_of is None):
-        raise zq.InputError("give a folder and --as-of DATE, or try --example")
+    given |= _day(folder, as_of, example, market)
     if ad_hoc and marks_only:
         raise zq.InputError("give one of --ad-hoc and --marks-only")
-    if market:
-        given["swap_curve"] = o.load_market(market, as_of, False)
     given["kind"] = "ad_hoc" if ad_hoc else "marks_only" if marks_only else "scheduled"
-    result = zq.jse_marks(folder, as_of, example=example, errors="collect", **given)
+    result = zq.jse_marks(errors="collect", **given)
     if example:
         say("The volatilities and strikes are from the JSE's note. The date, curve and positions are illustrative.")
-    inputs = [*filter(None, (previous, positions, holidays)), *files_in(folder), *files_in(market)]
+    inputs = [*filter(None, (previous, positions, holidays)), *files_in(folder), *files_in(market), *files_in(previous)]
     return _report(result, show, form, output, inputs)
+
+
+def jse_templates(
+    folder: Annotated[
+        Path | None, typer.Argument(help="The day's futures, contributors and swap curve.", show_default=False)
+    ] = None,
+    as_of: o.AsOf = None,
+    previous: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The last calibration's workbook, which has the quotes.")
+    ] = None,
+    save_to: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write a workbook for each contributor there.")
+    ] = None,
+    market: CurveMarket = None,
+    example: NoteExample = False,
+    convention: OwnConvention = None,
+    holidays: o.HolidaysFile = None,
+    form: o.As = Format.table,
+    output: o.Output = None,
+) -> None:
+    """Fill each JSE contributor's template with its last quotes, and show the bond volatilities that they give."""
+    named = {"previous": previous, "save_to": save_to, "convention": convention, "holidays": holidays}
+    given: dict[str, Any] = {name: value for name, value in named.items() if value}
+    bond_vols = zq.jse_templates(**given, **_day(folder, as_of, example, market))
+    if example:
+        say("The volatilities and strikes are from the JSE's note. The date and curve are illustrative.")
+    if save_to:
+        say(f"Wrote the templates of {', '.join(bond_vols['contributor'].unique())} to {save_to}")
+    inputs = [previous, holidays, *(file for each in (folder, market, previous, save_to) for file in files_in(each))]
+    emit("templates", bond_vols, form, output, inputs=inputs, styles=_styles())

@@ -1,18 +1,29 @@
-"""Unfolds the template of the note's step 3, a block of expiries by tenors for each strike, into a plain table."""
+"""Reads a template as plain tables: its block of expiries by tenors for each strike, and what was typed over."""
 
 import re
+from math import isclose
+from os import PathLike
 from pathlib import Path
 
 from zaronia_ql.tables.cells import Cell, Cells
 from zaronia_ql.tables.grids import Grid, grids
-from zaronia_ql.tables.headers import Hints, hints
+from zaronia_ql.tables.headers import Hints, Layout, hints
+from zaronia_ql.tables.reader import read_table
 from zaronia_ql.tables.table import Table
 from zaronia_ql.values.errors import InputError
-from zaronia_ql.values.numbers import clean
+from zaronia_ql.values.numbers import clean, parse_number
 from zaronia_ql.values.periods import parse_period
 
 _TITLE = re.compile(r"\bATM(?![a-z]).*?(?= ?(?:\(%\)|\[%\])?$)", re.IGNORECASE)
 _Filled = dict[int, Cell]
+BOND_VOLS = Layout(
+    "bond_vols",
+    (
+        *("contributor", "date", "expiry", "bond", "moneyness", "strike", "future_yield", "modified_duration"),
+        *("yield_vol", "price_vol", "converted_price_vol"),
+    ),
+)
+"""The sheet of a template that shows the note's step 4."""
 
 
 def _is_period(cell: object) -> bool:
@@ -77,3 +88,34 @@ def read_blocks(path: Path) -> Table | None:
     if len(tables) > 1:
         raise InputError(f"{' and '.join(table.name for table in tables)} each hold blocks: keep them on one sheet")
     return tables[0] if tables else None
+
+
+def _number(cell: Cell) -> float | None:
+    try:
+        return None if cell is None else parse_number(cell, small=True).rate()
+    except InputError:  # as for a formula that the program which saved the file has not calculated
+        return None
+
+
+def read_bond_vols(source: object) -> Table | None:
+    """None unless this is a workbook with that sheet, by whatever name."""
+    if isinstance(source, str | PathLike):
+        for grid in grids(Path(source).expanduser()):
+            if grid.sheet and any(BOND_VOLS.required[-1] in row for row in grid.rows):
+                return read_table(source, BOND_VOLS)
+    return None
+
+
+def typed_over(table: Table) -> Table:
+    """The rows of the bond volatilities whose price volatility is not the one that the quotes give."""
+    names = ("future_yield", "modified_duration", "yield_vol", "converted_price_vol")
+    overridden = []
+    for row, (cell, *others) in enumerate(zip(table.cells("price_vol"), *map(table.cells, names), strict=True)):
+        ytm, duration, yield_vol, converted = map(_number, others)
+        price_vol = _number(cell)
+        if cell not in (None, others[-1]) and not (price_vol and converted and isclose(price_vol, converted)):
+            overridden.append(row)
+        elif yield_vol and not (ytm and duration and converted and isclose(yield_vol * ytm * duration, converted)):
+            table.note(row, "it is typed over, and price_vol has not followed: type over that instead", "yield_vol")
+    table.raise_problems()
+    return table.keep(overridden)

@@ -4,18 +4,19 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from math import isclose
 from os import PathLike
 from pathlib import Path
 
 from zaronia_ql.conventions.jse import ATM, BondOptionConvention
-from zaronia_ql.jse.blocks import read_blocks
+from zaronia_ql.jse.blocks import read_blocks, read_bond_vols, typed_over
 from zaronia_ql.jse.cells import PRICE_VOLS, YIELD_VOLS, positive_rates, sound_rows
 from zaronia_ql.jse.futures import SYNONYMS, Futures, Surface
 from zaronia_ql.tables.dated import on_date
 from zaronia_ql.tables.headers import Layout
-from zaronia_ql.tables.reader import TableLike, read_filled, read_table, table_files
+from zaronia_ql.tables.reader import TableLike, read_table, table_files
 from zaronia_ql.tables.table import Table
-from zaronia_ql.values.errors import InputError, choose, listed, shown, warn
+from zaronia_ql.values.errors import InputError, choose, key, listed, shown, warn
 from zaronia_ql.values.numbers import BASIS_POINT, clean, parse_number
 from zaronia_ql.values.periods import Period, parse_period
 
@@ -123,36 +124,85 @@ def read_quotes(
     return dict(quotes)
 
 
-def read_contributions(
-    source: TableLike | Mapping[str, TableLike], names: Collection[str], rules: BondOptionConvention, as_of: date
-) -> dict[str, Quotes]:
-    """From a folder of files named after their contributors, a mapping by contributor, or one table of all."""
+def _template_overrides(
+    file: TableLike, owner: str, futures: Futures, rules: BondOptionConvention, as_of: date
+) -> Surface:
+    """The price volatilities that a contributor has typed into its template, if the file is one."""
+    table = read_bond_vols(file)
+    if table is None:
+        return {}
+    if others := {name for name in table.text("contributor") if name and key(name) != key(owner)}:
+        raise InputError(f"it is the template of {min(others)}: name the file after that contributor")
+    if days := {day for day in table.dates("date") if day and day != as_of}:
+        warn(f"{owner} has sent the template of {min(days)}, not of {as_of}: check that its quotes are today's")
+    return _overrides(typed_over(table), [owner], futures, rules).get(owner, {})
+
+
+def _read_contributions(
+    source: TableLike | Mapping[str, TableLike],
+    names: Collection[str],
+    futures: Futures,
+    rules: BondOptionConvention,
+    as_of: date,
+) -> dict[str, Contribution]:
+    """From a folder of files named after their contributors, a mapping by contributor, one table of all, or one template."""
     if isinstance(source, str | PathLike) and (folder := Path(source).expanduser()).is_dir():
         files: Iterable[tuple[str, TableLike]] = [(path.stem, path) for path in table_files(folder)]
     elif isinstance(source, Mapping):
         files = source.items()
+    elif template := read_bond_vols(source):
+        files = [(str(template.text("contributor")[0]), source)]
     else:
-        return read_quotes(source, names, rules, as_of=as_of)
-    quotes: dict[str, Quotes] = {}
+        return {name: Contribution(quotes) for name, quotes in read_quotes(source, names, rules, as_of=as_of).items()}
+    sent: dict[str, Contribution] = {}
     problems = []
     for name, file in files:
         try:
             owner = choose("contributor", name, names)
-            if owner in quotes:
+            if owner in sent:
                 raise InputError(f"{owner} has a second file: keep one")
-            quotes |= read_quotes(file, names, rules, owner, as_of)
+            quotes = read_quotes(file, names, rules, owner, as_of)[owner]
+            sent[owner] = Contribution(quotes, _template_overrides(file, owner, futures, rules, as_of))
         except InputError as error:
             problems.append(f"the contribution of {name}: {error}")
     if problems:
         raise InputError(listed(problems))
-    return quotes
+    return sent
+
+
+def read_sent(
+    contributions: TableLike | Mapping[str, TableLike],
+    overrides: TableLike | None,
+    names: Collection[str],
+    futures: Futures,
+    rules: BondOptionConvention,
+    as_of: date,
+) -> dict[str, Contribution]:
+    """What each contributor has sent, with the overrides of its template and of the `overrides` table."""
+    sent = _read_contributions(contributions, names, futures, rules, as_of)
+    listed_apart = {} if overrides is None else read_overrides(overrides, names, futures, rules)
+    if alone := [name for name in listed_apart if name not in sent]:
+        raise InputError(f"the overrides of {', '.join(alone)} go with no contribution: add it, or remove them")
+    for name, own in listed_apart.items():
+        for (code, expiry, moneyness), vol in own.items():
+            if not isclose(sent[name].overrides.setdefault((code, expiry, moneyness), vol), vol):
+                raise InputError(
+                    f"{name}'s template and the overrides differ on {code} {expiry} at {moneyness:.0%}: keep one"
+                )
+    return sent
 
 
 def read_overrides(
     source: TableLike, names: Collection[str] | None, futures: Futures | None, rules: BondOptionConvention
 ) -> dict[str, Surface]:
     """Each contributor's own price volatilities. An earlier day's are read without `names` and `futures`."""
-    table = read_filled(source, _OVERRIDES)
+    return _overrides(read_table(source, _OVERRIDES), names, futures, rules)
+
+
+def _overrides(
+    table: Table, names: Collection[str] | None, futures: Futures | None, rules: BondOptionConvention
+) -> dict[str, Surface]:
+    table.require(*_OVERRIDES.required)
     codes = dict.fromkeys(code for code, _ in futures or ())
     columns = (
         _contributors(table, names),

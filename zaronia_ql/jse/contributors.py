@@ -9,7 +9,7 @@ from zaronia_ql.jse.accounts import OpenInterest, agreed
 from zaronia_ql.jse.cells import moments, sizes, sound_rows
 from zaronia_ql.jse.contributions import CONTRIBUTOR
 from zaronia_ql.tables.headers import Layout
-from zaronia_ql.tables.reader import TableLike, read_table
+from zaronia_ql.tables.reader import TableLike, read_filled, read_table
 from zaronia_ql.tables.table import Table
 from zaronia_ql.values.answers import yes_or_no
 from zaronia_ql.values.errors import InputError, choose, key
@@ -17,6 +17,7 @@ from zaronia_ql.values.numbers import parse_number
 
 Role = Literal["member", "newcomer", "third_party"]
 
+_NOBODY = "names no contributor: add a row for each"
 _LAYOUT = Layout(
     "contributors",
     ("contributor",),
@@ -109,8 +110,18 @@ def read_contributors(
         )
     table.raise_problems()
     if not contributors:
-        raise InputError(f"{table.name} names no contributor: add a row for each")
+        raise InputError(f"{table.name} {_NOBODY}")
     return contributors
+
+
+def read_names(source: TableLike) -> list[str]:
+    """The contributors alone: when templates go out, the other columns may still be last week's."""
+    table = read_filled(source, _LAYOUT)
+    names = {key(name): name for name in table.text("contributor") if name}
+    table.raise_problems()
+    if not names:
+        raise InputError(f"{table.name} {_NOBODY}")
+    return list(names.values())
 
 
 def check_times(contributors: Collection[Contributor], senders: Collection[str]) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zaronia_ql.conventions.jse import BondOptionConvention
+from zaronia_ql.conventions.jse import ATM, BondOptionConvention
 from zaronia_ql.jse.contributions import Contribution
 from zaronia_ql.jse.futures import Future, Node
 from zaronia_ql.jse.swap_curve import SwapCurve
@@ -26,23 +26,37 @@ class Conversion:
     """The day's futures and swap durations, which every contribution is converted on."""
 
     def __init__(self, futures: Iterable[Future], curve: SwapCurve, rules: BondOptionConvention) -> None:
-        self.futures, self._months = list(futures), rules.tenor_months
+        self.futures, self.curve, self.rules = list(futures), curve, rules
         self.expiries = sorted({future.expiry for future in self.futures})
-        self._durations = {day: [curve.duration(day, months) for months in self._months] for day in self.expiries}
+        tenors = rules.tenor_months
+        durations = {day: [curve.duration(day, months) for months in tenors] for day in self.expiries}
+        self._weights = {
+            future.node(ATM): {
+                months: weight
+                for months, unit in zip(tenors, np.eye(len(tenors)), strict=True)
+                if (weight := float(np.interp(future.interpolation_duration, durations[future.expiry], unit)))
+            }
+            for future in self.futures
+        }
+
+    def weights(self, future: Future) -> dict[int, float]:
+        """Each tenor's share in a bond's yield volatility: linear in modified duration, and flat outside the swaps."""
+        return self._weights[future.node(ATM)]
+
+    def level(self, contribution: Contribution, future: Future, moneyness: float) -> Level | None:
+        """None if a quote that it needs is missing. An override's yield volatility is the one that it implies."""
+        if override := contribution.overrides.get(future.node(moneyness)):
+            return Level(override / future.vol_ratio, override, True)
+        weights = {(future.expiry, months, moneyness): weight for months, weight in self.weights(future).items()}
+        if not weights.keys() <= contribution.quotes.keys():
+            return None
+        vol = sum(weight * contribution.quotes[point] for point, weight in weights.items())
+        return Level(vol, vol * future.vol_ratio, False)
 
     def levels(self, contribution: Contribution, strikes: Sequence[float]) -> Levels:
-        """Linear in modified duration between the swap tenors, and flat outside them.
-
-        An override replaces one price volatility, and its yield volatility is then the one that it implies.
-        """
-        levels = {}
-        for future in self.futures:
-            for moneyness in strikes:
-                node = future.node(moneyness)
-                if override := contribution.overrides.get(node):
-                    levels[node] = Level(override / future.vol_ratio, override, True)
-                else:
-                    vols = [contribution.quotes[future.expiry, months, moneyness] for months in self._months]
-                    vol = float(np.interp(future.interpolation_duration, self._durations[future.expiry], vols))
-                    levels[node] = Level(vol, vol * future.vol_ratio, False)
-        return levels
+        return {
+            future.node(moneyness): level
+            for future in self.futures
+            for moneyness in strikes
+            if (level := self.level(contribution, future, moneyness))
+        }

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from math import isclose
 from os import PathLike
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from zaronia_ql.jse.catalogue import Bonds
 from zaronia_ql.jse.cells import PRICE_VOLS, positive_rates, sizes, sound_rows
 from zaronia_ql.jse.contributions import Contribution, Quotes, parse_moneyness, read_overrides, read_quotes
 from zaronia_ql.jse.contributors import Exclusion
+from zaronia_ql.jse.days import Days
 from zaronia_ql.jse.futures import SYNONYMS, Surface
 from zaronia_ql.jse.result import JSEMarks
 from zaronia_ql.tables.grids import grids
@@ -39,6 +41,26 @@ class Previous:
     """None where they are not known."""
     counted: Sequence[str] = ()
     """The names of the contributors that the surface rests on."""
+
+    def check_before(self, as_of: date) -> None:
+        if self.calibrated and self.calibrated >= as_of:
+            raise InputError(
+                f"the previous calibration is of {self.calibrated}, not before {as_of}: give an earlier one"
+            )
+
+    def stale(self, as_of: date, days: Days) -> str | None:
+        """Why it is not last week's calibration, if it is not."""
+        due = days.last_weekly_before(as_of)
+        if self.calibrated and self.calibrated < due:
+            return f"the previous calibration is of {self.calibrated}, and one was due on {due}"
+        return None
+
+    def last_sent(self, name: str) -> Contribution:
+        """A contributor's latest quotes, with their overrides if those are the quotes that stood."""
+        quotes, stood = self.latest.get(key(name), {}), self.stood(name)
+        if stood and all(isclose(vol, quotes.get(point, 0)) for point, vol in stood.quotes.items()):
+            return Contribution(quotes, stood.overrides)
+        return Contribution(quotes)
 
     def stood(self, name: str) -> Contribution | None:
         return (self.contributions or {}).get(key(name))

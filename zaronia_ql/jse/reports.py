@@ -23,6 +23,8 @@ _COLUMNS = {
     "exclusions": "contributor rule reason expiry",
     "contributors": "contributor role status open_interest weight weeks impact",
     "conversions": "contributor expiry bond moneyness strike yield_vol price_vol overridden weight",
+    "templates": "contributor expiry bond moneyness strike future_yield modified_duration yield_vol price_vol "
+    "overridden",
     "checks": "check subject met note",
     "quotes": "contributor expiry tenor strike vol",
     "overrides": "contributor bond expiry moneyness price_vol",
@@ -30,13 +32,17 @@ _COLUMNS = {
 }
 _AUDIT = ("exclusions", "contributors", "conversions", "quotes", "overrides", "latest_quotes")
 _DATES = ("expiry", "calibrated")
-_NUMBERS_WITH_GAPS = ("old_price_vol", "new", "old", "change", "weight", "impact")
+_NUMBERS_WITH_GAPS = ("old_price_vol", "new", "old", "change", "weight", "impact", "yield_vol", "price_vol")
 
 
 def frame(name: str, rows: Iterable[Cells | Mapping[str, Cell]]) -> pd.DataFrame:
     result = pd.DataFrame(list(rows), columns=_COLUMNS[name].split())
-    types = dict.fromkeys(_DATES, "datetime64[s]") | dict.fromkeys(_NUMBERS_WITH_GAPS, "float64")
-    return result.astype({column: kind for column, kind in types.items() if column in result})
+    for column in result.columns:
+        if column in _DATES:
+            result[column] = result[column].astype("datetime64[s]")
+        elif column in _NUMBERS_WITH_GAPS:
+            result[column] = result[column].astype("float64")
+    return result
 
 
 def changes(new: Surface, old: Surface) -> pd.DataFrame:

@@ -78,11 +78,7 @@ class Screening:
 
     @property
     def stale(self) -> str | None:
-        """Why the previous calibration is not last week's, if it is not."""
-        due, calibrated = self.days.last_weekly_before(self.as_of), self.previous.calibrated
-        if calibrated and calibrated < due:
-            return f"the previous calibration is of {calibrated}, and one was due on {due}"
-        return None
+        return self.previous.stale(self.as_of, self.days)
 
     def _points(self, strikes: Sequence[float]) -> list[Point]:
         grid = product(strikes, self.conversion.expiries, self.rules.tenor_months)
