@@ -145,7 +145,7 @@ def _read_contributions(
     rules: BondOptionConvention,
     as_of: date,
 ) -> dict[str, Contribution]:
-    """From a folder of files named after their contributors, a mapping by contributor, one table of all, or one template."""
+    """From a folder of files named after their contributors, a mapping by them, a table of all, or one template."""
     if isinstance(source, str | PathLike) and (folder := Path(source).expanduser()).is_dir():
         files: Iterable[tuple[str, TableLike]] = [(path.stem, path) for path in table_files(folder)]
     elif isinstance(source, Mapping):
