@@ -29,7 +29,7 @@ def test_weights_take_each_members_sum(run):
     result = run(THREE, contributors=NAMES, accounts=accounts())
     assert list(result.contributors["open_interest"]) == [200, 199, 101]
     assert list(result.contributors["weight"]) == approx([0.4 / 3 + 0.6 * held / 500 for held in (200, 199, 101)])
-    assert result.checks[["subject", "met"]].to_numpy().tolist() == [["Z", True]]
+    assert list(result.checks.query("met")["subject"]) == ["A", "B", "C", "Z"]  # Z is on the limit
 
 
 def test_the_cap_and_the_limit_apply_to_the_sum(run):
@@ -37,7 +37,7 @@ def test_the_cap_and_the_limit_apply_to_the_sum(run):
     with pytest.warns(zq.DataWarning, match="A holds 70.00% of the market's open interest"):
         result = run(THREE, contributors=NAMES, accounts=split)
     assert list(result.contributors["weight"]) == approx([0.4 / 3 + 0.6 * share for share in (1 / 2, 1 / 3, 1 / 6)])
-    assert result.checks[["subject", "met"]].to_numpy().tolist() == [["A", False]]
+    assert result.checks[["subject", "met"]].to_numpy().tolist() == [["A", False], ["B", True], ["C", True]]
 
 
 def test_a_member_may_ask_on_the_sum_of_its_accounts(ask):
@@ -69,6 +69,7 @@ def test_a_third_party_needs_no_account_and_a_history_gives_the_days(run):
         ({"accounts": None}, "no column open_interest: add it, or give the market's accounts"),
         ({"accounts": accounts(*ROWS[:3])}, "unknown member 'C'.*with 0 if it holds none"),
         ({"accounts": accounts(*ROWS, ("A", "fund 1", 5))}, "row 6: A's account fund 1 is in an earlier row"),
+        ({"accounts": accounts(*ROWS, ("A", "Sub-total", 200))}, "would count A's accounts twice"),
         ({"accounts": accounts(*ROWS, ("A", "Fund 2", -5))}, "it is negative"),
         ({"accounts": accounts(*ROWS, (None, "Fund 2", 5))}, "column member: it is empty"),
         ({"accounts": accounts(("A", "House", 0))}, "holds no open interest"),

@@ -9,7 +9,7 @@ from zaronia_ql.jse.cells import sizes, sound_rows
 from zaronia_ql.tables.dated import on_date
 from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.reader import TableLike, read_table
-from zaronia_ql.values.errors import InputError, choose, key
+from zaronia_ql.values.errors import InputError, choose, key, shown
 from zaronia_ql.values.numbers import exact
 
 _LAYOUT = Layout(
@@ -54,7 +54,9 @@ def read_accounts(source: TableLike, as_of: date) -> OpenInterest:
         table, table.text("member"), table.text("account"), sizes(table, "open_interest")
     ):
         member = spellings.setdefault(key(name), name)
-        if key(account) in accounts[member]:
+        if key(account).endswith("total"):
+            table.note(row, f"{shown(account)} would count {member}'s accounts twice: remove the row, or rename it")
+        elif key(account) in accounts[member]:
             table.note(row, f"{member}'s account {account} is in an earlier row too: give its total in one")
         accounts[member][key(account)] = exact(held)
     table.raise_problems()

@@ -46,14 +46,15 @@ def _share(check: str, member: str, size: Fraction, market: Fraction, needed: fl
     return Check(check, member, size >= exact(needed) * market, note)
 
 
-def limit_check(accounts: OpenInterest, rules: BondOptionConvention) -> Check:
-    """Whether every member is within the limit on its share of the whole market."""
-    member = max(accounts.members, key=accounts.members.__getitem__)
-    share, limit = accounts.members[member] / accounts.market, rules.open_interest_cap
-    note = f"{float(share):.2%} of the market's open interest, the largest share, where {limit:.0%} is the limit"
-    if share > exact(limit):
-        warn(f"{member} holds {note}")
-    return Check("open interest within the limit", member, share <= exact(limit), note)
+def limit_checks(accounts: OpenInterest, rules: BondOptionConvention) -> Iterator[Check]:
+    """Each member's share of the whole market, against the limit."""
+    limit = rules.open_interest_cap
+    for member, held in accounts.members.items():
+        share = held / accounts.market
+        note = f"{float(share):.2%} of the market's open interest, where {limit:.0%} is the limit"
+        if share > exact(limit):
+            warn(f"{member} holds {note}")
+        yield Check("open interest within the limit", member, share <= exact(limit), note)
 
 
 def _request_sizes(table: Table, accounts: OpenInterest | None) -> tuple[list[float | None], ...]:

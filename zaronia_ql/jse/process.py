@@ -12,7 +12,7 @@ from zaronia_ql.jse.contributors import check_times, read_contributors
 from zaronia_ql.jse.conversion import Conversion
 from zaronia_ql.jse.days import STANDARD, ConventionLike, Days
 from zaronia_ql.jse.futures import Futures, Surface, read_futures
-from zaronia_ql.jse.grounds import check_grounds, limit_check, move_checks, request_checks, trade_checks
+from zaronia_ql.jse.grounds import check_grounds, limit_checks, move_checks, request_checks, trade_checks
 from zaronia_ql.jse.marks import marks
 from zaronia_ql.jse.opening import open_day
 from zaronia_ql.jse.previous import Previous
@@ -104,7 +104,7 @@ def jse_marks(
         surface, entries = calibrate(screening, contributors.values(), sent)
         calibrated = day
 
-    checks += [] if accounts is None else [limit_check(accounts, rules)]
+    checks += [] if accounts is None else limit_checks(accounts, rules)
     positions = marks(files["positions"], futures, surface, day, collect) if "positions" in files else []
     return JSEMarks(
         as_of=day,
