@@ -49,7 +49,7 @@ def test_a_member_may_ask_on_the_sum_of_its_accounts(ask):
 
 
 def test_a_client_cannot_ask_and_a_request_cannot_contradict_the_accounts(ask):
-    with pytest.raises(zq.InputError, match="unknown member 'Fund 1'"):
+    with pytest.raises(zq.InputError, match="no member 'Fund 1'"):
         ask("Fund 1")
     with pytest.raises(zq.InputError, match="it is 300, and the accounts sum to 199"):
         ask("B", open_interest=300)
@@ -67,7 +67,7 @@ def test_a_third_party_needs_no_account_and_a_history_gives_the_days(run):
     ("options", "message"),
     [
         ({"accounts": None}, "no column open_interest: add it, or give the market's accounts"),
-        ({"accounts": accounts(*ROWS[:3])}, "unknown member 'C'.*with 0 if it holds none"),
+        ({"accounts": accounts(*ROWS[:3])}, "no member 'C'.*with 0 if it holds none"),
         ({"accounts": accounts(*ROWS, ("A", "fund 1", 5))}, "row 6: A's account fund 1 is in an earlier row"),
         ({"accounts": accounts(*ROWS, ("A", "Sub-total", 200))}, "would count A's accounts twice"),
         ({"accounts": accounts(*ROWS, ("A", "Fund 2", -5))}, "it is negative"),

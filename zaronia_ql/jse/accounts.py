@@ -9,7 +9,7 @@ from zaronia_ql.jse.cells import sizes, sound_rows
 from zaronia_ql.tables.dated import on_date
 from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.reader import TableLike, read_table
-from zaronia_ql.values.errors import InputError, choose, key, shown
+from zaronia_ql.values.errors import InputError, key, shown
 from zaronia_ql.values.numbers import exact
 
 _LAYOUT = Layout(
@@ -31,10 +31,13 @@ class OpenInterest:
 
     def member(self, name: str) -> str:
         """A name as the accounts spell it. One that they lack may be a slip, so it does not pass for holding none."""
-        try:
-            return choose("member", name, self.members)
-        except InputError as error:
-            raise InputError(f"the accounts have an {error}; or give it a row there, with 0 if it holds none") from None
+        known = {key(member): member for member in self.members}
+        if key(name) not in known:
+            raise InputError(
+                f"the accounts have no member {shown(name)}, only {', '.join(self.members)}: check the name, "
+                "or give it a row there, with 0 if it holds none"
+            )
+        return known[key(name)]
 
 
 def agreed(stated: float | None, summed: Fraction) -> float:
