@@ -65,9 +65,9 @@ class Trades:
         case(self.table, source or self.source, name, report, columns, terms, {"as_of": today}, tolerance)
 
     def exercise(self, name, dealt, columns, *, source=None, **terms):
-        """On the expiry date."""
+        """On the first expiry date."""
         terms = self._terms(dealt, terms)
-        (expiry,) = working.expiry_dates(working.trade_on(self.table, terms))
+        expiry = working.expiry_dates(working.trade_on(self.table, terms))[0]
         case(self.table, source or self.source, name, "exercise", columns, terms, {"as_of": expiry})
 
 
@@ -232,6 +232,9 @@ def european_swaptions():
         swaptions.exercise("a receiver in cash", dealt, "settlement_date settlement_value", source=payoff, **in_cash)
         swaptions.value("a payer, Normal", "1Y5Y", "premium", source=f"{PAPER}, eq. 17", **NORMAL)
         swaptions.value("a wedge", "1Y2Y", f"premium {PREMIUM}", source=f"{PAPER}, eq. 11 to 18", **WEDGE)
+        american = NORMAL | {"exercise_style": "american"}
+        swaptions.value("an American", "6M2Y", "premium", source=f"{READING}, Hull-White", tolerance=1, **american)
+    aud.exercise("off the run", "2026-10-27 9M2Y", "fallback", source=f"{AFMA}, section 3.16", expiry_rate=0.05)
     zar.value(
         "a receiver, Black", "18M3Y", "npv premium", source=f"{PAPER}, eq. 18", product="receiver_swaption", **BLACK
     )
@@ -283,12 +286,14 @@ def bermudans():
     model = f"{READING}, Hull-White"
     once = NORMAL | {"last_exercise_date": D("2028-11-15")}
     for bermudan in (zar, aud):
-        bermudan.value(
-            "one date, as a European", "1Y2Y", "premium_bp", source=f"{PAPER}, eq. 17", tolerance=0.2, **once
-        )
-    aud.value("one date, calibrated", "1Y5Y", "model_vol", source=model, report="calibration", tolerance=0.002, **once)
-    far_apart = NORMAL | {"accrual_period": "5Y", "rate": 0.09}  # a tenth more mean reversion adds 0.7bp
-    zar.value("two dates", "5Y10Y", "premium_bp", source=model, tolerance=0.2, **far_apart)
+        rule = f"{AFMA}, section 5.2.2" if bermudan is aud else None
+        in_cash = {"settlement": "cash", "exercise_date": D("2027-10-27"), "expiry_rate": 0.08}
+        bermudan.exercise("on a day for notice", "2026-10-27 1Y2Y", "exercise_closes settlement")
+        bermudan.exercise("in cash", "2026-10-27 1Y2Y", "settlement_date settlement_value", source=rule, **in_cash)
+        bermudan.value("one date, as a European", "1Y2Y", "premium", source=f"{PAPER}, eq. 17", tolerance=0.05, **once)
+    aud.value("one date, calibrated", "1Y5Y", "model_vol", source=model, report="calibration", tolerance=0.0002, **once)
+    zar.value("nine dates", "1Y9Y", "premium", source=model, tolerance=2, **NORMAL)
+    aud.value("eight dates", "1Y4Y", "premium", source=model, tolerance=2, **NORMAL)
 
 
 def bond_options():

@@ -1,4 +1,4 @@
-"""A swaption with one or two exercise dates in the Hull-White model, fitted to the European of each date.
+"""A swaption with several exercise dates in the Hull-White model, fitted to the European of each date.
 
 In the model's linear Gaussian form the state x is Normal with mean 0 and a variance that grows with time. A bond
 that matures at T and is worth P today is worth P exp(-H x - H² variance / 2) units of the numeraire.
@@ -7,30 +7,33 @@ that matures at T and is worth P today is worth P exp(-H x - H² variance / 2) u
 import math
 from typing import NamedTuple
 
+import numpy as np
+from scipy.optimize import brentq
+from scipy.signal import fftconvolve
+
 from tests.oracle import normal_cdf
 
-_POINTS, _DEVIATIONS = 801, 8
+_POINTS, _DEVIATIONS = 8001, 8
 
 
 class Right(NamedTuple):
     time: float
-    bonds: list[tuple[float, float]]
-    """The swap that exercise delivers, as bonds: each one's time to maturity, and its value today."""
+    bonds: list[tuple[float, float, float, float]]
+    """The swap that exercise delivers. Each amount grows from one time to a second and is paid at a third, and so is
+    worth the first and third bonds' prices over the second's. Its value today comes last."""
     european: float
-
-
-def root(function, low, high):
-    rises = function(high) > function(low)
-    for _ in range(60):
-        middle = (low + high) / 2
-        low, high = (low, middle) if (function(middle) > 0) == rises else (middle, high)
-    return middle
 
 
 def _bonds(right, reversion, x, variance):
     """Each bond's H, and its value in a state."""
-    exposures = [(-math.expm1(-reversion * time) / reversion, value) for time, value in right.bonds]
-    return [(h, value * math.exp(-h * x - h * h * variance / 2)) for h, value in exposures]
+    exposures = [
+        (
+            (1 - math.exp(-reversion * start) + math.exp(-reversion * end) - math.exp(-reversion * paid)) / reversion,
+            value,
+        )
+        for start, end, paid, value in right.bonds
+    ]
+    return [(h, value * np.exp(-h * x - h * h * variance / 2)) for h, value in exposures]
 
 
 def _swap(right, reversion, x, variance):
@@ -38,19 +41,15 @@ def _swap(right, reversion, x, variance):
 
 
 def _european(right, reversion, variance):
-    """Its value as a function of an earlier state and variance. The swap is worth having on one side of one state."""
-    boundary = root(lambda x: _swap(right, reversion, x, variance), -1, 1)
+    """The swap is worth having on one side of one state."""
+    boundary = brentq(lambda x: _swap(right, reversion, x, variance), -0.3, 0.3, xtol=1e-14)
     side = math.copysign(1, _swap(right, reversion, boundary + 0.01, variance))
-
-    def value(x, so_far):
-        left, bonds = variance - so_far, _bonds(right, reversion, x, so_far)
-        return sum(worth * normal_cdf(side * (x - h * left - boundary) / math.sqrt(left)) for h, worth in bonds)
-
-    return value
+    bonds = _bonds(right, reversion, 0, 0)
+    return sum(worth * normal_cdf(-side * (h * variance + boundary) / math.sqrt(variance)) for h, worth in bonds)
 
 
 def _variance(right, reversion):
-    return root(lambda variance: _european(right, reversion, variance)(0, 0) - right.european, 1e-8, 0.02)
+    return brentq(lambda variance: _european(right, reversion, variance) - right.european, 1e-9, 0.02, xtol=1e-16)
 
 
 def volatility(right, reversion):
@@ -58,14 +57,16 @@ def volatility(right, reversion):
     return math.sqrt(_variance(right, reversion) * 2 * reversion / math.expm1(2 * reversion * right.time))
 
 
-def bermudan(rights, reversion):
-    """On the first date the holder takes the better of the swap and the second date's European."""
+def early_exercise(rights, reversion):
+    """Going back from the last date on one even grid, the holder takes the better of the swap and of waiting."""
     if len(rights) == 1:
         return rights[0].european
-    first, second = rights
-    variance, held = _variance(first, reversion), _european(second, reversion, _variance(second, reversion))
-    width, total = 2 * _DEVIATIONS / (_POINTS - 1), 0
-    for z in (at * width - _DEVIATIONS for at in range(_POINTS)):
-        x = z * math.sqrt(variance)
-        total += max(_swap(first, reversion, x, variance), held(x, variance)) * math.exp(-z * z / 2)
-    return total * width / math.sqrt(2 * math.pi)
+    variances = [_variance(right, reversion) if right.time else 0.0 for right in rights]
+    states = np.linspace(-1, 1, _POINTS) * _DEVIATIONS * math.sqrt(variances[-1])
+    worth = np.zeros(_POINTS)
+    for right, variance, before in reversed(list(zip(rights, variances, [0.0, *variances], strict=False))):
+        worth = np.maximum(worth, _swap(right, reversion, states, variance))
+        if variance > before:
+            step = np.exp(-(states**2) / (2 * (variance - before)))
+            worth = fftconvolve(worth, step / step.sum(), "same")
+    return float(worth[_POINTS // 2])

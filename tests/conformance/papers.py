@@ -57,7 +57,7 @@ _BASIS_SWAP |= {"accrual_period": "3M", "spot_lag": 2}
 _SPOT_PREMIUM = {"premium_type": "spot", "premium_lag": 2}
 _CAP = _SPOT_PREMIUM | {"accrual_period": "3M"}
 _SWAPTION = {"premium_type": "forward", "premium_lag": 0, "opens": "09:00", "closes": "11:00"}
-_SWAPTION |= {"settlement": "physical", "cash_lag": 0}
+_SWAPTION |= {"settlement": "physical", "cash_lag": 0, "mean_reversion": 0.03}
 _USD_CSA = {"option_curve": "ZAR_USD_CSA"}
 
 # AFMA's sections 3.3, 3.8, 3.11, 3.12, 3.16 and 5.
@@ -65,6 +65,9 @@ _TERM = {"rolls": "from the start", "accrual_period": "3M", "year": 365, "paymen
 _AUD = _TERM | _centre(NSW) | _SPOT_PREMIUM | {"forward_rule": "Following", "spot_lag": 1}
 _AUD |= {"index": "BBSW3M", "curve": "AONIA", "zone": "Australia/Sydney"}
 _AUD_SWAPTION = _AUD | {"half_yearly_from": 48, "quarterly_up_to": 36, "closes": "10:00"}
+_AUD_SWAPTION |= {"settlement": "physical", "cash_lag": 1, "mean_reversion": 0.03}
+ON_THE_RUN = ((1, 3, 6, 12, 24, 36, 48, 60, 84, 120), (12, 24, 36, 48, 60, 84, 120, 180, 240, 360))
+"""The expiries and lengths of section 3.4, in months."""
 
 _JIBAR = _TERM | _centre(ZA) | {"forward_rule": "Modified Following", "spot_lag": 0}
 _JIBAR |= {"index": "JIBAR3M", "curve": "ZARONIA"}
@@ -82,12 +85,12 @@ TABLES = {
     "ZAR-SWAPTION": _ZAR | _SWAPTION | _USD_CSA | {"expiry_closed": ZA | LONDON, "cap": "ZAR-CAP", "wedge_lag": 2},
     "USD-SWAPTION": _USD | _SWAPTION | {"premium_lag": 2, "cap": "USD-CAP"},
     "GBP-SWAPTION": _GBP | _SWAPTION | {"cap": "GBP-CAP"},
-    "ZAR-BERMUDAN": _ZAR | _SPOT_PREMIUM | _USD_CSA | {"notice": 0, "mean_reversion": 0.03},
+    "ZAR-BERMUDAN": _ZAR | _SWAPTION | _SPOT_PREMIUM | _USD_CSA | {"notice": 0},
     "AUD-SWAP-3M": _AUD,
     "AUD-SWAP-6M": _AUD | {"accrual_period": "6M", "index": "BBSW6M"},
     "AUD-CAP": _AUD | {"least_forward": 3},
-    "AUD-SWAPTION": _AUD_SWAPTION | {"settlement": "physical", "cash_lag": 1, "cap": "AUD-CAP", "afma": True},
-    "AUD-BERMUDAN": _AUD_SWAPTION | {"notice": 1, "mean_reversion": 0.03},
+    "AUD-SWAPTION": _AUD_SWAPTION | {"cap": "AUD-CAP", "afma": True},
+    "AUD-BERMUDAN": _AUD_SWAPTION | {"notice": 1},
     "AUD-BOND-OPTION": _AUD | {"premium_lag": 3, "delivery_lag": 2, "closes": "15:00", "settlement": "physical"},
     "JIBAR-SWAP": _JIBAR,
     "JIBAR-FRA": _JIBAR | {"stub": "long", "settlement_style": "in_advance"},

@@ -63,9 +63,6 @@ NO_NUMBER_SHOWS = {
     "an FX swap settles on its two value dates": [
         (field, "USDZAR-FX-SWAP", ANY) for field in ("payment_lag", "payment_calendar")
     ],
-    "only a confirmation states a Bermudan's time of exercise, and only AUD trades have one": [
-        ("exercise_closes", "ZAR-BERMUDAN", ANY)
-    ],
 }
 """By reason: a field, its tables, and the wrong values that pass."""
 SURVIVE = {

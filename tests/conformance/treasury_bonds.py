@@ -3,7 +3,8 @@
 import math
 from decimal import Decimal
 
-from tests.conformance.hull_white import root
+from scipy.optimize import brentq
+
 from tests.oracle import DAY, NSW, following, half_up, is_open, plus_months, step, years
 
 
@@ -45,6 +46,6 @@ def forward(option, spot, delivery, carry):
     received = [day for day in _coupons_due(option, spot) if day not in _coupons_due(option, delivery)]
     carried = price(option, spot, option["bond_yield"]) * math.exp(carry * years(spot, delivery))
     carried -= sum(50 * option["coupon"] * math.exp(carry * years(following(day, NSW), delivery)) for day in received)
-    rate, h = root(lambda each: price(option, delivery, each) - carried, 0.001, 0.2), 1e-6
+    rate, h = brentq(lambda each: price(option, delivery, each) - carried, 0.001, 0.2), 1e-6
     slope = (price(option, delivery, rate - h) - price(option, delivery, rate + h)) / (2 * h)
     return carried, price(option, delivery, option["rate"]), slope / carried

@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 
 from tests import jibar_oracle, oracle
 from tests.conformance import hull_white, treasury_bonds
-from tests.conformance.papers import FALLBACK_EXERCISE, INDEXES, MPC_ANNOUNCEMENTS, SEGMENTS, TABLES
+from tests.conformance.papers import FALLBACK_EXERCISE, INDEXES, MPC_ANNOUNCEMENTS, ON_THE_RUN, SEGMENTS, TABLES
 from tests.oracle import DAY, following, half_up, modified_following, plus_months, step, years
 
 CURVES = {"ZARONIA": 0.07, "ZAR_USD_CSA": 0.074, "JIBAR3M": 0.072, "SOFR": 0.04, "SONIA": 0.042}
@@ -279,27 +279,32 @@ def swaption_value(trade, today, dates, expiry):
     return annuity * _option(trade, forward, trade["rate"], years(today, expiry))
 
 
+def _right(trade, today, expiry, dates):
+    """The swap's bonds in the model, and the European's value."""
+    bonds = []
+    for start, end, payment in dates:
+        paid = omegas(trade)[0] * trade["notional"] * discount(option_curve(trade), today, payment)
+        accrual, growth = (end - start).days / trade["year"], 1 / discount(trade["index"], start, end)
+        bonds += [(years(today, start), years(today, end), years(today, payment), paid * growth)]
+        bonds += [(0, 0, years(today, payment), -paid * (1 + trade["rate"] * accrual))]
+    return hull_white.Right(years(today, expiry), bonds, swaption_value(trade, today, dates, expiry))
+
+
 def _exercises(trade, today):
-    """For each exercise date of a Bermudan: the swap's bonds in the model, and the European's value."""
-    curve, dates, rights = option_curve(trade), periods(trade), []
-    for at, expiry in enumerate(expiry_dates(trade)):
-        if expiry <= trade.get("last_exercise_date", date.max):
-            bonds = []
-            for start, end, payment in dates[at:]:
-                paid = omegas(trade)[0] * trade["notional"] * discount(curve, today, payment)
-                accrual, growth = years(start, end), 1 / discount(trade["index"], start, end)
-                bonds += [(years(today, start) + years(end, payment), paid * growth)]
-                bonds += [(years(today, payment), -paid * (1 + trade["rate"] * accrual))]
-            rights.append(
-                hull_white.Right(years(today, expiry), bonds, swaption_value(trade, today, dates[at:], expiry))
-            )
-    return rights
+    """A Bermudan enters what is left of one swap. An American enters one of the whole tenor from any business day."""
+    if trade["product"] == "bermudan_swaption":
+        dates, last = periods(trade), trade.get("last_exercise_date", date.max)
+        return [_right(trade, today, day, dates[at:]) for at, day in enumerate(expiry_dates(trade)) if day <= last]
+    window = (today + DAY * n for n in range((forward_date(trade) - today).days + 1))
+    spot = trade | {"tenor": f"{months_of(trade['tenor'])[1]}M"}
+    days = (day for day in window if oracle.is_open(day, trade["expiry_closed"]))
+    return [_right(trade, today, day, periods(spot | {"trade_date": day})) for day in days]
 
 
 def _option_value(trade, today, terms):
     product = trade["product"]
-    if product == "bermudan_swaption":
-        return hull_white.bermudan(_exercises(trade, today), trade["mean_reversion"])
+    if product == "bermudan_swaption" or trade.get("exercise_style") == "american":
+        return hull_white.early_exercise(_exercises(trade, today), trade["mean_reversion"])
     if product.startswith("bond"):
         return _bond_option_value(trade, today)
     if re.search("cap|floor", product):
@@ -348,7 +353,7 @@ def _bond_option_value(trade, today):
 def exercise(table, terms, today):
     """On the expiry date, at `expiry_rate`."""
     trade = trade_on(table, terms)
-    (expiry,), cells = expiry_dates(trade), {"settlement": trade["settlement"], "exercise_opens": "none"}
+    expiry, cells = expiry_dates(trade)[0], {"settlement": trade["settlement"], "exercise_opens": "none"}
     for name in {"opens", "closes"} & trade.keys():
         moment = datetime.combine(expiry, time.fromisoformat(trade[name]), ZoneInfo(trade["zone"]))
         cells[f"exercise_{name}"] = moment.isoformat(" ", "minutes")
@@ -357,10 +362,13 @@ def exercise(table, terms, today):
         day = _delivery_date(trade)
         at_market, at_strike = (treasury_bonds.amount(trade, day, trade[name]) for name in ("expiry_rate", "rate"))
         return cells | {"settlement_date": day, "settlement_value": cents(max(omega * (at_market - at_strike), 0))}
+    if "expiry_rate" not in trade:
+        return cells
     in_cash, gain = trade["settlement"] == "cash", omega * (exact(trade["expiry_rate"]) - exact(trade["rate"]))
     day = step(expiry, trade["cash_lag"] if in_cash else 0, trade["closed"])
     annuity = swap_rate(trade, trade["curve"], today, periods(trade))[1] / discount(trade["curve"], today, day)
-    automatic = gain >= Decimal(FALLBACK_EXERCISE) and not (in_cash and trade.get("afma"))
+    on_the_run = all(months in quoted for months, quoted in zip(months_of(trade["tenor"]), ON_THE_RUN, strict=True))
+    automatic = gain >= Decimal(FALLBACK_EXERCISE) and (not trade.get("afma") or (on_the_run and not in_cash))
     return cells | {
         "settlement_date": day,
         "settlement_value": cents(max(float(gain), 0) * annuity),

@@ -82,11 +82,16 @@ def test_a_large_book_says_what_it_leaves_out_and_ids_are_not_formulas(book):
     assert figure._repr_png_().startswith(b"\x89PNG")
 
 
+def dots(axes, label):
+    (line,) = (each for each in axes.lines if each.get_label() == label)
+    return tuple(np.asarray(each)[line.get_markevery()] for each in line.get_data())
+
+
 def test_smiles_pass_through_the_surfaces_volatilities(market):
     report, (caps, _, five_years, _) = zq.vols(market), zq.plot_smiles(market).axes
     for tenor, rows in report.query("instrument == 'cap'").groupby("tenor"):
-        assert lines(caps)[tenor] == (pytest.approx(rows.rate * 100), pytest.approx(rows.surface_vol * 1e4))
-    offsets, vols = lines(five_years)["1Y"]
+        assert dots(caps, tenor) == (pytest.approx(rows.rate * 100), pytest.approx(rows.surface_vol * 1e4))
+    offsets, vols = dots(five_years, "1Y")
     assert offsets == pytest.approx([-400, -200, -100, 0, 100, 200, 400])
     assert vols == pytest.approx(report.query("tenor == '1Y5Y'").quote * 1e4)
 

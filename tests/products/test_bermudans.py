@@ -38,11 +38,12 @@ def test_one_date_is_the_european_and_more_are_worth_more(option_type, currency,
     trade = bermudan(rate=rate, option_type=option_type, currency=currency, normal_vol=0.01)
     values = europeans(trade, market, normal_vol=0.01)
     once = trade.replace(last_exercise_date=zq.schedule(trade).expiry_date[0])
-    assert (built_npv(once, market), zq.price(once, market).npv[0]) == pytest.approx([values[0]] * 2, rel=1e-3)
-    assert values.max() < built_npv(trade, market) == zq.price(trade, market).npv[0] < values.sum()
+    assert (built_npv(once, market), zq.price(once, market).npv[0]) == pytest.approx([values[0]] * 2, rel=1e-7)
+    assert values.max() < zq.price(trade, market).npv[0] < values.sum()
+    assert built_npv(trade, market) == pytest.approx(zq.price(trade, market).npv[0], rel=1e-12)
     report = zq.calibration(trade, market)
     assert report.market_value.tolist() == pytest.approx(values.tolist(), rel=1e-10)
-    assert report.model_value.tolist() == pytest.approx(values.tolist(), rel=1e-5)
+    assert report.model_value.tolist() == pytest.approx(values.tolist(), rel=1e-9)
 
 
 def test_quantlibs_hull_white_grid_agrees():
@@ -92,7 +93,7 @@ def test_notice_and_first_exercise():
 def test_american_exercise_is_worth_more():
     trade = bermudan("1Y2Y", normal_vol=0.01)
     american = trade.replace(exercise_style="american")
-    assert zq.price(trade, RAND).npv[0] < zq.price(american, RAND).npv[0] == built_npv(american, RAND)
+    assert zq.price(trade, RAND).npv[0] < zq.price(american, RAND).npv[0] == pytest.approx(built_npv(american, RAND))
 
 
 def test_on_an_exercise_date_it_is_worth_at_least_the_swap():
@@ -142,4 +143,4 @@ def test_one_date_is_the_european_of_the_same_tenor():
     }
     european = zq.price(zq.Swaption(product="payer", **terms), DOLLARS).npv[0]
     once = zq.BermudanSwaption(option_type="payer", last_exercise_date="2028-06-01", **terms)
-    assert zq.price(once, DOLLARS).npv[0] == pytest.approx(european, rel=1e-3)
+    assert zq.price(once, DOLLARS).npv[0] == pytest.approx(european, rel=1e-7)

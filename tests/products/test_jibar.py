@@ -236,7 +236,7 @@ def test_conversion_keeps_what_is_fixed_and_the_maturity(write):
         assert new[new.id == name].accrual_end.max() == old[old.id == name].accrual_end.max()
         assert set(converted[converted.id == name]["product"]) == {"ois"}
     assert len(new[new.id == "fra"]) == 1
-    assert set(zq.departures(converted[converted.id == "five"]).feature) == {"effective_date", "maturity_date"}
+    assert set(zq.departures(converted[converted.id == "five"]).feature) == {"effective_date"}
 
 
 @pytest.mark.parametrize("name", ["new.csv", "new.xlsx", "new.json"])

@@ -108,7 +108,7 @@ def test_only_the_missing_days_that_a_rate_rests_on_are_named():
         3: {on(1), on(2)},
         4: set(),  # pooled with the day before, which has transactions
         6: {on(1), on(2), on(5)},  # the substitute, only if those three were thin
-        7: {on(1), on(2), on(5), on(7)},
+        7: {on(1), on(2), on(5)},  # its own day is after the last transaction, and was asked for
     }
 
 

@@ -15,7 +15,7 @@ from zaronia_ql.tables.cells import Coded
 from zaronia_ql.tables.columns import Column
 from zaronia_ql.values.errors import Failures, InputError
 from zaronia_ql.values.fields import MAX_AMOUNT
-from zaronia_ql.values.periods import is_fra_style, parse_tenor, starts_at_zero
+from zaronia_ql.values.periods import is_fra_style, parse_tenor
 
 _SIGNED = ("rate", "spread")
 _TRADES_AT_ONCE = 50_000
@@ -65,7 +65,7 @@ def _arrays(book: Book) -> tuple[Timing, dict[str, Floats], list[Indices | Flags
         days > 0
         for days in (effective, maturity, timing.months + timing.days, timing.forward_months + timing.forward_days)
     ]
-    keys += [mapped("tenor", lambda text: bool(text) and is_fra_style(text)), mapped("tenor", starts_at_zero)]
+    keys.append(mapped("tenor", lambda text: bool(text) and is_fra_style(text)))
     for name in {"premium_date", "notionals"} & columns.keys():  # these are checked against the row's date or number
         alone |= mapped(name, bool) | (columns[name].numbers is not None and ~np.isnan(columns[name].numbers))  # type: ignore[arg-type]
     numbers = {}

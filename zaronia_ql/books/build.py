@@ -27,7 +27,8 @@ def build(trade: AnyTrade, market: Market, *, rounded: bool = False) -> ql.Instr
         raise InputError(f"build takes one trade, not {type(trade).__name__}: read_trades gives a file's as a list")
     edge, product, batch = live(market), product_of(trade), Batch.of([trade])
     if (builder := product.build) is None:
-        raise InputError(f"QuantLib has no instrument for this {trade.product}: `price` values it")
+        terms = " on these terms" * bool(product.covers)
+        raise InputError(f"QuantLib has no instrument for the product {trade.product}{terms}: `price` values it")
 
     def built(batch: Batch[Any], snapshot: Snapshot) -> tuple[Pricer[Any], ql.Instrument]:
         """What `price` refuses, it refuses too."""

@@ -21,7 +21,7 @@ from zaronia_ql.values.fields import SEVERAL, Amount, Date, Spread, TenorText, V
 from zaronia_ql.values.frozen import Frozen
 from zaronia_ql.values.markup import html_table
 from zaronia_ql.values.numbers import BASIS_POINT, exact, round_half_up
-from zaronia_ql.values.periods import Period, Tenor, dated_tenor, parse_tenor, starts_at_zero
+from zaronia_ql.values.periods import Period, Tenor, dated_tenor, parse_tenor
 from zaronia_ql.values.saved import FORMAT_VERSION
 from zaronia_ql.values.strikes import Strike
 
@@ -187,8 +187,7 @@ class Trade(Frozen, Generic[C]):
 
     def roll(self, holidays: Holidays = NO_ADDITIONS) -> Roll:
         """The convention's date rules, on calendars with a user's additions."""
-        rolling = roll(lookup(self.rules, DateRules), holidays)
-        return rolling._replace(default_forward_months=0) if starts_at_zero(self.tenor) else rolling
+        return roll(lookup(self.rules, DateRules), holidays)
 
     def schedule(self, holidays: Holidays = NO_ADDITIONS) -> Schedule:
         """The trade's dates. Instruments, rate helpers and settlement all use these."""

@@ -89,9 +89,13 @@ def _extended(day: date, step: int, declared: Collection[date], calendar: Calend
     return day
 
 
-def _report(ledger: Ledger, shown: Sequence[Determination]) -> None:
-    """Warn of what the rates assume, also where that lies in a day or tenor that is not shown."""
-    if gaps := sorted({day for each in shown for day in each.gaps}):
+def _report(ledger: Ledger, shown: Sequence[Determination], closes: date) -> None:
+    """Warn of what the rates assume, also where that lies in a day or tenor that is not shown.
+
+    A day after the last transaction that was asked for, and shows that it has none, is no surprise.
+    """
+    asked_for = {each.day for each in shown if each.day > closes}
+    if gaps := sorted({day for each in shown for day in each.gaps} - asked_for):
         first, *later = gaps
         days = f"{len(later):,} later business day{'s' * (len(later) > 1)}"
         more = f" or {days} ({named_days(later, ledger.calendar)})" if later else ""
@@ -166,5 +170,5 @@ def benchmark(
     rates = rates_table(ledger, shown)
     if not collect and len(failed := rates["error"].dropna()):
         raise InputError(f'{listed(list(failed))}\nPass errors="collect" to keep the other rates.')
-    _report(ledger, shown)
+    _report(ledger, shown, closes)
     return Benchmark(convention, rates, ledger, shown)

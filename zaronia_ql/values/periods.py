@@ -93,11 +93,6 @@ def is_fra_style(text: str) -> bool:
     return bool(_FRA.fullmatch(clean(text).lower()))
 
 
-def starts_at_zero(text: str | None) -> bool:
-    """Whether a tenor spells out a forward period of nothing, as `0M3M` and `0x3` do."""
-    return bool(text and re.match(r"0+ ?[a-z×*]", clean(text).lower()))
-
-
 @lru_cache(maxsize=4096)
 def parse_tenor(text: str) -> Tenor:
     """`5Y` starts spot. `2M3M` and `1Yx5Y` give the forward period first. The FRA's `3x6` is `3M3M`."""

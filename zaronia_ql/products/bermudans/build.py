@@ -9,7 +9,7 @@ from zaronia_ql.legs.periods import Periods
 from zaronia_ql.market.live import LiveMarket
 from zaronia_ql.products.bermudans.native import StandIn
 from zaronia_ql.products.bermudans.value import Bermudan
-from zaronia_ql.products.options.build import Parts, composite
+from zaronia_ql.products.options.build import Parts, composite, matched
 from zaronia_ql.products.swaps.build import discounting, ql_swap
 from zaronia_ql.products.swaps.value import swap_curve
 
@@ -33,7 +33,7 @@ def build(option: Bermudan, market: LiveMarket, rounded: bool) -> ql.Instrument:
         projection, discount = market.handle(rules.index), market.handle(option.curve)
         if projection.dayCounter() == discount.dayCounter() == TIME:  # the model takes its times from the curves
             stand_in = replace(stand_in, projection=projection, discount=discount)
-        parts = [(stand_in.at_the_models_value(), trade.sign)]
+        parts = [(matched(stand_in.swaption, option.model.value), trade.sign)]
     elif option.option_value[0] > 0:
         parts = swap(option.delivered_by(option.market.today), option.curve)
     return composite(parts, cash, option, market)

@@ -26,6 +26,8 @@ class GaussianModel:
     swaps: Leg
     """Their swaps, each with its swaption's place as its owner."""
     mean_reversion: float
+    basis: int
+    """Days in the year of the floating rate's index."""
 
     def _exposure(self, days: Serials) -> Floats:
         """That of a payment to the state, less that of the last one."""
@@ -37,7 +39,7 @@ class GaussianModel:
     def payoffs(self) -> Payoffs:
         """A period pays the growth from its start to its end, less one and the fixed interest."""
         swaps, strip = self.swaps, self.europeans.strip
-        size, per_year = strip.omega[swaps.owner] * swaps.weight, DAYS_IN_YEAR / (swaps.end - swaps.start)
+        size, per_year = strip.omega[swaps.owner] * swaps.weight, self.basis / (swaps.end - swaps.start)
         start, end, paid = map(self._exposure, (swaps.start, swaps.end, swaps.payment))
         amounts = [size * (swaps.rate + per_year), -size * (strip.strike[swaps.owner] + per_year)]
         amount, exposure = (np.column_stack(terms).ravel() for terms in (amounts, [paid + start - end, paid]))

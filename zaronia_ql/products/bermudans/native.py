@@ -1,6 +1,6 @@
 """A Bermudan's model as QuantLib's `Gsr`, and a swaption on it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -49,35 +49,28 @@ class StandIn:
         )
         return cls(model, days, cuts, nominals, floating / annuity, trade.roll().months, trade.rules.currency, *curves)
 
-    def _swap(self) -> ql.NonstandardSwap:
+    def _swap(self, size: float) -> ql.NonstandardSwap:
         strip, dating = self.model.europeans.strip, (ql.NullCalendar(), ql.Unadjusted, False, TIME)
         tenor, curve = ql.Period(self.months, ql.Months), _extended(self.projection)
         index = ql.IborIndex("zaronia-ql stand-in", tenor, 0, ql_currency(self.currency), *dating, curve)
-        days, nominals = [*map(to_ql, self.cuts.tolist())], self.nominals.tolist()
+        days, nominals = [*map(to_ql, self.cuts.tolist())], (size * self.nominals).tolist()
         spreads = (self.rates - [index.fixing(day) for day in days[:-1]]).tolist()
         fixed = (ql.Schedule(days), [float(strip.strike[0])] * len(nominals), TIME)
         floating = (ql.Schedule(days), index, [1.0] * len(nominals), spreads, TIME)
         side = ql.Swap.Payer if strip.omega[0] > 0 else ql.Swap.Receiver
         return ql.NonstandardSwap(side, nominals, nominals, *fixed, *floating, False, False, ql.Unadjusted)
 
-    def swaption(self, points: int = 64) -> ql.NonstandardSwaption:
+    def swaption(self, vol_factor: float, size: float) -> ql.NonstandardSwaption:
         """QuantLib must have the as-of date."""
         europeans = self.model.europeans
         expiries = [*map(to_ql, europeans.strip.expiry[self.days].tolist())]
-        vols = [*map(ql.makeQuoteHandle, self.model.vols(self.days).tolist())]
+        vols = [*map(ql.makeQuoteHandle, (vol_factor * self.model.vols(self.days)).tolist())]
         horizon = float(self.cuts[-1] - europeans.today) / DAYS_IN_YEAR + 1
         reversion = [ql.makeQuoteHandle(self.model.mean_reversion)]
         gsr = ql.Gsr(_extended(self.discount), expiries[:-1], vols, reversion, horizon)
-        swaption = ql.NonstandardSwaption(self._swap(), ql.BermudanExercise(expiries))
-        swaption.setPricingEngine(ql.Gaussian1dNonstandardSwaptionEngine(gsr, points))
+        swaption = ql.NonstandardSwaption(self._swap(size), ql.BermudanExercise(expiries))
+        swaption.setPricingEngine(ql.Gaussian1dNonstandardSwaptionEngine(gsr))
         return swaption
-
-    def at_the_models_value(self) -> ql.NonstandardSwaption:
-        """A finer grid and more days would cost the engine minutes, so the nominals make up what it lacks."""
-        swaption = self.swaption()
-        if min(coarse := swaption.NPV(), self.model.value) <= 0:
-            return swaption
-        return replace(self, nominals=self.nominals * (self.model.value / coarse)).swaption()
 
 
 def _extended(handle: ql.YieldTermStructureHandle) -> ql.YieldTermStructureHandle:

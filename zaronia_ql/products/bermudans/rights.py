@@ -8,6 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials, nearest_months
+from zaronia_ql.fixings.acfr import basis
 from zaronia_ql.legs.periods import Leg, Periods, floating_leg, on_market
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.products.bermudans.model import GaussianModel
@@ -141,7 +142,7 @@ class SwapRights(OptionPricer[R]):
             raise InputError(f"{self.trade.rules.name} has no model for early exercise: give mean_reversion")
         swaps = self.swaps.take(self.later[self.swaps.owner])
         swaps = replace(swaps, count=int(self.later.sum()), owner=swaps.owner - swaps.owner[0])
-        return GaussianModel(self._europeans(self.later), swaps, reversion)
+        return GaussianModel(self._europeans(self.later), swaps, reversion, basis(self.trade.swap_rules.index))
 
     @cached_property
     def option_value(self) -> Floats:

@@ -59,7 +59,9 @@ def _successor(trade: JibarSwap, left: Leg, rate: float, spread: float, market: 
 
 def _on_the_same_periods(swap: OIS, trade: JibarSwap, left: Leg, market: Snapshot) -> OIS:
     """With the Jibar trade's accrual dates, day count and notionals, and as few other departures as that needs."""
-    rules, wanted = trade.rules, [*map(from_serial, [left.start[0], *left.end])]
+    rules = trade.rules
+    first = market.calendar(rules.calendar).adjust(from_serial(left.start[0]), rules.business_day_convention)
+    wanted = [first, *map(from_serial, left.end)]
     kept: dict[str, Any] = {name: getattr(rules, name) for name in ("calendar", "business_day_convention", "day_count")}
     kept |= {"end_of_month": rules.end_of_month} if rules.date_generation == "Backward (EOM)" else {}
     kept |= {"accrual_period": rules.accrual_period} if len(left.end) > 1 else {}

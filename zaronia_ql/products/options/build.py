@@ -14,6 +14,7 @@ from zaronia_ql.products.results import Flows
 from zaronia_ql.products.swaps.build import discounting
 
 Parts = list[tuple[ql.Instrument, float]]
+_MOST_STEPS, _MATCHES, _WIDEST_FACTOR = 6, 1e-8, 2.0
 
 
 def live_vols(pricer: StripPricer[Any], market: LiveMarket) -> Callable[[], Floats]:
@@ -30,6 +31,25 @@ def live_vols(pricer: StripPricer[Any], market: LiveMarket) -> Callable[[], Floa
         return vols
 
     return market.shared(vols, struck.horizon, {pricer.market: today})
+
+
+def matched(make: Callable[[float, float], ql.Instrument], value: float) -> ql.Instrument:
+    """An option with early exercise, on a QuantLib engine that gives the lattice's value.
+
+    The engines are too slow for as fine a grid, or for every day. So `make` takes a factor on the volatility, which
+    is solved for, and one on the size, which makes up the little that is then left.
+    """
+    factor, found = 1.0, make(1.0, 1.0).NPV()
+    if min(found, value) <= 0:
+        return make(1.0, 1.0)
+    next_factor = value / found
+    for _ in range(_MOST_STEPS):
+        next_factor = min(max(next_factor, 1 / _WIDEST_FACTOR), _WIDEST_FACTOR)
+        if abs(found / value - 1) < _MATCHES or (then := make(next_factor, 1.0).NPV()) == found:
+            break
+        slope = (then - found) / (next_factor - factor)
+        factor, found, next_factor = next_factor, then, next_factor + (value - then) / slope
+    return make(factor, value / found if found > 0 else 1.0)
 
 
 def unpaid(flows: Iterable[Flows], today: int) -> list[ql.CashFlow]:

@@ -14,7 +14,6 @@ from zaronia_ql.market.snapshot import VOLS, Snapshot
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.terms import AnyTrade
 from zaronia_ql.values.errors import InputError
-from zaronia_ql.values.periods import starts_at_zero
 from zaronia_ql.volatility.fitting import fit_surface
 from zaronia_ql.volatility.formulas import Model
 from zaronia_ql.volatility.quotes import Family, VolQuote
@@ -57,8 +56,7 @@ class MarketSurface:
     def _batched(self) -> list[Batch[Any]]:
         alike: dict[object, dict[int, AnyTrade]] = {}
         for row, trade in enumerate(self._trade(self.market.data.vols[at]) for at in self.places):
-            tenor = (starts_at_zero(trade.tenor), trade.length_picks_terms and trade.parsed_tenor)
-            table = (trade.standard_convention, trade.overrides, *tenor)
+            table = (trade.standard_convention, trade.overrides, trade.length_picks_terms and trade.parsed_tenor)
             alike.setdefault((trade.product, trade.quote_format, type(trade.rate), *table), {})[row] = trade
         return [Batch.of([*trades.values()], [*trades]) for trades in alike.values()]
 
