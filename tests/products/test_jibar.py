@@ -298,3 +298,12 @@ def test_conversion_keeps_the_dates_on_which_a_notional_changes(first):
 
 def test_an_fra_on_agreed_dates_is_one_period():
     assert list(zq.schedule(swap(product="jibar_fra", tenor="2027-02-26/2027-05-27")).days) == [90]
+
+
+def test_the_observation_day_counts_back_on_the_payments_calendar():
+    """Monday 5 July 2027 is closed in New York, so two days before the 7th is Friday the 2nd."""
+    terms = {"trade_date": "2027-01-07", "tenor": "3M3M", "notional": 1e8, "rate": 0.07, "product": "jibar_cap"}
+    ends = zq.schedule([terms, terms | {"payment_calendar": "ZAJO+USNY"}]).expiry_date
+    assert [day.date() for day in ends] == [date(2027, 7, 5), date(2027, 7, 2)]
+    rates = oracle.made_up_rates(date(2027, 3, 1), date(2027, 7, 9))
+    assert zq.fallback(rates, "2027-04-07", payment_calendar="ZAJO+USNY").end == date(2027, 7, 2)

@@ -84,10 +84,11 @@ def _telling(quotes: Sequence[MarketQuote], leg: JibarLeg, market: CurveSet) -> 
     if not kept:
         raise InputError(f"Jibar ends on {cessation}, before any of its quotes fixes: remove them")
     if idle := [str(quote) for quote in quotes if quote not in kept]:
-        warn(
+        message = (
             f"the quotes {', '.join(idle)} are not used: shorter ones cover their fixings up to {cessation}, "
             "and later fixings follow from ZARONIA and the fallback spread"
         )
+        market.once(message, lambda: warn(message))  # and not again for each shift
     return kept
 
 
