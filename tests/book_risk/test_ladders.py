@@ -153,3 +153,41 @@ def test_the_command(cli, write):
     assert cli("risk", trades, "--example", "--format", "csv").out.startswith("id,currency,instrument,tenor,delta")
     assert "25 rows that round to zero" in cli("risk", trades, "--example").err
     assert "5Y,100000000.0,0.074,short" in cli("risk", trades, "--example", "--show", "hedge", "--format", "csv").out
+
+
+def test_a_par_basis_swap_is_hedged_by_itself_at_any_spot():
+    odd_spot = zq.Market(TODAY, quotes=QUOTES | {"usdzar_spot": {"": 16.50437}})
+    with pytest.warns(zq.DataWarning, match="leaves the delta"):
+        hedge = zq.hedge(zq.CCBS(tenor="5Y", rate=0.0015, **SHARED), odd_spot)
+    assert hedge[["id", "notional", "side"]].to_numpy().tolist() == [["usdzar_basis 5Y", 1e8, "short"]]
+
+
+@pytest.mark.parametrize(("measure", "column"), [(zq.risk, "delta"), (zq.vega, "vega")])
+@pytest.mark.parametrize("book", [BOOK[5:], pd.DataFrame(BOOK[5:]), BOOK[6]], ids=["list", "frame", "one"])
+def test_totals_by_tenor_are_by_the_trades_own(measure, column, book):
+    totals, alone = measure(book, market(), by="tenor").query("trade_tenor == '1Y2Y'"), measure(BOOK[6], market())
+    assert (list(totals.tenor), list(totals[column])) == (list(alone.tenor), pytest.approx(list(alone[column])))
+
+
+def test_gamma_warns_where_a_smile_turns_flat():
+    payer = zq.Swaption(product="payer", tenor="1Y5Y", rate="ATM+400bp", id="wing", **SHARED)
+    with pytest.warns(zq.DataWarning, match="gamma of trade wing is mostly the corner"):
+        zq.gamma([payer, payer.replace(rate="ATM+390bp", id="near")], zq.Market.example())
+
+
+@pytest.mark.parametrize("tenor", ["1M5Y", "1Y5Y", "2Y10Y"])
+@pytest.mark.parametrize("strike", ["ATM", "ATM+20bp", "ATM-30bp"])
+def test_gamma_on_the_smile_is_near_sabrs(tenor, strike):
+    payer = zq.Swaption(product="payer", tenor=tenor, rate=strike, **SHARED)
+    smooth, sabr = (zq.gamma(payer, zq.Market.example(sabr_beta=beta)).gamma[0] for beta in (None, 0.5))
+    assert smooth == pytest.approx(sabr, rel=0.05)
+
+
+def test_black_quotes_held_as_normal_give_the_normal_delta():
+    payer = zq.Swaption(product="payer", tenor="1Y3Y", rate=0.075, **SHARED)
+    as_normal = payer.replace(normal_vol=zq.price(payer, market()).normal_vol[0])
+    deltas = [zq.gamma(each, market(held_vol="normal")).delta[0] for each in (payer, as_normal)]
+    assert deltas[0] == pytest.approx(deltas[1], rel=1e-9)
+    assert zq.gamma(payer, market()).delta[0] == pytest.approx(
+        zq.gamma(payer.replace(black_vol=0.17), market()).delta[0]
+    )

@@ -113,3 +113,35 @@ def test_the_command(cli, write):
     assert (result.code, "all +25bp" in result.out, "MPC 2 -25bp" in result.out) == (0, True, True)
     history = write("h.csv", quote_history(CHANGES[:20]).to_csv(index=False))
     assert "expected_shortfall" in cli("scenarios", trades, "--example", "--history", history, "--var", "95%").out
+
+
+def shifts(write, *rows, header="shift"):
+    lines = "".join(f"\ns,{row}" for row in rows)
+    return [
+        size for _, _, size in zq.Scenario.read(write("s.csv", f"scenario,instrument,tenor,{header}{lines}"))[0].shifts
+    ]
+
+
+@pytest.mark.parametrize("text", ["100 pips", "100pts", "R0.01", "0.01", "100bp"])
+def test_forward_points_shift_as_a_quotes_file_gives_them(write, text):
+    assert shifts(write, "zaronia_ois,,25", f"usdzar_fx_swap,3M,{text}") == [0.0025, 0.01]
+    assert zq.Scenario.bucket("usdzar_fx_swap", "3M", text).shifts[0][2] == 0.01
+
+
+def test_a_unit_in_the_header_holds_for_fx_rows_too(write):
+    rows = ("usdzar_fx_swap,3M,100", "usdzar_fx_swap,1M,R0.02", "usdzar_spot,,500")
+    assert shifts(write, *rows, header="shift (bp)") == [0.01, 0.02, 0.05]
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("usdzar_fx_swap,3M,100", "may be pips or rand"),
+        ("usdzar_spot,,0.1", "spot moves by a share of itself"),
+        ("usdzar_spot,,10", "spot moves by a share of itself"),
+        ("usdzar_spot,,R0.50", "spot moves by a share of itself"),
+    ],
+)
+def test_an_fx_shift_that_has_two_readings_is_refused(write, row, message):
+    with pytest.raises(zq.InputError, match=f"row 3, column shift: .*{message}"):
+        shifts(write, "zaronia_ois,,25", row)

@@ -163,3 +163,25 @@ def test_a_row_without_a_currency_is_read_in_its_products_own(write):
     text += "bond_call,2021-05-27,3M,A$10m,0.70,long,0.25,2025-11-21"
     (trade,) = zq.read_trades(write("t.csv", text))
     assert (trade.rate, trade.coupon) == (0.007, 0.0025)
+
+
+@pytest.mark.parametrize("quote", [{"normal_vol": 0.009}, {"black_vol": 0.2}])
+def test_an_american_on_a_short_bond_is_worth_more_than_each_shorter_european(quote):
+    """The bond's duration halves over the option's life."""
+    american = option(tenor="1Y", bond_maturity="2028-04-21", exercise_style="american", **quote)
+    europeans = [american.replace(tenor=f"{months}M", exercise_style="european") for months in range(1, 13)]
+    value = zq.price(american, MARKET).npv[0]
+    assert zq.price(europeans, MARKET).npv.max() < value == pytest.approx(built_npv(american, MARKET))
+
+
+def test_exercise_settles_an_american_from_the_day_of_its_early_exercise():
+    early = option(exercise_style="american", exercise_date="2026-09-01", settlement="cash", expiry_rate=0.045)
+    row, settle = zq.exercise(early, aud("2026-09-01")).iloc[0], date(2026, 9, 3)
+    at_strike, at_market = (round(quantlib_price(settle, each), 3) * 1e5 for each in (0.048, 0.045))
+    assert (row.settlement_date.date(), row.settlement_value) == (settle, pytest.approx(at_market - at_strike))
+    with pytest.raises(zq.InputError, match="exercised on 2026-09-01: use that day's market"):
+        zq.exercise(early, aud("2026-09-02"))
+
+
+def test_a_forward_premium_keeps_its_lag():
+    assert days(zq.schedule(option(premium_type="forward")).premium_date) == [date(2026, 12, 4)]

@@ -237,3 +237,34 @@ def test_a_collars_buyer_may_receive_the_net_premium():
     assert zq.cashflows(collar, MARKET).amount[0] == 5e5
     with pytest.raises(zq.InputError, match="not below zero"):
         option(agreed_premium=-1)
+
+
+@pytest.mark.parametrize("decay", ["none", "linear"])
+@pytest.mark.parametrize(
+    ("terms", "window"),
+    [
+        ({"observation_shift": 5}, (date(2026, 8, 25), date(2026, 11, 24))),
+        ({"lookback": 5}, (date(2026, 8, 25), date(2026, 11, 24))),
+        ({"lockout": 5}, (date(2026, 9, 1), date(2026, 11, 24))),
+        ({"lookback": 2, "lockout": 3}, (date(2026, 8, 28), date(2026, 11, 24))),
+    ],
+    ids=str,
+)
+def test_a_caplets_option_runs_on_its_observation_window(terms, window, decay):
+    today = date(2026, 6, 1)
+    caplet = zq.CapFloor(
+        product="caplet", trade_date=today, tenor="3M3M", notional=1e8, rate=0.07, normal_vol=0.01, decay=decay, **terms
+    )
+    market = two_curves(today)
+    row = zq.explain(caplet, market).iloc[0]
+    time = oracle.years(today, window[1]) - oracle.years(*window) * 2 / 3 * (decay == "linear")
+    assert (row.expiry_date.date(), row.time) == (window[1], pytest.approx(time))
+    assert zq.schedule(caplet).expiry_date[0] == row.expiry_date
+    assert built_npv(caplet, market) == pytest.approx(row.annuity * oracle.bachelier(row.forward, 0.07, 0.01, time, 1))
+
+
+@pytest.mark.parametrize("averaging", ["simple", "compounded"])
+def test_another_day_count_scales_a_built_cap(averaging):
+    market, terms = two_curves("2026-06-01"), {"tenor": "2Y", "notional": 1e8, "rate": 0.07, "normal_vol": 0.009}
+    cap = zq.CapFloor(product="cap", trade_date=market.as_of, averaging=averaging, **terms)
+    assert built_npv(cap.replace(day_count="ACT/360"), market) == pytest.approx(built_npv(cap, market) * 365 / 360)

@@ -8,7 +8,7 @@ from hypothesis import given, settings, strategies as st
 
 import zaronia_ql as zq
 from tests import oracle
-from tests.markets import built_npv, flat, history, ql_date, two_curves
+from tests.markets import built_npv, days, flat, history, ql_date, two_curves
 
 TODAY = date(2026, 6, 1)
 MARKET = two_curves(TODAY, fixings=history())
@@ -158,3 +158,19 @@ def test_after_expiry_it_is_the_swap_or_nothing(terms, side):
 def test_messages(terms, message):
     with pytest.raises(zq.InputError, match=message):
         zq.price(swaption(normal_vol=0.01, **terms), MARKET)
+
+
+@pytest.mark.parametrize(("side", "pays"), [("payer", False), ("receiver", True), ("no", False)])
+def test_a_cash_straddle_settles_for_the_side_that_was_exercised(side, pays):
+    market = two_curves(today := date(2026, 6, 2))
+    terms = {"trade_date": "2026-03-02", "tenor": "3M3Y", "notional": 1e8, "rate": 0.075, "settlement": "cash"}
+    straddle = zq.Swaption(product="swaption_straddle", exercised=side, expiry_rate=0.072, **terms)
+    amount = round(1e8 * 0.003 * oracle.swap_rate(today, oracle.periods(today, 0, 36))[1], 2) * pays
+    assert zq.cashflows(straddle, market).amount.sum() == zq.exercise(straddle, market).settlement_value[0] == amount
+
+
+def test_a_wedges_caplets_start_with_its_swap_before_a_london_holiday():
+    """Monday 31 May 2027 is open in Johannesburg alone."""
+    rows = zq.schedule(zq.Swaption(product="wedge", trade_date="2026-05-29", tenor="1Y1Y", notional=1e8, rate=0.07))
+    assert days(rows.accrual_start[:2]) == [date(2027, 5, 28)] * 2
+    assert days(rows.accrual_end.iloc[[0, -1]]) == [date(2028, 5, 29)] * 2

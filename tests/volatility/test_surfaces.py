@@ -120,7 +120,7 @@ def test_interpolation_and_stated_extrapolation():
     inside, outside = zq.price(
         [trade("payer", "1Y3Y", "ATM+50bp"), trade("payer", "10Y20Y", "ATM+300bp")], market
     ).itertuples()
-    assert (inside.normal_vol, inside.note) == (pytest.approx(0.0103 + 0.0003), None)
+    assert (inside.normal_vol, inside.note) == (pytest.approx(0.0103 + 0.00025), None)  # the quotes lie on a parabola
     assert (outside.normal_vol, "extrapolated" in outside.note) == (pytest.approx(0.012 + 0.0016), True)
 
 
@@ -181,3 +181,12 @@ def test_sabr_reports_its_errors_and_prices_from_its_fit():
     assert 1e-6 < fit.fit_error.abs().max() < 1e-3
     assert zq.price(cap, market).normal_vol[0] == pytest.approx(CAPS[2][3] + fit.fit_error[2])
     assert built_npv(cap, market) == pytest.approx(zq.price(cap, market).npv[0], rel=1e-10)
+
+
+def test_uneven_quotes_do_not_make_the_smile_swing():
+    quotes = {-200: 0.0100, 0: 0.0101, 1: 0.0106, 200: 0.0107}
+    market = two_curves(
+        TODAY, vols=table([("swaption", "1Y5Y", f"ATM{k:+}bp", v, "normal") for k, v in quotes.items()])
+    )
+    vols = zq.price([trade("payer", "1Y5Y", f"ATM{k:+}bp") for k in range(-200, 201, 10)], market).normal_vol
+    assert 0.0099 < vols.min() < vols.max() < 0.0108  # a plain spline would swing by 200bp

@@ -1,0 +1,145 @@
+"""The lattice against independent values, the American into a swap of fixed tenor, and a Bermudan's cash settlement."""
+
+from datetime import date
+
+import numpy as np
+import pytest
+import QuantLib as ql
+
+import zaronia_ql as zq
+from tests import oracle
+from tests.markets import aud, built_npv, days, flat_curve, history, ql_date, two_curves
+from zaronia_ql.volatility.lattice import Payoffs
+
+TODAY = date(2026, 6, 1)
+RAND = two_curves(TODAY, fixings=history())
+DEALT = {"trade_date": TODAY, "notional": 1e8}
+
+
+def npv(trade, market=RAND):
+    return zq.price(trade, market).npv[0]
+
+
+def test_the_lattice_gives_quantlibs_bermudan_put_on_a_share():
+    """Quarterly exercise on a share at 100, struck at 105, with 6% interest and 25% volatility."""
+    dates = [ql_date(TODAY) + 91 * quarter for quarter in range(1, 9)]
+    times = np.arange(1, 9) * 91 / 365
+    amounts = np.column_stack([105 * np.exp(-0.06 * times), np.full(8, -100.0)]).ravel()
+    found = Payoffs(8, np.arange(8).repeat(2), amounts, np.tile([0.0, 1.0], 8)).value(0.25**2 * times)
+    ql.Settings.instance().evaluationDate = ql_date(TODAY)
+    vol = ql.BlackVolTermStructureHandle(
+        ql.BlackConstantVol(ql_date(TODAY), ql.NullCalendar(), 0.25, ql.Actual365Fixed())
+    )
+    process = ql.BlackScholesProcess(ql.makeQuoteHandle(100), ql.YieldTermStructureHandle(flat_curve(TODAY, 0.06)), vol)
+    put = ql.VanillaOption(ql.PlainVanillaPayoff(ql.Option.Put, 105), ql.BermudanExercise(dates))
+    put.setPricingEngine(ql.FdBlackScholesVanillaEngine(process, 4000, 1500))
+    assert found == pytest.approx(put.NPV(), rel=3e-5)
+
+
+def test_quantlibs_gaussian_engine_converges_on_a_bermudans_value():
+    """On the calibrated model as it is, without the match that `build` makes. Its 64 points are 0.1bp low."""
+    trade = zq.BermudanSwaption(option_type="receiver", tenor="1Y9Y", rate=0.07, normal_vol=0.01, **DEALT)
+    fit, built = zq.calibration(trade, RAND), zq.build(trade, RAND)
+    with RAND.activate():
+        steps, vols = [*map(ql_date, fit.expiry_date[:-1])], [*map(ql.makeQuoteHandle, fit.model_vol)]
+        model = ql.Gsr(RAND.curve("ZAR_USD_CSA"), steps, vols, [ql.makeQuoteHandle(0.03)], 11.0)
+        built.setPricingEngine(ql.Gaussian1dNonstandardSwaptionEngine(model, 320))
+        assert built.NPV() == pytest.approx(npv(trade), abs=200)
+
+
+def test_a_bermudans_gamma_does_not_ripple_with_its_strike():
+    market = zq.Market(TODAY, quotes={"zaronia_ois": {"1Y": 0.07, "10Y": 0.078}})
+    terms = {"option_type": "payer", "tenor": "1Y9Y", "normal_vol": 0.01, "csa": "ZAR", **DEALT}
+    gammas = zq.gamma([zq.BermudanSwaption(rate=0.08 + at * 2e-5, **terms) for at in range(8)], market).gamma
+    assert gammas.max() - gammas.min() < 0.02 * gammas.mean()
+
+
+def american(**terms):
+    shared = {"product": "payer_swaption", "tenor": "1Y2Y", "rate": 0.07, "normal_vol": 0.01, **DEALT}
+    return zq.Swaption(**shared | {"exercise_style": "american"} | terms)
+
+
+def test_each_day_of_an_american_delivers_the_whole_tenor():
+    fit = zq.calibration(american(tenor="1M2Y"), RAND)
+    assert days(fit.expiry_date) == [
+        day for day in (TODAY + oracle.DAY * n for n in range(1, 31)) if oracle.is_open(day)
+    ]
+    for row in fit.itertuples():
+        rate, annuity = oracle.swap_rate(TODAY, oracle.periods(row.expiry_date.date(), 0, 24), discount=0.075)
+        value = 1e8 * annuity * oracle.bachelier(rate, 0.07, 0.01, oracle.years(TODAY, row.expiry_date.date()), 1)
+        assert (row.market_value, row.model_value) == pytest.approx([value] * 2, rel=1e-9)
+
+
+def test_without_volatility_an_american_is_the_best_days_swap():
+    window = (TODAY + oracle.DAY * n for n in range(31))
+    swaps = (
+        oracle.swap_rate(TODAY, oracle.periods(day, 0, 24), discount=0.075) for day in filter(oracle.is_open, window)
+    )
+    best = max(1e8 * (rate - 0.02) * annuity for rate, annuity in swaps)
+    assert npv(american(tenor="1M2Y", rate=0.02, normal_vol=0)) == pytest.approx(best, rel=1e-9)
+
+
+def test_an_exercised_american_is_the_swap_from_that_day():
+    trade = american(trade_date="2026-02-02", exercise_date="2026-04-08", side="short")
+    swap = zq.OIS(trade_date="2026-04-08", tenor="2Y", notional=1e8, rate=0.07, side="receive")
+    assert (npv(trade), built_npv(trade, RAND)) == pytest.approx([npv(swap)] * 2)
+    assert days(zq.schedule(trade).premium_date)[0] == date(2027, 2, 2)  # a forward premium stays at the expiry
+
+
+def test_a_file_may_mix_american_and_european_swaptions(write):
+    rows = "".join(
+        f"\npayer,2026-06-01,3M2Y,100m,7%,long,100bp,{style}" for style in ("American", "european", "american")
+    )
+    found = zq.price(
+        write("t.csv", "product,trade_date,tenor,notional,rate,side,normal_vol,exercise_style" + rows), RAND
+    )
+    assert found.npv[0] == found.npv[2] == npv(american(tenor="3M2Y")) > found.npv[1]
+
+
+@pytest.mark.parametrize(
+    ("terms", "message"),
+    [
+        ({"product": "swaption_straddle"}, "give each payer and receiver on its own"),
+        ({"tenor": None, "effective_date": "2027-06-01", "maturity_date": "2029-06-01"}, "needs its swap's tenor"),
+        ({"normal_vol": None, "premium_bp": 80}, "give a volatility"),
+        ({"exercise_style": "european", "exercise_date": TODAY}, "for an American option"),
+        ({"trade_date": "2025-02-03"}, "say whether it was exercised"),
+        ({"trade_date": "2026-02-02", "exercise_date": "2026-04-04"}, "must be a business day"),
+        ({"exercise_date": "2026-06-02"}, "after the as-of date"),
+        ({"mean_reversion": None}, "give mean_reversion"),
+    ],
+)
+def test_what_an_american_refuses(terms, message):
+    with pytest.raises(zq.InputError, match=message):
+        npv(american(**terms))
+
+
+CASH = {"currency": "AUD", "trade_date": "2025-05-30", "notional": 1e7, "rate": 0.04, "settlement": "cash"}
+
+
+def test_a_bermudan_settles_in_cash_by_the_zero_coupon_method():
+    """Notice on Monday 1 June is for the swap from the 2nd, and the cash is paid that day."""
+    trade = zq.BermudanSwaption(option_type="payer", tenor="1Y2Y", exercise_date=TODAY, expiry_rate="4.6%;4.8%", **CASH)
+    periods, market = oracle.afma_periods(TODAY, 0, 24), aud(TODAY)
+    annuity = sum(oracle.years(s, e) * oracle.flat_discount(0.04, date(2026, 6, 2), paid) for s, e, paid in periods)
+    amount = round(1e7 * 0.007 * annuity, 2)
+    flows, row = zq.cashflows(trade, market), zq.exercise(trade, market).iloc[0]
+    assert (flows.amount.tolist(), days(flows.payment_date)) == ([amount], [date(2026, 6, 2)])
+    assert (row.settlement_value, row.settlement) == (amount, "cash")
+    assert (npv(trade, market), built_npv(trade, market)) == pytest.approx([amount * np.exp(-0.04 / 365)] * 2)
+    assert zq.confirmations(trade)[0].items["Settlement Terms"].startswith("Cash, zero coupon method, 1 business day")
+
+
+def test_a_bermudans_cash_needs_the_agreed_amount_after_the_day_of_notice():
+    trade = zq.BermudanSwaption(option_type="payer", tenor="1Y2Y", exercise_date=TODAY, side="short", **CASH)
+    later = aud("2026-06-10")
+    with pytest.raises(zq.InputError, match="give settlement_amount"):
+        zq.cashflows(trade, later)
+    assert zq.cashflows(trade.replace(settlement_amount=5e4), later).amount.tolist() == [-5e4]
+    assert npv(trade, later) == 0
+
+
+def test_until_notice_cash_and_delivery_are_worth_the_same():
+    trade = zq.BermudanSwaption(option_type="payer", tenor="2Y2Y", normal_vol=0.01, **CASH)
+    assert npv(trade, aud(TODAY)) == npv(trade.replace(settlement="physical"), aud(TODAY))
+    assert zq.exercise(trade, aud(TODAY)).empty
