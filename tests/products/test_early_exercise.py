@@ -36,6 +36,40 @@ def test_the_lattice_gives_quantlibs_bermudan_put_on_a_share():
     assert found == pytest.approx(put.NPV(), rel=3e-5)
 
 
+@pytest.mark.parametrize("omega", [1, -1])
+@pytest.mark.parametrize("strike", [40, 96, 97.5, 99.9, 100, 100.1, 104, 250])
+def test_a_days_time_value_is_blacks_also_between_the_median_and_the_forward(omega, strike):
+    day = Payoffs(1, np.zeros(2, int), omega * np.array([100.0, -strike]), np.array([1.0, 0.0]))
+    out_of_the_money = ql.Option.Call if strike > 100 else ql.Option.Put
+    assert day.time_values(np.array([0.09])) == pytest.approx([ql.blackFormula(out_of_the_money, strike, 100, 0.3)])
+
+
+@pytest.mark.parametrize("side", ["payer", "receiver"])
+def test_a_bermudan_is_convex_in_its_strike_through_the_money(side):
+    terms = {"option_type": side, "tenor": "2Y8Y", "normal_vol": 0.012, **DEALT}
+    forward = zq.price(zq.BermudanSwaption(rate="ATM", **terms), RAND).atm_rate[0]
+    found = zq.price([zq.BermudanSwaption(rate=forward + at * 1e-4, **terms) for at in range(-25, 26)], RAND)
+    bends = np.diff(found.npv, 2)
+    assert 0 < bends.min() <= bends.max() < 1.5 * bends.min()
+    assert found.note.isna().all()
+
+
+@pytest.mark.parametrize("reversion", [0, 0.03])
+@pytest.mark.parametrize("strike", [-0.01, 0.02, 0.13, 0.16, 0.25])
+@pytest.mark.parametrize("side", ["payer", "receiver"])
+def test_at_far_strikes_a_right_to_a_long_swap_is_bounded_by_its_europeans(side, strike, reversion):
+    terms = {"rate": strike, "normal_vol": 0.01, "mean_reversion": reversion, **DEALT}
+    for trade in (
+        zq.BermudanSwaption(option_type=side, tenor="1Y30Y", **terms),
+        zq.Swaption(product=side, tenor="2M30Y", exercise_style="american", **terms),
+    ):
+        fit, row = zq.calibration(trade, RAND), zq.price(trade, RAND).iloc[0]
+        assert fit.model_value[:5].tolist() == pytest.approx(fit.market_value[:5].tolist(), abs=1)
+        out_of_the_money = (fit.forward < strike).all() if side == "payer" else (fit.forward > strike).all()
+        most = fit.model_value.sum() if out_of_the_money else 1.01 * fit.market_value.max()
+        assert fit.market_value.max() - 1e-6 <= row.npv <= most + 1
+
+
 def test_quantlibs_gaussian_engine_converges_on_a_bermudans_value():
     """On the calibrated model as it is, without the match that `build` makes. Its 64 points are 0.1bp low."""
     trade = zq.BermudanSwaption(option_type="receiver", tenor="1Y9Y", rate=0.07, normal_vol=0.01, **DEALT)

@@ -13,13 +13,13 @@ from scipy.interpolate import CubicSpline
 from scipy.ndimage import gaussian_filter1d
 from scipy.special import ndtr
 
-from zaronia_ql.dates.serials import Floats
+from zaronia_ql.dates.serials import Flags, Floats
 from zaronia_ql.legs.periods import Arrays
 
 _DEVIATIONS = 8.0
 _GRID, _STEP = np.linspace(-_DEVIATIONS, _DEVIATIONS, 1025, retstep=True)
 """The states on any day, in that day's standard deviations."""
-_FARTHEST, _NEWTON_STEPS = 12.0, 8
+_FARTHEST, _HALVINGS = 12.0, 24
 _LEAST_VARIANCE = 1e-24
 
 
@@ -36,13 +36,18 @@ class Payoffs(Arrays):
 
     def time_values(self, variances: Floats) -> Floats:
         """Of the European option on each day, by Jamshidian's decomposition at the state where it is at the money."""
-        loading, at_the_money = self._terms(variances), np.zeros(self.count)
-        for _ in range(_NEWTON_STEPS):
-            terms = self.amount * np.exp(-loading * at_the_money[self.owner] - loading**2 / 2)
-            step = self.total(terms) / self.total(terms * loading)
-            at_the_money = np.clip(at_the_money + step, -_FARTHEST, _FARTHEST)
-        tail = np.where(at_the_money > 0, -1.0, 1.0)[self.owner]  # the side that is out of the money
-        return np.abs(self.total(self.amount * ndtr(tail * (at_the_money[self.owner] + loading))))
+        loading = self._terms(variances)
+
+        def pays(states: Floats) -> Flags:
+            return self.total(self.amount * np.exp(-loading * states[self.owner] - loading**2 / 2)) > 0
+
+        at_the_money = np.full(self.count, -_FARTHEST)
+        pays_below = pays(at_the_money)
+        for step in _FARTHEST / 2 ** np.arange(_HALVINGS):  # Newton's steps lose their way at far strikes
+            at_the_money += step * (pays(at_the_money + step) == pays_below)
+        boundary = at_the_money[self.owner] + loading
+        above, below = (np.abs(self.total(self.amount * ndtr(side * boundary))) for side in (-1, 1))
+        return np.minimum(above, below)  # the side that is out of the money
 
     def value(self, variances: Floats) -> float:
         """Of the right to exercise on any one of the days, by backward induction. Variances must not fall."""

@@ -35,15 +35,18 @@ class GaussianModel:
         exposure: Floats = -np.exp(-self.mean_reversion * years) * left * exprel(-self.mean_reversion * left)
         return exposure
 
-    @cached_property
-    def payoffs(self) -> Payoffs:
+    def _payoffs(self, strike: Floats) -> Payoffs:
         """A period pays the growth from its start to its end, less one and the fixed interest."""
         swaps, strip = self.swaps, self.europeans.strip
         size, per_year = strip.omega[swaps.owner] * swaps.weight, self.basis / (swaps.end - swaps.start)
         start, end, paid = map(self._exposure, (swaps.start, swaps.end, swaps.payment))
-        amounts = [size * (swaps.rate + per_year), -size * (strip.strike[swaps.owner] + per_year)]
+        amounts = [size * (swaps.rate + per_year), -size * (strike[swaps.owner] + per_year)]
         amount, exposure = (np.column_stack(terms).ravel() for terms in (amounts, [paid + start - end, paid]))
         return Payoffs(swaps.count, swaps.owner.repeat(2), amount, exposure)
+
+    @cached_property
+    def payoffs(self) -> Payoffs:
+        return self._payoffs(self.europeans.strip.strike)
 
     def _normal_variances(self, time_values: Floats) -> Floats:
         return flat_vol(self.europeans.strip, "normal", self.europeans.time, time_values) ** 2 * self.europeans.time
@@ -59,7 +62,8 @@ class GaussianModel:
         quoted_variances = quoted.deviation**2 * (quoted.strip.forward**2 if quoted.model == "black" else 1)
         telling = quoted.values.time_value > _SMALLEST_TIME_VALUE
         target = np.where(telling, self._normal_variances(quoted.time_value), np.nan)
-        rate_moves = payoffs.total(payoffs.amount * payoffs.exposure) / quoted.strip.weight
+        at_par = self._payoffs(quoted.strip.forward)
+        rate_moves = at_par.total(at_par.amount * at_par.exposure) / quoted.strip.weight
         variances = np.where(np.isnan(target), quoted_variances, target) / rate_moves**2
         for _ in range(_MOST_PASSES):
             ratio = np.nan_to_num(target / self._normal_variances(payoffs.time_values(variances)), nan=1.0)

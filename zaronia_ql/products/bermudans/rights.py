@@ -25,7 +25,7 @@ from zaronia_ql.volatility.strips import Quoted, Strip, check_model
 
 R = TypeVar("R", bound=BermudanSwaption | Swaption)
 
-_FITS = 1e-3
+_FITS, _CENT = 1e-3, 0.01
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -155,7 +155,7 @@ class SwapRights(OptionPricer[R]):
         return np.array([0 if edges is None else edges.sum()])
 
     def notes(self) -> list[str]:
-        misses = self.model and np.abs(self.model.misfit).max() > _FITS * self.option_value[0]
+        misses = self.model and np.abs(self.model.misfit).max() > max(_FITS * self.option_value[0], _CENT)
         notes = ["the model cannot fit every European swaption: see its calibration"] if misses else []
         return notes + [EXTRAPOLATED] * bool(self.edges_passed()[0])
 
