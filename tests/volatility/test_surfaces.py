@@ -183,6 +183,14 @@ def test_sabr_reports_its_errors_and_prices_from_its_fit():
     assert built_npv(cap, market) == pytest.approx(zq.price(cap, market).npv[0], rel=1e-10)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_quotes_that_only_rise_give_a_smile_that_only_rises(sign):
+    quotes = {-400: 0.0090, -25: 0.0100, 0: 0.0102, 25: 0.0103, 400: 0.0110}
+    rows = [("swaption", "1Y5Y", f"ATM{sign * k:+}bp", v, "normal") for k, v in quotes.items()]
+    payers = [trade("payer", "1Y5Y", f"ATM{sign * k:+}bp") for k in range(-400, 401, 20)]
+    assert zq.price(payers, two_curves(TODAY, vols=table(rows))).normal_vol.is_monotonic_increasing
+
+
 def test_uneven_quotes_do_not_make_the_smile_swing():
     quotes = {-200: 0.0100, 0: 0.0101, 1: 0.0106, 200: 0.0107}
     market = two_curves(

@@ -37,12 +37,15 @@ class Smile:
     def _curve(self) -> CubicHermiteSpline:
         """Each point has the slope of the parabola through it and its neighbours.
 
-        Hyman's limit of three times the flatter chord keeps uneven quotes from making the curve swing.
+        Hyman's limit, three times the flatter chord and no sign that neither has, keeps uneven quotes from making
+        the curve swing.
         """
         slopes = np.gradient(self.vols, self.strikes, edge_order=2 if len(self.strikes) > 2 else 1)
-        chords = np.pad(np.abs(np.diff(self.vols) / np.diff(self.strikes)), 1, mode="edge")
-        limit = 3 * np.minimum(chords[:-1], chords[1:])
-        return CubicHermiteSpline(self.strikes, self.vols, np.clip(slopes, -limit, limit))
+        chords = np.pad(np.diff(self.vols) / np.diff(self.strikes), 1, mode="edge")
+        beside = np.array([chords[:-1], chords[1:]])
+        limit = 3 * np.abs(beside).min(axis=0)
+        lowest, highest = -limit * (beside < 0).any(axis=0), limit * (beside > 0).any(axis=0)
+        return CubicHermiteSpline(self.strikes, self.vols, np.clip(slopes, lowest, highest))
 
     def at(self, strikes: Floats) -> tuple[Floats, Flags]:
         """The volatilities, and whether each is extrapolated."""
