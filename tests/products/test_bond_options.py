@@ -181,6 +181,8 @@ def test_exercise_settles_an_american_from_the_day_of_its_early_exercise():
     assert (row.settlement_date.date(), row.settlement_value) == (settle, pytest.approx(at_market - at_strike))
     with pytest.raises(zq.InputError, match="exercised on 2026-09-01: use that day's market"):
         zq.exercise(early, aud("2026-09-02"))
+    with pytest.raises(zq.InputError, match="must be a business day, and 2026-08-29 is not"):
+        zq.price(early.replace(exercise_date="2026-08-29"), aud("2026-09-01"))
 
 
 def test_a_forward_premium_keeps_its_lag():

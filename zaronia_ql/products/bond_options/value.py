@@ -119,6 +119,8 @@ class BondOptionPricer(OptionPricer[BondOption]):
             raise InputError(
                 f"it cannot have been exercised or have lapsed on {day}: check the dates, or leave that out"
             )
+        if day != self.expiry and not self.market.calendar(trade.rules.calendar).is_open(day):
+            raise InputError(f"exercise_date must be a business day, and {day} is not")
         if not said and self.expiry < today:
             raise InputError(f"it expired on {self.expiry}: say whether it was exercised")
         return day if said and trade.exercised != "no" else None
