@@ -89,3 +89,22 @@ def test_a_payment_in_advance_takes_an_agreed_lag_and_calendar():
     ]
     fra = zq.JibarSwap(product="jibar_fra", trade_date="2026-08-26", tenor="3x6", notional=1e8, rate=0.07)
     assert days(zq.schedule(fra.replace(payment_calendar="ZAJO+USNY")).payment_date) == [date(2026, 11, 27)]
+
+
+@pytest.mark.parametrize(("product", "tenor"), [("payer", "2Y2Y"), ("wedge", "1Y2Y"), ("cap", "2Y")])
+def test_at_the_money_under_other_collateral_is_the_trade_at_that_strike(product, tenor):
+    rates = {"AONIA": 0.04, "BBSW3M": 0.045, "AUD_USD_CSA": 0.036}
+    market = zq.Market(TODAY, curves={name: flat_curve(TODAY, rate) for name, rate in rates.items()})
+    terms = DEALT | {"product": product, "tenor": tenor, "rate": "ATM", "normal_vol": 0.009, "csa": "USD"}
+    stale, row = zq.price([terms | {"trade_date": "2026-05-29"}, terms], market, errors="collect").itertuples()
+    struck = zq.price([terms | {"rate": row.rate}], market).iloc[0]
+    assert (row.npv, row.csa_adjustment_bp) == pytest.approx((struck.npv, struck.csa_adjustment_bp))
+    assert "ATM needs the market of the trade date" in stale.error
+
+
+@pytest.mark.parametrize("exercised", [{}, {"exercise_date": "2026-07-15"}], ids=["open", "exercised"])
+def test_an_american_is_confirmed_with_its_expiry_and_its_swaps_tenor(exercised):
+    american = zq.Swaption(product="payer", tenor="6M5Y", exercise_style="american", **DEALT, **exercised)
+    items = zq.confirmations(american)[0].items
+    assert items["Procedure for Exercise"].startswith("American, up to 2026-12-01 ")
+    assert ", for 5Y from 1 business day after exercise, " in items["Underlying Swap Transaction"]

@@ -68,7 +68,8 @@ class Batch(Generic[T]):
         """With some terms changed: an array gives each trade its own, and anything else is shared."""
         arrays = {name: each for name, each in terms.items() if isinstance(each, np.ndarray)}
         kept = {name: each for name, each in self.numbers.items() if name not in terms}
-        trade = self.trade.replace(**terms | {name: float(each[0]) for name, each in arrays.items()})
+        first = {name: float(np.nan_to_num(each[0])) for name, each in arrays.items()}  # NaN if that trade has failed
+        trade = self.trade.replace(**terms | first)
         return Batch(trade, self.rows, self.timing, kept | arrays)
 
     def take(self, chosen: Flags | Indices | slice) -> "Batch[T]":

@@ -94,9 +94,13 @@ class Pricer(ABC, Generic[T]):
         """The value alone, where that is quicker."""
         return self.value().npv
 
+    def rate(self) -> Floats:
+        """The rate alone, in numbers."""
+        return self.value().rate
+
     def struck(self) -> Batch[T]:
         """The batch with a number for each term that today's market sets, so that a shift moves only the market."""
-        return self.batch.with_terms(rate=self.value().rate) if isinstance(self.trade.rate, str) else self.batch
+        return self.batch.with_terms(rate=self.rate()) if isinstance(self.trade.rate, str) else self.batch
 
     def revaluation(self) -> Revaluation | None:
         """A way to value it on many markets at once, where that is quicker than one by one."""

@@ -34,15 +34,18 @@ def swap_settlement(rules: SwaptionConvention | BermudanConvention) -> str:
     return cash if rules.settlement == "cash" else "Physical"
 
 
+def swap_term(dates: pd.DataFrame) -> str:
+    return f"from {dates_text(dates['accrual_start'][:1])} to {dates_text(dates['accrual_end'][-1:])}"
+
+
 def swap_items(
-    trade: AnyTrade, swap: SwapConvention, sides: Iterable[int], dates: pd.DataFrame, procedure: str, settlement: str
+    trade: AnyTrade, swap: SwapConvention, sides: Iterable[int], term: str, procedure: str, settlement: str
 ) -> Items:
     """Of an option on a swap, in which the buyer may pay (a call) or receive (a put)."""
     rate = percent(trade.rate)
     details = (
         f"The buyer {' or '.join('pays' if omega == CALL else 'receives' for omega in sides)} {rate} "
-        f"against {swap.index} on {money(trade, trade.notional)}, "
-        f"from {dates_text(dates['accrual_start'][:1])} to {dates_text(dates['accrual_end'][-1:])}, "
+        f"against {swap.index} on {money(trade, trade.notional)}, {term}, "
         f"every {swap.accrual_period}, {swap.day_count}, {swap.business_day_convention}, {swap.calendar}"
     )
     return {

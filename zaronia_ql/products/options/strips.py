@@ -173,6 +173,9 @@ class StripPricer(OptionPricer[O]):
             **vars(value), black_vol=black, normal_vol=normal, note=notes, decay=decay, csa_adjustment_bp=adjustment
         )
 
+    def rate(self) -> Floats:
+        return self.strike
+
     def _csa_adjustment(self, premium_bp: Floats) -> Floats | None:
         """Sections 3.4.2 and 3.7.1 of AFMA's conventions, at the same strike and volatilities."""
         rules = self.trade.rules

@@ -5,7 +5,7 @@ import pandas as pd
 from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.dates.serials import from_serial
 from zaronia_ql.products.batch import Batch
-from zaronia_ql.products.options.confirm import dates_text, deadline, swap_items, swap_settlement
+from zaronia_ql.products.options.confirm import deadline, swap_items, swap_settlement, swap_term
 from zaronia_ql.products.protocol import Items
 from zaronia_ql.products.swaptions.exercise import has_fallback
 from zaronia_ql.products.swaptions.terms import Swaption
@@ -13,11 +13,13 @@ from zaronia_ql.products.terms import AnyTrade
 
 
 def confirm(trade: Swaption, dates: pd.DataFrame, shared: Items, holidays: Holidays) -> Items:
-    rules, expiry = trade.rules, dates_text(dates["expiry_date"])
-    when = f"American, up to {expiry}" if trade.is_american else f"European, on {expiry}"
+    rules, swap, expiry = trade.rules, trade.swap_rules, trade.schedule(holidays).forward_date
+    when, term = f"European, on {expiry}", swap_term(dates)
+    if trade.is_american and (tenor := trade.parsed_tenor):
+        when, term = f"American, up to {expiry}", f"for {tenor.length} from {swap.spot_lag} business day after exercise"
     fallback = ", with fallback exercise" * bool(has_fallback(Batch.of([trade]), holidays)[0])
     procedure, settlement = f"{when} {deadline(rules)}{fallback}", swap_settlement(rules)
-    return swap_items(trade, trade.swap_rules, dict(trade.parts), dates, procedure, settlement)
+    return swap_items(trade, swap, dict(trade.parts), term, procedure, settlement)
 
 
 def confirmed_as(trade: Swaption, holidays: Holidays) -> dict[str, AnyTrade]:
