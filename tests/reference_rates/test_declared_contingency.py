@@ -153,3 +153,14 @@ def test_a_bad_declaration(given, message):
 def test_a_column_that_might_change_a_declaration_is_reported():
     with pytest.warns(zq.DataWarning, match="'until' is not read"):
         zq.benchmark(FULL, contingency=pd.DataFrame({"date": [on(1)], "until": on(3)}), **MARKET)
+
+
+def test_a_normal_rate_in_the_history_is_set_aside_by_a_later_declaration():
+    without_3m = {tenor: rate for tenor, rate in CURVE.items() if tenor != "3M"}
+    deals = frame(
+        *(curve(on(n), CURVE) for n in range(6)), curve(on(6), CURVE | {"3M": "7.6"}), curve(on(7), without_3m)
+    )
+    first = zq.benchmark(deals, "TERM-FINANCIAL", end=on(6)).rates
+    options = {"contingency": pd.DataFrame({"date": [on(6)], "tenor": "3M"}), "start": on(6), "tenors": "3M"}
+    alone, after = (zq.benchmark(deals, "TERM-FINANCIAL", history=each, **options).rates for each in (None, first))
+    assert after["rate"].tolist() == alone["rate"].tolist() == pytest.approx([0.071] * 2, abs=5e-5)

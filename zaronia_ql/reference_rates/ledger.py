@@ -107,6 +107,11 @@ class Ledger:
             return CONTINGENCY
         return self.history[mark].method if mark in self.history else None
 
+    def _standing(self, mark: Mark) -> Published | None:
+        """The history's row, unless it is a normal rate that a declaration has since set aside."""
+        row = self.history.get(mark)
+        return None if row and row.method == NORMAL and mark in self.declared else row
+
     def had_transactions(self, mark: Mark) -> bool:
         """Whether the history shows that there were some, unless a declaration has since set that rate aside."""
         row = self.history.get(mark)
@@ -114,7 +119,7 @@ class Ledger:
 
     def _rate(self, mark: Mark, grounds: Grounds) -> Fraction | None:
         """The history's rate where it has one, and otherwise the one determined here."""
-        if (row := self.history.get(mark)) and row.rate is not None:
+        if (row := self._standing(mark)) and row.rate is not None:
             return row.rate
         if ours := self.determined.get(mark):
             grounds.rest_on(ours)
@@ -122,7 +127,7 @@ class Ledger:
 
     def _is_unpublished(self, mark: Mark) -> bool:
         """Whether there never was such a rate, as against one that we lack the inputs for."""
-        row, ours = self.history.get(mark), self.determined.get(mark)
+        row, ours = self._standing(mark), self.determined.get(mark)
         if (row and (row.rate is not None or row.method == NORMAL)) or (ours and ours.outcome):
             return False
         return bool((ours and not ours.needs) or (row and row.has_no_rate))
