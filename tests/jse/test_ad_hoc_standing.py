@@ -161,3 +161,37 @@ def test_a_contributor_cannot_be_left_off_the_list(run, ad_hoc):
 def test_a_folder_of_inputs_is_no_previous_calibration(run, tmp_path):
     with pytest.raises(zq.InputError, match="has no file named surface"):
         run(PANEL, previous=tmp_path)
+
+
+def test_a_new_override_on_levels_that_were_late_is_screened_afresh(run, ad_hoc):
+    sent, override = PANEL | {"D": 0.22}, OVERRIDE.assign(price_vol=0.05)
+    late = run(sent, WEDNESDAY, {"received": ["09:00"] * 3 + ["09:45"]})
+    on_time = run(sent, WEDNESDAY, overrides=override)
+    assert on_time.exclusions.empty
+    found, wanted = (each.surface.query("moneyness == 1") for each in (ad_hoc(sent, late, overrides=override), on_time))
+    assert list(found["price_vol"]) == approx(list(wanted["price_vol"]))
+
+
+def test_a_wings_override_outlasts_new_atm_levels(run, ad_hoc, inputs):
+    weekly = run(PANEL | {"D": 0.22}, WEDNESDAY, overrides=OVERRIDE.assign(moneyness=1.2, price_vol=0.055))
+    moved = ad_hoc(PANEL | {"D": 0.2201}, weekly)
+    templates = zq.jse_templates(as_of="2026-06-10", previous=moved, contributors=moved.contributors, **inputs)
+    assert templates.query("overridden")[["contributor", "price_vol"]].values.tolist() == [["D", 0.055]]
+
+
+def test_a_newcomer_that_misses_a_month_end_is_still_in_its_fourth_week(run):
+    columns, asked = (
+        fourth(role="newcomer", weeks=3),
+        pd.DataFrame({"member": ["A", "B"], "received": "2026-06-01 14:00"}),
+    )
+    fourth_week = run(PANEL | {"D": 0.22}, "2026-05-27", columns)
+    month_end = run(PANEL | {"D": None}, "2026-05-29", columns, previous=fourth_week)
+    answered = run(PANEL | {"D": 0.221}, "2026-06-02", columns, kind="ad_hoc", previous=month_end, requests=asked)
+    assert answered.exclusions[["contributor", "rule"]].values.tolist() == [["D", "newcomer"]]
+    assert run(PANEL | {"D": 0.221}, WEDNESDAY, columns, previous=answered).exclusions.empty
+
+
+def test_a_previous_without_a_record_of_a_newcomers_weeks_warns(run):
+    surface = run(PANEL, "2026-06-03").surface
+    with pytest.warns(UserWarning, match="no record of the weeks of D"):
+        run(PANEL | {"D": 0.22}, "2026-06-10", fourth(role="newcomer"), previous=surface)

@@ -235,3 +235,26 @@ def test_the_command_writes_templates_that_the_calibration_reads(cli, tmp_path):
     assert [row["price_vol"] for row in json.loads(sent.out)] == approx([row["price_vol"] for row in surface])
     assert re.search(r"R206 +80%.* 9\.750%", cli("jse-templates", "--example").out)
     assert cli("jse-templates").code == 2
+
+
+def test_an_override_that_is_cleared_on_an_ad_hoc_template_stops(run, inputs, tmp_path):
+    week = run(SENT, overrides=OVERRIDE.assign(moneyness=1, price_vol=0.05))
+    zq.jse_templates(as_of="2026-06-05", previous=week, contributors=week.contributors, save_to=tmp_path, **inputs)
+    asked = pd.DataFrame({"member": ["A", "B"], "received": "2026-06-04 14:00"})
+
+    def levels(result):
+        return list(result.surface.query("moneyness == 1")["price_vol"])
+
+    def returned():
+        options = {"kind": "ad_hoc", "previous": week, "requests": asked, "contributions": tmp_path}
+        return levels(run(dict.fromkeys(SENT), "2026-06-05", **options))
+
+    assert returned() == approx(levels(week))
+    edit(tmp_path / "A.xlsx", bond_vols={"J3": None})
+    assert returned() == approx(levels(run(SENT)))
+    assert returned() != approx(levels(week))
+
+
+def test_overrides_that_are_passed_go_on_the_last_quotes(send):
+    found = send(overrides=OVERRIDE.assign(contributor="B", price_vol=0.049)).query("overridden")
+    assert found[["contributor", "price_vol"]].values.tolist() == [["A", 0.047], ["B", 0.049]]

@@ -57,8 +57,8 @@ def read_accounts(source: TableLike, as_of: date) -> OpenInterest:
         table, table.text("member"), table.text("account"), sizes(table, "open_interest")
     ):
         member = spellings.setdefault(key(name), name)
-        if key(account).endswith("total"):
-            table.note(row, f"{shown(account)} would count {member}'s accounts twice: remove the row, or rename it")
+        if total := next((each for each in (name, account) if key(each).endswith(("total", "totals"))), None):
+            table.note(row, f"{shown(total)} would count the accounts above it twice: remove the row, or rename it")
         elif key(account) in accounts[member]:
             table.note(row, f"{member}'s account {account} is in an earlier row too: give its total in one")
         accounts[member][key(account)] = exact(held)

@@ -44,7 +44,7 @@ def _on_last_skew(day: Screening, atm: Surface) -> Surface:
     return {node: atm[*node[:2], ATM] + (old[node] - old[*node[:2], ATM]) for node in nodes}
 
 
-def _check_previous(day: Screening) -> None:
+def _check_previous(day: Screening, contributors: Collection[Contributor]) -> None:
     due, calibrated = day.days.around(day.as_of - timedelta(1))[0], day.previous.calibrated
     if day.stale and day.ad_hoc:
         raise InputError(f"{day.stale}: an ad-hoc calibration needs that one's skew")
@@ -52,6 +52,12 @@ def _check_previous(day: Screening) -> None:
         warn(f"{day.stale}: changes are since the older one, and its count of newcomers' weeks is dropped")
     elif calibrated and calibrated < due:
         warn(f"the previous calibration is of {calibrated}, and passes over the month end's of {due}")
+    no_record = day.previous.surface and day.previous.contributions is None
+    if no_record and (new := [who.name for who in contributors if who.role == "newcomer" and not who.weeks]):
+        warn(
+            f"previous has no record of the weeks of {', '.join(new)}, so none is counted: "
+            "give the last calibration's workbook, or the column weeks"
+        )
 
 
 def _check_panel(day: Screening, contributors: Collection[Contributor]) -> None:
@@ -69,7 +75,7 @@ def _check_panel(day: Screening, contributors: Collection[Contributor]) -> None:
 def calibrate(
     day: Screening, contributors: Collection[Contributor], sent: Mapping[str, Contribution]
 ) -> tuple[Surface, list[Entry]]:
-    _check_previous(day)
+    _check_previous(day, contributors)
     entries = [day.entry(each, sent.get(each.name)) for each in contributors]
     if day.ad_hoc:
         _check_panel(day, contributors)

@@ -46,6 +46,8 @@ _OVERRIDES = Layout(
 class Contribution:
     quotes: Quotes
     overrides: Surface = field(default_factory=dict)
+    on_template: bool = False
+    """A template shows every override, so one that it lacks has been withdrawn."""
 
 
 def strike_name(moneyness: float, rules: BondOptionConvention) -> str:
@@ -124,18 +126,18 @@ def read_quotes(
     return dict(quotes)
 
 
-def _template_overrides(
-    file: TableLike, owner: str, futures: Futures, rules: BondOptionConvention, as_of: date
-) -> Surface:
-    """The price volatilities that a contributor has typed into its template, if the file is one."""
+def _contribution(
+    quotes: Quotes, file: TableLike, owner: str, futures: Futures, rules: BondOptionConvention, as_of: date
+) -> Contribution:
+    """With the price volatilities that a contributor has typed into its template, if the file is one."""
     table = read_bond_vols(file)
     if table is None:
-        return {}
+        return Contribution(quotes)
     if others := {name for name in table.text("contributor") if name and key(name) != key(owner)}:
         raise InputError(f"it is the template of {min(others)}: name the file after that contributor")
     if days := {day for day in table.dates("date") if day and day != as_of}:
         warn(f"{owner} has sent the template of {min(days)}, not of {as_of}: check that its quotes are today's")
-    return _overrides(typed_over(table), [owner], futures, rules).get(owner, {})
+    return Contribution(quotes, _overrides(typed_over(table), [owner], futures, rules).get(owner, {}), on_template=True)
 
 
 def _read_contributions(
@@ -162,7 +164,7 @@ def _read_contributions(
             if owner in sent:
                 raise InputError(f"{owner} has a second file: keep one")
             quotes = read_quotes(file, names, rules, owner, as_of)[owner]
-            sent[owner] = Contribution(quotes, _template_overrides(file, owner, futures, rules, as_of))
+            sent[owner] = _contribution(quotes, file, owner, futures, rules, as_of)
         except InputError as error:
             problems.append(f"the contribution of {name}: {error}")
     if problems:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from fractions import Fraction
 from itertools import chain, product
@@ -105,17 +105,23 @@ class Screening:
     def _same_atm(self, sent: Quotes, last: Quotes) -> bool:
         return all(point in last and isclose(sent[point], last[point]) for point in self._points((ATM,)))
 
+    def _same_overrides(self, name: str, sent: Contribution) -> bool:
+        """At the money. Only a template can withdraw one."""
+        stood = self.previous.stood(name) or Contribution({})
+        nodes = (future.node(ATM) for future in self.conversion.futures)
+        stated = [node for node in nodes if sent.on_template or node in sent.overrides]
+        return all(isclose(sent.overrides.get(node, 0), stood.overrides.get(node, 0)) for node in stated)
+
     def _repeats_what_stood(self, name: str, sent: Contribution) -> bool:
         stood = self.previous.stood(name)
-        if stood is None or not self._same_atm(sent.quotes, stood.quotes):
-            return False
-        return all(isclose(vol, stood.overrides.get(node, 0)) for node, vol in sent.overrides.items() if node[2] == ATM)
+        return stood is not None and self._same_atm(sent.quotes, stood.quotes) and self._same_overrides(name, sent)
 
     def _repeats_what_was_set_aside(self, name: str, sent: Contribution) -> bool:
         """Late levels that come again on time are new only if older ones stood in their place."""
         previous = self.previous
         set_aside = previous.stood(name) is None or bool(previous.excluded(name, "incomplete", "unchanged"))
-        return set_aside and self._same_atm(sent.quotes, previous.latest.get(key(name), {}))
+        repeats = self._same_atm(sent.quotes, previous.latest.get(key(name), {}))
+        return set_aside and repeats and self._same_overrides(name, replace(sent, on_template=False))
 
     def _carry(self, entry: Entry, fault: Exclusion, needed: Sequence[float]) -> None:
         name = entry.contributor.name
@@ -131,8 +137,10 @@ class Screening:
             entry.exclude(fault.rule, f"{fault.reason}: its previous levels and overrides stand instead")
 
     def _ad_hoc_answer(self, name: str, sent: Contribution) -> Contribution:
+        """Its wings' overrides stay, as the skew does."""
         last = self.previous.stood(name) or Contribution({})
-        overrides = {node: vol for node, vol in sent.overrides.items() if node[2] == ATM}
+        overrides = {node: vol for node, vol in last.overrides.items() if node[2] != ATM}
+        overrides |= {node: vol for node, vol in sent.overrides.items() if node[2] == ATM}
         return Contribution(_on_skew(sent.quotes, last.quotes), overrides)
 
     def _latest(self, name: str, sent: Contribution | None) -> Quotes:
@@ -164,9 +172,8 @@ class Screening:
         entry.weeks = before if not weekly else before + 1 if kept_up else 0
         if entry.contribution:
             # Its last week on trial runs until the next weekly calibration.
-            running = (
-                not weekly and not self.stale and before > 0 and bool(self.previous.excluded(who.name, "newcomer"))
-            )
+            waiting = self.previous.weeks.get(key(who.name)) and key(who.name) not in map(key, self.previous.counted)
+            running = bool(waiting and not weekly and not self.stale)
             self._qualify(entry, entry.contribution, before - running)
         return entry
 

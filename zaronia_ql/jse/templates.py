@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from zaronia_ql.jse import reports
-from zaronia_ql.jse.contributions import Contribution, read_sent
+from zaronia_ql.jse.contributions import Contribution, read_overrides, read_sent
 from zaronia_ql.jse.contributors import read_names
 from zaronia_ql.jse.conversion import Conversion
 from zaronia_ql.jse.days import STANDARD, ConventionLike
@@ -25,16 +25,21 @@ from zaronia_ql.values.errors import InputError, warn
 _NEEDED = ("futures", "contributors", "swap_curve")
 
 
-def _most_recent(opening: Opening, names: Collection[str], futures: Futures, given: bool) -> dict[str, Contribution]:
+def _most_recent(
+    opening: Opening, names: Collection[str], futures: Futures, passed: Collection[str]
+) -> dict[str, Contribution]:
     """A folder's contributions may be left over from any week, so they serve only where no record is known."""
     as_of, inputs, days, _, previous = opening
     previous.check_before(as_of)
     if stale := previous.stale(as_of, days):
         warn(f"{stale}: the templates may not hold the last quotes")
     recent = {name: previous.last_sent(name) for name in names}
-    if given or previous.contributions is None:
+    if "contributions" in passed or previous.contributions is None:
         sent = read_sent(inputs.get("contributions", {}), inputs.get("overrides"), names, futures, days.rules, as_of)
         recent |= {name: contribution for name, contribution in sent.items() if contribution.quotes}
+    elif "overrides" in passed:
+        for name, own in read_overrides(inputs["overrides"], names, futures, days.rules).items():
+            recent[name] = Contribution(recent[name].quotes, recent[name].overrides | own)
     if blank := [name for name in names if not recent[name].quotes]:
         mend = ": give the last calibration's workbook as previous" if previous.contributions is None else ""
         warn(f"no quotes of {', '.join(blank)} are known, so each gets a blank template{mend}")
@@ -77,8 +82,8 @@ def jse_templates(
         folder: holds the day's inputs, as for `jse_marks`. It needs `futures`, `contributors` and `swap_curve`.
         save_to: a folder in which to write each contributor's template. `jse_marks` reads it back as a contribution.
         example: use the data of the JSE's note. Its date and swap curve are illustrative.
-        inputs: as for `jse_marks`. The quotes are those of `previous`, or any `contributions` that you pass. The
-            folder's own contributions serve only where `previous` holds no quotes.
+        inputs: as for `jse_marks`. The quotes are those of `previous`, or any `contributions` and `overrides` that
+            you pass. The folder's own serve only where `previous` holds no quotes.
     """
     opening = open_day(
         folder, as_of, inputs, example=example, convention=convention, purpose="a template", needed=_NEEDED
@@ -86,8 +91,8 @@ def jse_templates(
     day, files, days, bonds, _ = opening
     futures = read_futures(files["futures"], day, bonds, days)
     conversion = Conversion(futures.values(), read_swap_curve(files["swap_curve"], day, days), days.rules)
-    given = inputs.get("contributions") is not None
-    recent = _most_recent(opening, read_names(files["contributors"]), futures, given)
+    passed = [name for name, source in inputs.items() if source is not None]
+    recent = _most_recent(opening, read_names(files["contributors"]), futures, passed)
     if save_to is not None:
         workbooks = {name: template_workbook(name, day, each, conversion) for name, each in recent.items()}
         _save(workbooks, Path(save_to).expanduser())
