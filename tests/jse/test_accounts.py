@@ -81,3 +81,8 @@ def test_a_third_party_needs_no_account_and_a_history_gives_the_days(run):
 def test_bad_accounts_are_refused(run, options, message):
     with pytest.raises(zq.InputError, match=message):
         run(THREE, **{"contributors": NAMES, "accounts": accounts()} | options)
+
+
+def test_a_column_that_is_not_read_is_named(run):
+    with pytest.warns(zq.DataWarning, match="'side' is not read"):
+        run(THREE, contributors=NAMES, accounts=accounts().assign(side="short"))
