@@ -9,8 +9,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicSpline
-from scipy.ndimage import gaussian_filter1d
+import scipy  # its subpackages load on first use
 from scipy.special import ndtr
 
 from zaronia_ql.dates.serials import Flags, Floats
@@ -83,5 +82,5 @@ def _expected(worth: Floats, ratio: float) -> Floats:
     if ratio >= 1:
         return worth
     step = math.sqrt(1 - ratio**2) / _STEP
-    smoothed = gaussian_filter1d(worth, step, mode="nearest", truncate=_DEVIATIONS)
-    return CubicSpline(_GRID, smoothed)(_GRID * ratio)
+    smoothed = scipy.ndimage.gaussian_filter1d(worth, step, mode="nearest", truncate=_DEVIATIONS)
+    return scipy.interpolate.CubicSpline(_GRID, smoothed)(_GRID * ratio)

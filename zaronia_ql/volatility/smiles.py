@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import QuantLib as ql
-from scipy.interpolate import CubicHermiteSpline
+import scipy  # its subpackages load on first use
 
 from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials
 from zaronia_ql.values.errors import InputError
@@ -34,7 +34,7 @@ class Smile:
     sabr: Sabr | None = None
 
     @cached_property
-    def _curve(self) -> CubicHermiteSpline:
+    def _curve(self) -> "scipy.interpolate.CubicHermiteSpline":
         """Each point has the slope of the parabola through it and its neighbours.
 
         Hyman's limit, three times the flatter chord and no sign that neither has, keeps uneven quotes from making
@@ -45,7 +45,7 @@ class Smile:
         beside = np.array([chords[:-1], chords[1:]])
         limit = 3 * np.abs(beside).min(axis=0)
         lowest, highest = -limit * (beside < 0).any(axis=0), limit * (beside > 0).any(axis=0)
-        return CubicHermiteSpline(self.strikes, self.vols, np.clip(slopes, lowest, highest))
+        return scipy.interpolate.CubicHermiteSpline(self.strikes, self.vols, np.clip(slopes, lowest, highest))
 
     def at(self, strikes: Floats) -> tuple[Floats, Flags]:
         """The volatilities, and whether each is extrapolated."""
