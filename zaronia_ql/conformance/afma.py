@@ -8,19 +8,18 @@ from typing import Any
 import QuantLib as ql
 
 from zaronia_ql.books.reports import cashflows, price, schedule
-from zaronia_ql.conformance.figures import Example, Figure, Histories, figures, worked_numbers
+from zaronia_ql.conformance.figures import RULE_ONLY, Example, Figure, Histories, figures, worked_numbers
 from zaronia_ql.dates.day_counts import TIME
 from zaronia_ql.dates.serials import to_ql
 from zaronia_ql.market.market import Market
 from zaronia_ql.products.caps.terms import CapFloor
 
 PAPER = "AFMA conventions"
-_RULE_ONLY = "the paper prints only the rule; the case is ours"
 
 
 def _figures(name: str, case: Mapping[str, Any], computed: Mapping[str, Any], note: str) -> Iterator[Figure]:
     return (
-        replace(each, note=note, place=None, derived=note == _RULE_ONLY)
+        replace(each, note=note, place=None, derived=note == RULE_ONLY)
         for each in figures(PAPER, name, case, computed, {})
     )
 
@@ -40,7 +39,7 @@ def _payment(name: str, case: Mapping[str, Any], table: Any, _: Histories) -> It
     period = cap.schedule().periods[0]
     flow = cashflows(cap, Market(period.payment, fixings={cap.rules.index: {period.start: case["bbsw"]}})).iloc[0]
     yield from _figures(
-        name, case, {"amount": float(flow["amount"]), "payment_date": flow["payment_date"].date()}, _RULE_ONLY
+        name, case, {"amount": float(flow["amount"]), "payment_date": flow["payment_date"].date()}, RULE_ONLY
     )
 
 
@@ -54,7 +53,7 @@ def _dates(name: str, case: Mapping[str, Any], table: Any, _: Histories) -> Iter
         "end_date": rows["accrual_end"].max(),
     }
     yield from _figures(
-        name, case, {column: day.date() for column, day in computed.items() if column in case}, _RULE_ONLY
+        name, case, {column: day.date() for column, day in computed.items() if column in case}, RULE_ONLY
     )
 
 

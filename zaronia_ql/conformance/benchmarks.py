@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from zaronia_ql.conformance.figures import Example, Figure, Histories, Value, worked_numbers
+from zaronia_ql.conformance.figures import RULE_ONLY, Example, Figure, Histories, Value, worked_numbers
 from zaronia_ql.conventions.benchmarks import BenchmarkConvention
 from zaronia_ql.dates.calendars import business_calendar
 from zaronia_ql.reference_rates.benchmark import benchmark
@@ -15,7 +15,6 @@ from zaronia_ql.values.errors import InputError
 
 PAPER = "SARB benchmark methodology"
 _FILES = ("benchmarks-overnight.toml", "benchmarks-term.toml")
-_RULE_ONLY = "the paper prints only the rule; the case is ours"
 
 _Case = Mapping[str, Any]
 _Measure = Callable[[_Case], Value]
@@ -92,7 +91,7 @@ def _figures(
             entry[place] if isinstance(entry, list) else entry for entry in (figure["at"], figure["expected"])
         )
         source = f"{PAPER}, section {section}"
-        yield Figure(source, f"{name}: {check}", expected, measure(figure), derived=True, note=_RULE_ONLY)
+        yield Figure(source, f"{name}: {check}", expected, measure(figure), derived=True, note=RULE_ONLY)
 
 
 def examples() -> Iterator[Example]:

@@ -16,6 +16,7 @@ from zaronia_ql.values.numbers import EXPONENT, exact, parse_number, round_half_
 Status = Literal["matches", "derived", "erratum", "approximate", "not checkable", "failed"]
 Value = date | int | float | str
 Histories = Mapping[str, Fixings]
+RULE_ONLY = "the paper prints only the rule; the case is ours"
 
 
 @dataclass(frozen=True)

@@ -90,9 +90,12 @@ class BondOptionPricer(OptionPricer[BondOption]):
         coupons = bond.half_coupon * sum(map(self._carry, received))
         return (bond.price(spot, self.spot_yield) * self._carry(spot) - coupons) / self._carry(settle)
 
+    def _yield_for(self, settle: date) -> float:
+        return self.bond.implied_yield(settle, self.forward_price(settle))
+
     @cached_property
     def forward_yield(self) -> float:
-        return self.bond.implied_yield(self.settles(self.expiry), self.forward_price(self.settles(self.expiry)))
+        return self._yield_for(self.settles(self.expiry))
 
     @property
     def atm_rate(self) -> float:
@@ -158,7 +161,7 @@ class BondOptionPricer(OptionPricer[BondOption]):
         return size * self.forward_price(settle), size * self.bond.price(settle, self.strike)
 
     def _forward(self, settle: date) -> tuple[float, ...]:
-        forward_yield = self.bond.implied_yield(settle, self.forward_price(settle))
+        forward_yield = self._yield_for(settle)
         return *self.in_money(settle), forward_yield, self.bond.modified_duration(settle, forward_yield)
 
     def _value_at(self, normal_vol: float) -> float:
@@ -251,11 +254,7 @@ class BondOptionPricer(OptionPricer[BondOption]):
                 f"it {'expired' if day == self.expiry else 'was exercised'} on {day}: use that day's market"
             )
         expiry, settle = serial(day), self.settles(day)
-        level = (
-            self.bond.implied_yield(settle, self.forward_price(settle))
-            if trade.expiry_rate is None
-            else trade.expiry_rate
-        )
+        level = self._yield_for(settle) if trade.expiry_rate is None else trade.expiry_rate
         amount = 0.0 if trade.exercised == "no" else max(self.difference(settle, level), 0.0)
         rows = Exercise(
             expiry_date=expiry,
