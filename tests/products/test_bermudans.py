@@ -93,7 +93,8 @@ def test_notice_and_first_exercise():
 def test_american_exercise_is_worth_more():
     trade = bermudan("1Y2Y", normal_vol=0.01)
     american = trade.replace(exercise_style="american")
-    assert zq.price(trade, RAND).npv[0] < zq.price(american, RAND).npv[0] == pytest.approx(built_npv(american, RAND))
+    value = zq.price(american, RAND).npv[0]
+    assert zq.price(trade, RAND).npv[0] < value == pytest.approx(built_npv(american, RAND), rel=1e-12)
 
 
 def test_on_an_exercise_date_it_is_worth_at_least_the_swap():
