@@ -2,17 +2,21 @@
 
 from functools import cache, lru_cache
 
+from zaronia_ql.conventions.index_names import index_name
 from zaronia_ql.conventions.linear import IndexConvention
 from zaronia_ql.conventions.registry import published
 from zaronia_ql.values.errors import InputError, key, unknown
+from zaronia_ql.values.words import words
 
 
 @lru_cache(maxsize=64)
 def index_convention(name: str) -> IndexConvention:
     """An index's table."""
     for each in indexes():
-        if key(name) in map(key, (each.name, *each.aliases)):
+        if each.name == index_name(name):
             return each
+    if family := words("index family").get(key(name)):
+        raise InputError(f"{name} does not say which tenor: write it as {family}3M or {name} 3M")
     raise unknown("index", name, (each.name for each in indexes()))
 
 

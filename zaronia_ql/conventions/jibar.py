@@ -7,12 +7,13 @@ from pydantic import model_validator
 
 from zaronia_ql.conventions.afma import SettlementStyle, TermCapConvention
 from zaronia_ql.conventions.base import DESCRIBES, Convention
+from zaronia_ql.conventions.index_names import one_index_of
 from zaronia_ql.conventions.linear import TermSwapConvention
 from zaronia_ql.conventions.registry import lookup
 from zaronia_ql.conventions.rules import AcfrRules, TermRules
 from zaronia_ql.conventions.vocabulary import BusinessDayRule
 from zaronia_ql.values.errors import InputError
-from zaronia_ql.values.fields import BusinessDays, Date, Decimals, Spread, one_of
+from zaronia_ql.values.fields import BusinessDays, Date, Decimals, Spread
 from zaronia_ql.values.periods import parse_period
 
 _Jibar = Literal["JIBAR1M", "JIBAR3M", "JIBAR6M", "JIBAR9M", "JIBAR12M"]
@@ -64,7 +65,7 @@ class FallbackConvention(Convention):
 class JibarRules(TermRules):
     """The rows of a product on Jibar."""
 
-    index: Annotated[_Jibar, one_of("Jibar rate", _Jibar)]  # type: ignore[assignment]
+    index: Annotated[_Jibar, one_index_of("Jibar rate", _Jibar)]  # type: ignore[assignment]
     """The floating reference rate."""
     settlement_style: SettlementStyle
     """Whether a period pays at its end, or pays the discounted amount at its start."""

@@ -125,7 +125,7 @@ class CCBSConvention(OvernightRules):
     """Decimals of the USD ACFR."""
     zar_acfr_decimals: Decimals
     """Decimals of the ZAR ACFR."""
-    notional_type: Annotated[_Notional, one_of("notional type", _Notional, {"mtm": "resetting"})]
+    notional_type: Annotated[_Notional, one_of("notional type", _Notional)]
     """Whether the USD notional stays, or resets each period to the ZAR notional at the day's spot rate."""
     notional_exchange: bool
     """Whether notionals are exchanged at the start and at maturity."""

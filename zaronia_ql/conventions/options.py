@@ -10,7 +10,18 @@ from zaronia_ql.conventions.base import DESCRIBES, Convention
 from zaronia_ql.conventions.rules import DateRules, SingleIndexRules
 from zaronia_ql.conventions.vocabulary import BusinessDayRule, CalendarName, Collateral, Currency
 from zaronia_ql.values.errors import InputError, shown
-from zaronia_ql.values.fields import SEVERAL, Amount, BusinessDays, Decimals, PeriodText, Rate, Spread, Whole, one_of
+from zaronia_ql.values.fields import (
+    SEVERAL,
+    Amount,
+    BusinessDays,
+    Decimals,
+    Frequency,
+    PeriodText,
+    Rate,
+    Spread,
+    Whole,
+    one_of,
+)
 from zaronia_ql.values.numbers import exact, parse_rate, round_half_up
 from zaronia_ql.values.periods import parse_tenor
 
@@ -122,7 +133,7 @@ class UnderlyingRules(OptionRules):
     """The shortest swap that follows `long_underlying`. Between the two, the parties agree."""
     long_underlying: str | None = None
     """The convention of a long underlying swap."""
-    accrual_period: PeriodText | None = None
+    accrual_period: Frequency | None = None
     """The underlying swap's accrual period, where it is agreed or is not the standard one."""
     calendar: CalendarName
     """The business days of the underlying swap's accrual periods."""

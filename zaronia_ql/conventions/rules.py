@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, model_validator
 
 from zaronia_ql.conventions.base import DESCRIBES, Convention
+from zaronia_ql.conventions.index_names import one_index_of
 from zaronia_ql.conventions.vocabulary import (
     Averaging,
     BusinessDayRule,
@@ -18,11 +19,11 @@ from zaronia_ql.conventions.vocabulary import (
     Stub,
 )
 from zaronia_ql.values.errors import InputError
-from zaronia_ql.values.fields import BusinessDays, Decimals, PeriodText, one_of
+from zaronia_ql.values.fields import BusinessDays, Decimals, Frequency
 from zaronia_ql.values.periods import parse_period
 
 _OvernightIndex = Literal["ZARONIA", "SOFR", "SONIA", "AONIA"]
-OvernightIndexName = Annotated[_OvernightIndex, one_of("overnight index", _OvernightIndex)]
+OvernightIndexName = Annotated[_OvernightIndex, one_index_of("overnight index", _OvernightIndex)]
 PublicationLag = Annotated[BusinessDays, Field(ge=1)]
 
 
@@ -45,7 +46,7 @@ class DateRules(Convention):
     """Business days from the forward date to the effective date."""
     business_day_convention: BusinessDayRule
     """How a date that falls on a closed day moves."""
-    accrual_period: Annotated[PeriodText, AfterValidator(_months)]
+    accrual_period: Annotated[Frequency, AfterValidator(_months)]
     """The length of a regular period. A trade no longer than this has one period."""
     date_generation: DateGeneration
     """Period ends count back from the roll-day, with the end-of-month rule or without, or keep the start's day."""
@@ -173,7 +174,7 @@ class TermRules(DateRules):
 
     currency: Annotated[Currency, DESCRIBES]
     """The currency of notional and payments."""
-    index: Annotated[_TermIndex, one_of("term rate", _TermIndex)]
+    index: Annotated[_TermIndex, one_index_of("term rate", _TermIndex)]
     """The floating reference rate."""
     forward_convention: BusinessDayRule
     """How the forward date moves from a closed day."""

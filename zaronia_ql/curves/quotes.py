@@ -27,7 +27,7 @@ from zaronia_ql.tables.units import SPREAD, rate_level
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.frozen import Frozen
 from zaronia_ql.values.numbers import clean
-from zaronia_ql.values.periods import dated_tenor, parse_tenor
+from zaronia_ql.values.periods import dated_tenor, parse_tenor, respelt
 
 QuotesLike = Any
 """A file, a DataFrame, rows of (instrument, tenor, quote), or a mapping by instrument and then tenor."""
@@ -68,7 +68,7 @@ def _spelt(text: str) -> str:
     if (number := meeting_number(text)) is not None:
         return f"MPC{number}"
     parse_tenor(text)
-    return text.upper().replace("X", "x")
+    return respelt(text)
 
 
 def tenor_key(tenor: str) -> Hashable:

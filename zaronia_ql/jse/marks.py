@@ -15,7 +15,8 @@ from zaronia_ql.jse.terms import FACE
 from zaronia_ql.tables.cells import Cell, Cells
 from zaronia_ql.tables.headers import Layout
 from zaronia_ql.tables.reader import TableLike, read_table
-from zaronia_ql.values.errors import InputError, choose, key, warn
+from zaronia_ql.values.errors import InputError, choose, warn
+from zaronia_ql.values.words import named
 
 _LAYOUT = Layout(
     "positions",
@@ -29,8 +30,6 @@ _LAYOUT = Layout(
         "side": ("buy_sell", "long_short", "direction", "b_s"),
     },
 )
-_TYPES = {"c": "call", "p": "put"}
-_SIDES = {"buy": "long", "b": "long", "bought": "long", "sell": "short", "s": "short", "sold": "short"}
 
 
 def skew_vol(future: Future, surface: Surface, strike: float) -> float:
@@ -104,11 +103,11 @@ def marks(source: TableLike, futures: Futures, surface: Surface, as_of: date, co
         "id": [name or f"row {number}" for name, number in zip(table.text("id"), table.row_numbers, strict=True)],
         "bond": table.parsed("bond", lambda text: choose("bond with a future", text, codes)),
         "expiry": table.dates("expiry"),
-        "type": table.parsed("type", lambda text: _TYPES.get(key(text)) or choose("type", text, _TYPES.values())),
+        "type": table.parsed("type", lambda text: named("call or put", text, "type")),
         "strike": positive_rates(table, "strike", rand_rates()),
         "strike_price": table.parsed("strike_price", parse_price),
         "contracts": table.numbers("contracts"),
-        "side": table.parsed("side", lambda text: _SIDES.get(key(text)) or choose("side", text, ("long", "short"))),
+        "side": table.parsed("side", lambda text: named("side", text)),
     }
     rows = []
     for row in range(len(table)):

@@ -24,16 +24,13 @@ from zaronia_ql.values.numbers import BASIS_POINT, exact, round_half_up
 from zaronia_ql.values.periods import Period, Tenor, dated_tenor, parse_tenor
 from zaronia_ql.values.saved import FORMAT_VERSION
 from zaronia_ql.values.strikes import Strike
+from zaronia_ql.values.words import words
 
 C = TypeVar("C", bound=Convention)
 
 _Side = Literal["long", "short"]
-BUY_SELL = {"buy": "long", "bought": "long", "sell": "short", "sold": "short"}
-PAY_RECEIVE = dict.fromkeys(("pay", "payer", "pay fixed"), "long") | dict.fromkeys(
-    ("receive", "receiver", "rec", "receive fixed"), "short"
-)
-Side = Annotated[_Side, one_of("side", _Side, BUY_SELL)]
-SwapSide = Annotated[_Side, one_of("side", _Side, BUY_SELL | PAY_RECEIVE)]
+Side = Annotated[_Side, one_of("side", _Side)]
+SwapSide = Annotated[_Side, one_of("side", _Side, words("swap side"))]
 
 
 def _positive(amount: float) -> float:

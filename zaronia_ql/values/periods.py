@@ -8,8 +8,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from zaronia_ql.values.days import FIRST_YEAR, LAST_YEAR, parse_date
-from zaronia_ql.values.errors import InputError, shown
+from zaronia_ql.values.errors import InputError, key, shown
 from zaronia_ql.values.numbers import clean
+from zaronia_ql.values.words import words
 
 MAX_YEARS = 100
 
@@ -18,6 +19,9 @@ _ONE = re.compile(_LENGTH)
 _TWO = re.compile(rf"{_LENGTH} ?[x×*/-]? ?{_LENGTH}")
 _DATED_TENOR = re.compile(r"(\d{4}-\d\d-\d\d) ?(?:/|to) ?(\d{4}-\d\d-\d\d)")
 _FRA = re.compile(r"(\d{1,4}) ?[x×*] ?(\d{1,4})")
+_ISO = re.compile(r"P(?:(\d{1,4})Y(\d{1,4})M|(\d{1,6}[DWMY]))")
+_PRODUCT = re.compile(r"^(?:FRA|OIS|IRS|SWAP) ?(?=\d)|(?<=.) ?(?:FRA|OIS|IRS|SWAP)$")
+_SCREEN_UNIT = re.compile(r"(?<=\d) ?([DWMY])(?:(?<=D)YS?|(?<=M)(?:OS|ON|NTHS?))(?![A-Z])")
 
 
 class Period(NamedTuple):
@@ -73,11 +77,21 @@ def _period(count: str, unit: str, text: str) -> Period:
     return period
 
 
+@lru_cache(maxsize=4096)
+def respelt(text: str) -> str:
+    """A tenor in capitals, without the spellings of screens (`1 DY`, `SW`, `3x6 FRA`) and of ISO 8601 (`P1Y6M`)."""
+    text = _SCREEN_UNIT.sub(r"\1", _PRODUCT.sub("", clean(text).upper()))
+    if iso := _ISO.fullmatch(text):
+        return iso[3] or f"{12 * int(iso[1]) + int(iso[2])}M"
+    if text not in ("ON", "O/N"):  # these stay as they are written
+        text = words("period").get(key(text), text)
+    return re.sub(r"X|(?<=\d)V(?=\d+$)", "x", text)
+
+
 @lru_cache(maxsize=1024)
 def parse_period(text: str) -> Period:
     """One length of time, such as `1W`, `3M` or `2.5Y`. `ON` is one day."""
-    lower = clean(text).lower()
-    match = _ONE.fullmatch("1d" if lower in ("on", "o/n") else lower)
+    match = _ONE.fullmatch(words("period").get(key(text), respelt(text)).lower())
     if not match:
         raise InputError(f"{shown(text)} is not a period: write it as 1W, 3M or 2.5Y")
     return _period(match[1], match[2], text)
@@ -90,13 +104,13 @@ def dated_tenor(text: object) -> tuple[date, date] | None:
 
 
 def is_fra_style(text: str) -> bool:
-    return bool(_FRA.fullmatch(clean(text).lower()))
+    return bool(_FRA.fullmatch(respelt(text).lower()))
 
 
 @lru_cache(maxsize=4096)
 def parse_tenor(text: str) -> Tenor:
     """`5Y` starts spot. `2M3M` and `1Yx5Y` give the forward period first. The FRA's `3x6` is `3M3M`."""
-    lower = clean(text).lower()
+    lower = respelt(text).lower()
     if match := _FRA.fullmatch(lower):
         start, end = int(match[1]), int(match[2])
         if end <= start:
@@ -104,7 +118,7 @@ def parse_tenor(text: str) -> Tenor:
         tenor = Tenor(_period(match[1], "m", text), _period(str(end - start), "m", text))
     elif match := _TWO.fullmatch(lower):
         tenor = Tenor(_period(match[1], match[2], text), _period(match[3], match[4], text))
-    elif _ONE.fullmatch(lower) or lower in ("on", "o/n"):
+    elif _ONE.fullmatch(lower) or key(lower) in words("period"):
         tenor = Tenor(Period(), parse_period(text))
     else:
         raise InputError(f"{shown(text)} is not a tenor: write it as 1M, 2.5Y, 2M3M, 1Yx5Y or 3x6")

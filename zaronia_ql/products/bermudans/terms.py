@@ -32,13 +32,13 @@ class BermudanSwaption(Option[BermudanConvention]):
     in_arrays = False
 
     product: Literal["bermudan_swaption"] = "bermudan_swaption"
-    option_type: Annotated[_OptionType, one_of("option type", _OptionType, {"pay": "payer", "receive": "receiver"})]
+    option_type: Annotated[_OptionType, one_of("option type", _OptionType)]
     """Whether the buyer would pay or receive the fixed rate."""
     last_exercise_date: Date | None = None
     """The last day for notice, where that is before the swap's last roll."""
     exercise_date: Date | None = None
     """The day on which notice was given, once it has been."""
-    exercised: Annotated[_Lapsed, one_of("answer", _Lapsed, {"false": "no", "lapsed": "no"})] | None = None
+    exercised: Annotated[_Lapsed, one_of("answer", _Lapsed)] | None = None
     """`no`, once the last exercise date has passed without notice."""
     expiry_rate: Annotated[tuple[Rate, ...], BeforeValidator(one_or_more)] = ()
     """For cash settlement: the swap's market rate on the day of notice, or a panel's rates to average."""

@@ -40,9 +40,7 @@ class BondOption(Option[TreasuryOptionConvention]):
     """The bond's market yield on the as-of date."""
     repo_rate: Rate | None = None
     """A simple rate for carrying the bond, in place of the discount curve's."""
-    exercised: (
-        Annotated[_Exercised, one_of("answer", _Exercised, {"true": "yes", "false": "no", "lapsed": "no"})] | None
-    ) = None
+    exercised: Annotated[_Exercised, one_of("answer", _Exercised)] | None = None
     """From expiry on: `yes` or `no`."""
     exercise_date: Date | None = None
     """The day of an American option's early exercise."""

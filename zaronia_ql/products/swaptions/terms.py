@@ -30,7 +30,6 @@ _PARTS = {
 _SHARED_DATES = ("calendar", "spot_calendar", "spot_lag", "business_day_convention", "date_generation", "end_of_month")
 """The rows that a wedge's caplets take from its swap, so that both cover the same days."""
 _Exercised = Literal["yes", "no", "payer", "receiver"]
-_ANSWERS = {"true": "yes", "exercised": "yes", "y": "yes", "false": "no", "lapsed": "no", "n": "no"}
 
 
 def one_or_more(rates: object) -> object:
@@ -82,7 +81,7 @@ class Swaption(Option[SwaptionConvention]):
     convention_model = SwaptionConvention
 
     product: Annotated[_Product, one_of("product", _Product, SYNONYMS)]
-    exercised: Annotated[_Exercised, one_of("answer", _Exercised, _ANSWERS)] | None = None
+    exercised: Annotated[_Exercised, one_of("answer", _Exercised)] | None = None
     """From expiry on: `yes` or `no`; for a straddle or wedge, `payer`, `receiver` or `no`."""
     expiry_rate: Annotated[tuple[Rate, ...], BeforeValidator(one_or_more)] = ()
     """The swap's market rate at expiry, or a panel's rates to average. Without `exercised`, it decides fallback."""
