@@ -4,10 +4,10 @@ from .book_risk.hedges import hedge as hedge
 from .book_risk.ladders import gamma as gamma, risk as risk, vega as vega
 from .book_risk.pnl import scenario_pnl as scenario_pnl, value_at_risk as value_at_risk
 from .book_risk.scenarios import Scenario as Scenario
-from .books.book import read_trades as read_trades
 from .books.build import build as build
 from .books.confirmations import Confirmation as Confirmation, confirmations as confirmations
 from .books.conversion import convert as convert
+from .books.reading import read_trades as read_trades
 from .books.reports import (
     calibration as calibration,
     cashflows as cashflows,
@@ -54,6 +54,7 @@ from .quantlib.indexes import index as index
 from .reference_rates.averages import averages as averages
 from .reference_rates.benchmark import Benchmark as Benchmark, benchmark as benchmark
 from .reference_rates.republication import Republication as Republication, republication as republication
+from .tables.mapping import columns as columns
 from .values.errors import DataWarning as DataWarning, InputError as InputError
 
 __version__: str

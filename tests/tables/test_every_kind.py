@@ -9,13 +9,13 @@ from openpyxl.packaging.custom import IntProperty, StringProperty
 
 import zaronia_ql as zq
 from zaronia_ql.curves.meetings import read_meetings
-from zaronia_ql.curves.quotes import read_quotes
+from zaronia_ql.curves.reading import read_quotes
 from zaronia_ql.curves.saved import read_curves
 from zaronia_ql.dates.holidays import read_holidays
 from zaronia_ql.jse import contributions
 from zaronia_ql.reference_rates.transactions import read_transactions
 from zaronia_ql.values.errors import DataWarning
-from zaronia_ql.volatility.quotes import read_vols
+from zaronia_ql.volatility.reading import read_vols
 
 DAY, JULY = date(2026, 5, 27), date(2026, 7, 23)
 ISO = r"(\d{4})-(\d\d)-(\d\d)"

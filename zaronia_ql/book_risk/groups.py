@@ -1,5 +1,6 @@
 """Results by trade, or totalled by a column of the trades file."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,7 +15,7 @@ from zaronia_ql.dates.serials import Floats, Indices
 from zaronia_ql.products.results import Texts
 from zaronia_ql.tables.cells import coded
 from zaronia_ql.tables.table import as_text
-from zaronia_ql.values.errors import Errors, Failures, choose
+from zaronia_ql.values.errors import Errors, Failures, choose, key
 
 
 class Part(NamedTuple):
@@ -48,17 +49,18 @@ class Groups:
     def column(self) -> str:
         alone = not self.book.columns and len(self.book.ids) == 1 and not self.book.failures
         terms = type(self.book.trade(0)).model_fields if alone else self.book.columns
-        names = ["id", "currency", *terms, "product", "side", *self.book.others]
+        names = ["id", "currency", *terms, "product", "side", *self.book.by_header]
+        names = [*{key(name): name for name in reversed(names)}.values()][::-1]
         return choose("column to total by", self.by, dict.fromkeys(names))
 
     @cached_property
     def _labels(self) -> tuple[Indices, list[str]]:
         """Each trade's group, and the groups' names."""
         book, name = self.book, self.column
-        if name in book.others:
-            cells = book.others[name]
-        elif name in book.columns:
-            cells = [book.columns[name].at(row) for row in range(len(book.ids))]
+        if name in book.columns:
+            cells: Sequence[Any] = [book.columns[name].at(row) for row in range(len(book.ids))]
+        elif name in book.by_header:
+            cells = book.by_header[name]
         else:  # a single trade has no columns
             cells = [getattr(book.trade(0), name)]
         codes, distinct = coded(cells)
@@ -81,7 +83,7 @@ class Groups:
     ) -> pd.DataFrame:
         if self.column == "id":
             self.book.settle(failures, errors)
-            return self._by_trade(parts, failures, labels, results)
+            return self.book.noting(failures, self._by_trade(parts, failures, labels, results))
         self.book.settle(failures, "raise", "A total would leave them out: mend or remove them.")
         group = f"trade_{self.column}" if self.column in (*labels, *results) else self.column
         keys = list(dict.fromkeys([group, "currency", *labels]))

@@ -114,13 +114,13 @@ def risk(
     `key_rates`, every curve has. Volatilities stay as they are, also where they are quoted as premiums.
     `by` totals by any column of the trades.
     """
-    return deltas(holdings(trades, market, partial(ladder_shifts, key_rates=key_rates)), by, errors, key_rates)
+    return deltas(holdings(trades, market, partial(ladder_shifts, key_rates=key_rates), by=by), by, errors, key_rates)
 
 
 def gamma(trades: TradesLike, market: Market, *, by: str = "id", errors: Errors = "raise") -> pd.DataFrame:
     """`delta` for +1bp in every swap rate at once, and `gamma`, the change in that delta for +1bp."""
     both_ways = [Scenario.parallel(size) for size in (BASIS_POINT, -BASIS_POINT)]
-    held = holdings(trades, market, lambda base: [as_shift(each, base) for each in both_ways])
+    held = holdings(trades, market, lambda base: [as_shift(each, base) for each in both_ways], by=by)
     markets, on_an_edge = [*map(held.market.shifted, held.shifts), held.market], list[int]()
 
     def measure(position: Position, totals: csr_array | None, problems: Problems) -> Part:
@@ -152,7 +152,7 @@ def vega(trades: TradesLike, market: Market, *, by: str = "id", errors: Errors =
     The unit is 1bp of a Normal volatility or of a premium, and 1% of a Black one. An option that carries its own
     quote has one row, `own quote`. Other trades have none.
     """
-    held, names = holdings(trades, market), ("instrument", "tenor", "strike", "format")
+    held, names = holdings(trades, market, by=by), ("instrument", "tenor", "strike", "format")
     quotes = held.market.data.vols
 
     @cache

@@ -91,7 +91,7 @@ def scenario_pnl(
         raise InputError('give at least one Scenario, as in Scenario.parallel("25bp")')
     if len({each.name for each in chosen}) < len(chosen):
         raise InputError("two scenarios have one name: give each its own")
-    held = holdings(trades, market, lambda base: [as_shift(scenario, base) for scenario in chosen])
+    held = holdings(trades, market, lambda base: [as_shift(scenario, base) for scenario in chosen], by=by)
     groups, names = Groups(held.book, by), [scenario.name for scenario in chosen]
     totalled = [(position, groups.of(position)[0]) for position in held.positions]
     shifts = [*zip(names, held.shifts, strict=True)]

@@ -9,7 +9,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from zaronia_ql.books.batches import batches, horizon
-from zaronia_ql.books.book import Book, TradesLike, read_book
+from zaronia_ql.books.book import Book, TradesLike
+from zaronia_ql.books.reading import read_book
 from zaronia_ql.dates.serials import Floats
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.market.market import Market, inputs
@@ -67,9 +68,11 @@ class Holdings:
             return Holdings(book, self.market, self.shifts, *_positions(*batches(book), self.market))
 
 
-def holdings(trades: TradesLike, market: Market, shifts: Shifts | None = None, least: int = 0) -> Holdings:
+def holdings(
+    trades: TradesLike, market: Market, shifts: Shifts | None = None, least: int = 0, by: str = "id"
+) -> Holdings:
     """This is all that a risk report reads of the market. The snapshot reaches the day `least` at least."""
-    source, book = inputs(market), read_book(trades)
+    source, book = inputs(market), read_book(trades, [by])
     waiting, failures = batches(book)
     snapshot, completed = with_shifts(source, max(horizon(waiting, market), least), shifts)
     with snapshot.in_force():

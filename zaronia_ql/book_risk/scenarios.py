@@ -8,17 +8,23 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator
 
+from zaronia_ql.conventions.base import Convention
+from zaronia_ql.conventions.index_names import index_name
 from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.curves.fx_quotes import parse_points_shift
+from zaronia_ql.curves.history import calendar_of, read_history
 from zaronia_ql.curves.instruments import CURVES, INSTRUMENTS
 from zaronia_ql.curves.meetings import steps
-from zaronia_ql.curves.quotes import QuotesLike, meeting_number, quote_tenor, read_history, tenor_key
+from zaronia_ql.curves.quotes import meeting_number, quote_tenor, tenor_key
+from zaronia_ql.curves.reading import QuotesLike
 from zaronia_ql.dates.serials import serial
 from zaronia_ql.market.market import Market, inputs
 from zaronia_ql.market.shifts import KEY_TENORS, Shift
 from zaronia_ql.market.snapshot import Snapshot
-from zaronia_ql.tables.headers import Hints, Layout
-from zaronia_ql.tables.reader import TableLike, read_table
+from zaronia_ql.tables.doubts import by_row, settle
+from zaronia_ql.tables.headers import Hints
+from zaronia_ql.tables.layouts import layout
+from zaronia_ql.tables.reader import TableLike, read_unsettled
 from zaronia_ql.tables.table import Table
 from zaronia_ql.tables.units import SPREAD
 from zaronia_ql.values.days import DateLike, parse_date
@@ -33,16 +39,19 @@ _USUAL_SHIFT = SPREAD._replace(limit=1.0)
 _MOST_RAND = 5
 """A larger shift of forward points, given as a float, is likelier to be in pips."""
 _TARGETS = (*INSTRUMENTS, "all", "mpc", *CURVES)
-_LAYOUT = Layout(
-    "scenarios",
-    ("scenario", "instrument", "shift"),
-    ("tenor",),
-    {"scenario": ("name",), "shift": ("size", "change"), "tenor": ("meeting",)},
-)
+_LAYOUT = layout("scenarios")
 
 
 def _target(text: object) -> str:
     return choose("instrument", text, _TARGETS)
+
+
+def _conventions(target: str | None) -> list[Convention]:
+    """Those that a column beside a shift must agree with. `all` has none: it cannot be confined to one currency."""
+    if target in INSTRUMENTS:
+        return [INSTRUMENTS[target].rules]
+    name = index_name(_POLICY_INDEX if target == "mpc" else str(target))
+    return [index_convention(name)] if name else []
 
 
 def _kind(target: str | None) -> str:
@@ -121,9 +130,10 @@ class Scenario(Frozen):
     @classmethod
     def read(cls, source: TableLike) -> list[Self]:
         """From a file or DataFrame of `scenario, instrument, tenor, shift`, with a row for each shift."""
-        table = read_table(source, _LAYOUT)
+        table = read_unsettled(source, _LAYOUT)[0].without_gaps("shift")
         table.require(*_LAYOUT.required)
         targets = table.parsed("instrument", _target)
+        settle(table, _LAYOUT, by_row(lambda row: _conventions(targets[row]), targets))
         columns = (table.text("scenario"), targets, table.text("tenor"), _sizes(table, targets))
         table.raise_problems()
         by_name = defaultdict(list)
@@ -138,19 +148,16 @@ class Scenario(Frozen):
     def history(cls, quotes: QuotesLike, market: Market, horizon: int = 1) -> list[Self]:
         """Each change over `horizon` dates of a quotes file with a `date` column, up to the market's as-of date."""
         data = inputs(market).data
-        days = {day: rows for day, rows in read_history(quotes).items() if day <= data.as_of}
+        ours = {(q.instrument, tenor_key(q.tenor)): q for q in data.quotes}
+        levels = read_history(quotes, ours, data.as_of, data.holidays)
+        days = list(levels)
         if not 0 < horizon < len(days):
             raise InputError(f"a horizon of {horizon} needs more than the {len(days)} dates up to {data.as_of}")
-        levels = {day: {(q.instrument, tenor_key(q.tenor)): q.value for q in rows} for day, rows in days.items()}
-        if repeated := [str(day) for day in days if len(levels[day]) < len(days[day])]:
-            raise InputError(f"the history has a quote twice on {', '.join(repeated[:20])}: keep one")
-        ours = {(q.instrument, tenor_key(q.tenor)): q for q in data.quotes}
         covered = {key: quote for key, quote in ours.items() if any(key in each for each in levels.values())}
         if gaps := [
-            f"the history has no {quote} on {day}"
-            for day in days
+            f"the history has no {quote} on {calendar_of(quote.instrument, data.holidays).in_ranges(missing)}"
             for key, quote in covered.items()
-            if key not in levels[day]
+            if (missing := [day for day in days if key not in levels[day]])
         ]:
             raise InputError(listed(gaps) + "\nAdd those quotes, or remove those dates")
         if not covered:
@@ -172,7 +179,7 @@ class Scenario(Frozen):
                     for k, q in covered.items()
                 ),
             )
-            for start, end in zip(days, list(days)[horizon:], strict=False)
+            for start, end in zip(days, days[horizon:], strict=False)
         ]
 
 

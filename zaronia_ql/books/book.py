@@ -1,22 +1,20 @@
-"""A book of trades by column, from a file, a DataFrame or a list."""
+"""A book of trades by column."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from zaronia_ql.books.columns import in_folder, layout, typed_columns
+from zaronia_ql.conventions.base import Convention
+from zaronia_ql.conventions.index_names import index_name
+from zaronia_ql.fixings.history import MissingFixingsError
 from zaronia_ql.products.registry import PRODUCTS, product_name
-from zaronia_ql.products.terms import AnyTrade, Trade
-from zaronia_ql.tables.cells import coded
+from zaronia_ql.products.terms import AnyTrade
 from zaronia_ql.tables.columns import Column
-from zaronia_ql.tables.reader import read_table
-from zaronia_ql.tables.table import as_text
-from zaronia_ql.values.errors import Errors, Failures, InputError, collects, listed, warn
+from zaronia_ql.tables.doubts import agrees
+from zaronia_ql.tables.labels import of_cell
+from zaronia_ql.values.errors import FAILURES, Errors, Failures, InputError, alike, collects, listed, shown, some
 
 TradesLike = Any
 """One trade, a list of trades or of mappings, a DataFrame, or a file's path."""
@@ -24,6 +22,9 @@ TradesLike = Any
 _COLLECT = 'Pass errors="collect" to keep the other trades\' results.'
 _SAYS_NOTHING = {"spread": 0.0, "decay": "none", "agreed_premium": 0.0}
 """What a file of mixed products may have in a column that is not a row's own."""
+_DESCRIBES = ("index", "day_count", "accrual_period")
+"""Terms that some products have without taking them."""
+_MOST_NAMED = 20
 
 
 @dataclass(frozen=True)
@@ -37,12 +38,28 @@ class Book:
     trade: Callable[[int], AnyTrade]
     others: dict[str, Sequence[Any]] = field(default_factory=dict)
     """The user's own columns."""
+    by_header: dict[str, Sequence[Any]] = field(default_factory=dict)
+    """Every column of its file, as it came."""
 
     def product(self, row: int) -> str | None:
         return self.columns["product"].at(row) if self.columns else None
 
     def listed(self, failures: Failures) -> str:
-        return listed([f"trade {self.ids[row]}: {error}" for row, error in sorted(failures.items())])
+        """Each problem once, with the trades that have it. Missing fixings are one problem of the whole book."""
+        gaps = [error for error in failures.values() if isinstance(error, MissingFixingsError)]
+        missing = str(MissingFixingsError.joined(*gaps)) if gaps else ""
+        rows = sorted(failures)
+        problems = [missing if isinstance(failures[row], MissingFixingsError) else str(failures[row]) for row in rows]
+        return listed(
+            f"trade{'s' * (len(places) > 1)} {some([self.ids[rows[at]] for at in places], _MOST_NAMED)}: {problem}"
+            for problem, places in alike(problems)
+        )
+
+    def noting(self, failures: Failures, report: pd.DataFrame) -> pd.DataFrame:
+        """The report, with its failures in the words of `listed` for a command to print."""
+        if failures:
+            report.attrs[FAILURES] = self.listed(failures)
+        return report
 
     def settle(self, failures: Failures, errors: Errors, mend: str = _COLLECT) -> None:
         """Raise for all failed trades at once, unless the caller asked to collect them."""
@@ -50,23 +67,13 @@ class Book:
             raise failures[0] if len(self.ids) == 1 else InputError(f"{self.listed(failures)}\n{mend}")
 
 
-def _ids(given: Iterable[object]) -> list[str]:
-    """A trade without an id takes its place in the book."""
-    ids = [
-        each
-        if type(each) is str and each[:1] not in "'"
-        else as_text(each)
-        if each
-        else str(place if each in (None, "") else each)
-        for place, each in enumerate(given, 1)
-    ]
-    if len(set(ids)) < len(ids):
-        repeated = [name for name, count in Counter(ids).items() if count > 1]
-        warn(f"more than one trade has the id {', '.join(repeated[:20])}: each is valued, so check for repeated rows")
-    return ids
+def conventions_of(trade: AnyTrade) -> list[Convention]:
+    """Its own, and that of the swap that it is an option on."""
+    return [trade.rules, *filter(None, [getattr(trade, "swap_rules", None)])]
 
 
-def make_trade(terms: Mapping[str, Any]) -> AnyTrade:
+def make_trade(terms: Mapping[str, Any], headers: Mapping[str, str] | None = None) -> AnyTrade:
+    """A file of mixed products may fill a column that is not a row's own, if it says what the trade does anyway."""
     name = product_name(terms.get("product"))
     model = PRODUCTS[name].terms
     own = {
@@ -74,53 +81,17 @@ def make_trade(terms: Mapping[str, Any]) -> AnyTrade:
         for term, value in terms.items()
         if term in model.terms() or _SAYS_NOTHING.get(term, ...) != (value.lower() if isinstance(value, str) else value)
     }
-    own["product"] = name
-    return model(**own)
-
-
-def _from_table(source: pd.DataFrame | str | PathLike[str]) -> Book:
-    table = read_table(source, layout())
-    if not len(table) and not table.from_python:
-        raise InputError(f"{table.name} has a header and no trades: add a row a trade")
-    folder = Path() if isinstance(source, pd.DataFrame) else Path(source).parent
-    ids, columns = _ids(table.cells("id")), typed_columns(table, folder)
-
-    def trade(row: int) -> AnyTrade:
-        terms = {name: value for name, column in columns.items() if (value := column.at(row)) is not None}
-        terms |= {name: in_folder(value, folder) for name, value in terms.items()}
-        try:
-            return make_trade(terms | {"id": ids[row]})
-        except InputError as error:
-            raise InputError(f"{table.where(row)}: {error}") from None
-
-    failures = {row: InputError("; ".join(problems)) for row, problems in table.problems.items()}
-    return Book(ids, columns, failures, trade, table.others)
-
-
-def _from_list(given: list[Any]) -> Book:
-    if strangers := [type(each).__name__ for each in given if not isinstance(each, Trade | Mapping)]:
-        raise InputError(f"give a trade, a list of trades, a DataFrame or a file's path, not {strangers[0]}")
-    trades: dict[int, AnyTrade] = {}
-    failures: Failures = {}
-    for row, each in enumerate(given):
-        try:
-            trades[row] = each if isinstance(each, Trade) else make_trade(each)
-        except InputError as error:
-            failures[row] = error
-    rows = [vars(trades[row]) if row in trades else {} for row in range(len(given))]
-    models = {type(trade) for trade in trades.values()}
-    names = {"product"}.union(*(model.model_fields for model in models)) - {"id", "version"}
-    columns = {name: Column(coded([row.get(name) for row in rows])) for name in names if len(rows) > 1}
-    ids = _ids(each.id if isinstance(each, Trade) else each.get("id") for each in given)
-    return Book(ids, columns, failures, trades.__getitem__)
-
-
-def read_book(source: TradesLike) -> Book:
-    if isinstance(source, pd.DataFrame | str | PathLike):
-        return _from_table(source)
-    return _from_list(
-        list(source) if isinstance(source, Iterable) and not isinstance(source, Trade | Mapping) else [source]
-    )
+    described = {term: own.pop(term) for term in _DESCRIBES if term in own and term not in model.terms()}
+    if "index" in own and not index_name(str(own["index"])) and of_cell(own["index"]).plain:
+        described["index"] = own.pop("index")  # such as BBSW, without its tenor
+    trade = model(**own | {"product": name})
+    for term, value in described.items():
+        if not agrees(conventions_of(trade), term, value):
+            header = (headers or {}).get(term, term)
+            raise InputError(
+                f"{header} is {shown(value)}, which is not this {name}'s {term}: check it, or leave it blank"
+            )
+    return trade
 
 
 def each_trade(book: Book) -> tuple[dict[int, AnyTrade], Failures]:
@@ -138,8 +109,3 @@ def all_trades(book: Book) -> list[AnyTrade]:
     if failures:
         raise InputError(book.listed(failures))
     return list(trades.values())
-
-
-def read_trades(source: TradesLike) -> list[AnyTrade]:
-    """The trades of a file, a DataFrame or a list of mappings. Every bad row is named at once."""
-    return all_trades(read_book(source))

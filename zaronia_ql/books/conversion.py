@@ -5,13 +5,15 @@ from typing import Any, Literal
 import pandas as pd
 
 from zaronia_ql.books.batches import horizon
-from zaronia_ql.books.book import TradesLike, each_trade, read_book
+from zaronia_ql.books.book import TradesLike, each_trade
+from zaronia_ql.books.reading import read_book
 from zaronia_ql.books.rows import as_row
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.market.market import Market, inputs
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.protocol import Conversion
 from zaronia_ql.products.registry import pricer_of
+from zaronia_ql.tables.doubts import EVERY_COLUMN
 from zaronia_ql.values.errors import Errors, InputError, choose
 
 _TERMS = ("id", "product", "trade_date", "effective_date", "maturity_date", "notional", "rate", "side")
@@ -33,7 +35,7 @@ def convert(
     With `method="rate"` the fixed rate changes instead. `add_spread` puts the fallback spread on the floating leg,
     and keeps the swap's periods and day count.
     """
-    source, book = inputs(market), read_book(trades)
+    source, book = inputs(market), read_book(trades, used=EVERY_COLUMN)
     by_rate = choose("method", method, ("compensation", "rate")) == "rate"
     trades, failures = each_trade(book)
     batches = {row: Batch.of([trade.replace(id=book.ids[row])]) for row, trade in trades.items()}
@@ -58,7 +60,7 @@ def convert(
         for each in rows[row]
     ]
     further = dict.fromkeys(name for each in table for name in each if name not in (*_TERMS, *_RESULTS))
-    return pd.DataFrame(table, columns=[*_TERMS, *further, *_RESULTS])
+    return book.noting(failures, pd.DataFrame(table, columns=[*_TERMS, *further, *_RESULTS]))
 
 
 def _as_row(part: Conversion) -> dict[str, Any]:

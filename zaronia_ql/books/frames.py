@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from zaronia_ql.books.batches import batches, horizon
-from zaronia_ql.books.book import Book, TradesLike, read_book
+from zaronia_ql.books.book import Book, TradesLike
+from zaronia_ql.books.reading import read_book
 from zaronia_ql.dates.serials import Indices, to_datetime64
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.market.market import Market, inputs
@@ -61,7 +62,8 @@ def lay_out(
         order = np.lexsort([*within, rows])
     names = dict.fromkeys([*columns, *(name for _, each in parts for name in each if name != "error"), "error"])
     ids = pd.Series(np.array(book.ids, object)[rows if order is None else rows[order]], dtype=object)
-    return pd.DataFrame({name: ids if name == "id" else _column(name, parts, order) for name in names}, copy=False)
+    laid_out = {name: ids if name == "id" else _column(name, parts, order) for name in names}
+    return book.noting(failures, pd.DataFrame(laid_out, copy=False))
 
 
 def tabulate(

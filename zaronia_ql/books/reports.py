@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from zaronia_ql.books.batches import batches
-from zaronia_ql.books.book import TradesLike, each_trade, read_book
+from zaronia_ql.books.book import TradesLike, each_trade
 from zaronia_ql.books.frames import lay_out, report, tabulate
+from zaronia_ql.books.reading import read_book
 from zaronia_ql.dates.holidays import HolidaysLike, read_holidays
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.market.market import Market

@@ -5,12 +5,15 @@ import os
 import sys
 import warnings
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import wraps
+from inspect import Parameter, signature
 from typing import Annotated, Any
 
 import typer
 
-from zaronia_ql.cli import benchmarks, fixings, jibar, jse, quotes, reference, risk, trades
+import zaronia_ql as zq
+from zaronia_ql.cli import benchmarks, fixings, jibar, jse, options, quotes, reference, risk, trades
 from zaronia_ql.cli.help import Command, Group
 from zaronia_ql.cli.output import say
 
@@ -25,15 +28,18 @@ app = typer.Typer(
 
 
 def _guarded(command: Callable[..., None]) -> Callable[..., None]:
+    """It also gets the option `--columns`, unless it reads no table."""
+
     @wraps(command)
-    def run(**arguments: Any) -> None:
+    def run(columns: list[str] | None = None, **arguments: Any) -> None:
         from zaronia_ql.values.errors import DataWarning, InputError
 
         with warnings.catch_warnings():
             warnings.simplefilter("default", DataWarning)
             warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
             try:
-                command(**arguments)
+                with zq.columns(*columns) if columns else nullcontext():
+                    command(**arguments)
             except (typer.Exit, BrokenPipeError):
                 raise
             except InputError as error:
@@ -45,6 +51,10 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
                 say(f"Error: {type(error).__name__}: {error}. This may be our fault: ZARONIA_QL_DEBUG=1 shows where")
                 raise typer.Exit(2) from None
 
+    if command not in (reference.conventions, reference.template):
+        own = signature(command)
+        option = Parameter("columns", Parameter.KEYWORD_ONLY, default=None, annotation=options.Columns)
+        run.__signature__ = own.replace(parameters=[*own.parameters.values(), option])  # type: ignore[attr-defined]
     return run
 
 

@@ -32,6 +32,10 @@ HeldVol = Annotated[
 HolidaysFile = Annotated[
     Path | None, typer.Option("--holidays", metavar="FILE", help="Added closed days: calendar, date.")
 ]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(metavar="MAPPING", help='"Value Date = effective_date", "Fee = ignore", or a file of such lines.'),
+]
 As = Annotated[Format, typer.Option("--format", case_sensitive=False, help="csv and json have full precision.")]
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write a .csv, .json or .xlsx file.")

@@ -148,7 +148,7 @@ def emit(
     follow the first in a workbook.
     """
     from zaronia_ql.tables import writer
-    from zaronia_ql.values.errors import InputError
+    from zaronia_ql.values.errors import FAILURES, InputError, listed
 
     failed = frame[frame["error"].notna()] if "error" in frame else frame.iloc[:0]
     if output:
@@ -165,8 +165,9 @@ def emit(
         shown = frame.drop(columns=["error", *hidden], errors="ignore")
         print_table(shown.dropna(axis="columns", how="all") if len(shown) else shown, styles)
     sys.stdout.flush()
-    for row in failed.head(_ROWS_ON_SCREEN).to_dict("records"):
-        say(f"Failed: {row.get('id', name)}: {row['error']}")
+    each_row = (f"{row.get('id', name)}: {row['error']}" for row in failed.to_dict("records"))
+    for line in (frame.attrs.get(FAILURES) or listed(each_row)).splitlines():
+        say(f"Failed: {line.removeprefix('trade ')}")
     if len(failed):
         raise typer.Exit(1)
 

@@ -5,26 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 from zaronia_ql.conformance.figures import Figure
-from zaronia_ql.tables.headers import Layout
+from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import TableLike, read_table
 from zaronia_ql.tables.units import Plausible
 from zaronia_ql.values.errors import InputError, choose
 from zaronia_ql.values.numbers import parse_number
 
 _DATES = ("accrual_start", "accrual_end", "payment_date")
-_LAYOUT = Layout(
-    "results",
-    ("example",),
-    (*_DATES, "factor", "acfr", "amount"),
-    {
-        "example": ("id",),
-        "accrual_start": ("start", "start_date"),
-        "accrual_end": ("end", "end_date"),
-        "payment_date": ("payment", "pay_date"),
-        "acfr": ("rate",),
-        "amount": ("cash_flow", "net_cash_flow"),
-    },
-)
+_LAYOUT = layout("results")
 _RATES_IN_THE_EXAMPLES = Plausible(0.005, 0.4)
 
 

@@ -34,6 +34,8 @@ class IndexConvention(Convention):
     """The levels by which a file's bare numbers are told to be percent or decimals."""
     near_zero_until: Annotated[Date | None, DESCRIBES] = None
     """Up to this date the index may also have been just above zero."""
+    volatile_until: Annotated[Date | None, DESCRIBES] = None
+    """Up to this date a fixing may lie points away from those around it, and be no slip."""
     policy_meetings: Annotated[tuple[Date, ...], DESCRIBES] = ()
     """The days on which the central bank announces its policy rate."""
     policy_lag: BusinessDays | None = None

@@ -12,14 +12,13 @@ from pydantic.json_schema import models_json_schema
 from zaronia_ql.conventions.base import Convention, Source
 from zaronia_ql.values.errors import InputError, choose, key, unknown
 from zaronia_ql.values.saved import FORMAT_VERSION, check_version
-from zaronia_ql.values.text import decode, read_bytes
+from zaronia_ql.values.text import read_settings
 
 C = TypeVar("C", bound=Convention)
 
 KINDS: dict[str, type[Convention]] = {}
 """The model of each kind of table. The package fills it, as models look each other's tables up here."""
 _CITATION = ("paper", "table", "section")
-_MAX_BYTES = 1_000_000
 
 
 def _published_folder() -> Path:
@@ -61,12 +60,7 @@ def _entry(name: str, rows: dict[str, Any], citation: dict[str, Any], find: Call
 
 def _read(path: Path, find: Callable[[str], Convention]) -> list[Convention]:
     try:
-        document = tomllib.loads(
-            decode(read_bytes(path, _MAX_BYTES), path.name)
-            .replace("\r\n", "\n")
-            .replace("\r", "\n")
-            .replace("\xa0", " ")
-        )
+        document = tomllib.loads(read_settings(path))
         check_version(document.pop("version", FORMAT_VERSION))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}") from None

@@ -1,7 +1,11 @@
 """The instruments that a quotes file can name, and the curves that they build."""
 
-from typing import Annotated, Literal, NamedTuple, get_args
+from typing import Annotated, Any, Literal, NamedTuple, get_args
 
+from zaronia_ql.conventions.index_names import index_name
+from zaronia_ql.conventions.indexes import index_convention
+from zaronia_ql.conventions.linear import IndexConvention
+from zaronia_ql.conventions.registry import convention
 from zaronia_ql.values.errors import InputError, choose
 from zaronia_ql.values.fields import one_of
 
@@ -22,6 +26,16 @@ class Instrument(NamedTuple):
     def moves(self) -> str:
         """The curve that a change in its quote moves. Spot counts as the USD-CSA curve's."""
         return self.curve or USD_CSA
+
+    @property
+    def benchmark(self) -> IndexConvention:
+        """The index whose market it trades in. The USDZAR instruments follow Johannesburg's."""
+        return index_convention(str(self.curve) if self.kind == "rate" else "ZARONIA")
+
+    @property
+    def rules(self) -> Any:
+        """The convention of the standard swap on its curve."""
+        return convention((self.benchmark.swap or "JIBAR-SWAP") if self.kind == "rate" else "USDZAR-CCBS")
 
 
 INSTRUMENTS = {
@@ -60,11 +74,15 @@ _DISCOUNTING = {
 
 
 def instrument_name(text: object) -> str:
-    return choose("instrument", text, INSTRUMENTS)
+    """An index stands for its instrument, where it has one alone."""
+    if isinstance(text, str) and text in INSTRUMENTS:
+        return text
+    on_index = [name for name, each in INSTRUMENTS.items() if each.curve == (index_name(str(text)) or "")]
+    return on_index[0] if len(on_index) == 1 else choose("instrument", text, INSTRUMENTS)
 
 
 def curve_name(text: object) -> str:
-    return choose("curve", text, CURVES)
+    return choose("curve", index_name(str(text)) or text, CURVES)
 
 
 def discount_curve(currency: str, csa: str | None) -> str:

@@ -8,12 +8,12 @@ import pandas as pd
 
 from zaronia_ql.conventions.linear import IndexConvention
 from zaronia_ql.dates.calendars import Calendar
-from zaronia_ql.tables.headers import Layout
+from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import TableLike, read_table
 from zaronia_ql.values.days import DateLike, parse_date
 from zaronia_ql.values.errors import InputError
 
-_LAYOUT = Layout("meetings", ("date",), (), {"date": ("announcement_date", "meeting_date", "mpc_date", "meeting")})
+_LAYOUT = layout("meetings")
 LONGEST_GAP_DAYS = 100
 
 

@@ -7,29 +7,23 @@ from datetime import date
 
 import pandas as pd
 
+from zaronia_ql.conventions.base import Convention
+from zaronia_ql.conventions.index_names import index_name
+from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.curves.bootstrap import Built
 from zaronia_ql.curves.instruments import INTERPOLATIONS, curve_name
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR
 from zaronia_ql.legs.nodes import Nodes
 from zaronia_ql.tables.dated import on_date, says_illustrative
-from zaronia_ql.tables.headers import Layout
-from zaronia_ql.tables.reader import VERSION_COLUMN, TableLike, read_table
+from zaronia_ql.tables.doubts import by_row, check_title, in_currency, settle
+from zaronia_ql.tables.layouts import layout
+from zaronia_ql.tables.reader import VERSION_COLUMN, TableLike, read_unsettled
 from zaronia_ql.values.errors import InputError, choose
 from zaronia_ql.values.numbers import parse_number
 from zaronia_ql.values.saved import FORMAT_VERSION
 
 _COLUMNS = ("curve", "tenor", "date", "discount_factor", "zero_rate", "quote", "repriced", "start", "end")
-_LAYOUT = Layout(
-    "curves",
-    ("curve", "date", "discount_factor"),
-    ("interpolation", "as_of", "note"),
-    {
-        "curve": ("curve_name", "name"),
-        "date": ("node_date", "pillar", "pillar_date", "maturity"),
-        "discount_factor": ("df", "discount"),
-    },
-    ("quote",),
-)
+_LAYOUT = layout("curves")
 
 
 def _nodes(name: str, rows: dict[date, tuple[float, str]], as_of: date) -> Nodes:
@@ -56,9 +50,18 @@ def _discount_factor(text: str) -> float:
     return number.rate()
 
 
+def _indexes(curve: str) -> list[Convention]:
+    """Its own, or those of both currencies of a curve such as `ZAR_USD_CSA`."""
+    return (
+        [index_convention(curve)]
+        if index_name(curve)
+        else [each for name in curve.split("_") for each in in_currency(name)]
+    )
+
+
 def read_curves(source: TableLike, as_of: date) -> tuple[list[Nodes], bool]:
     """Each curve's nodes, and whether they are illustrative. An `as_of` column may hold a history."""
-    table = on_date(read_table(source, _LAYOUT), as_of, "as_of")
+    table = on_date(read_unsettled(source, _LAYOUT)[0], as_of, "as_of")
     table.require(*_LAYOUT.required)
     columns = (
         table.parsed("curve", curve_name),
@@ -66,6 +69,9 @@ def read_curves(source: TableLike, as_of: date) -> tuple[list[Nodes], bool]:
         table.parsed("discount_factor", _discount_factor),
         table.parsed("interpolation", lambda text: choose("interpolation", text, INTERPOLATIONS)),
     )
+    indexes = {name: _indexes(name) for name in set(columns[0]) if name}
+    check_title(table, [index for each in indexes.values() for index in each])
+    settle(table, _LAYOUT, by_row(lambda row: indexes.get(str(columns[0][row])), columns[0]))
     curves: dict[str, dict[date, tuple[float, str]]] = defaultdict(dict)
     for row, (name, day, factor, kind) in enumerate(zip(*columns, strict=True)):
         if name and day and factor and curves[name].setdefault(day, (factor, kind or "log_linear"))[0] != factor:

@@ -1,7 +1,7 @@
 """Business days: of one centre or several, with a user's additions, for QuantLib and for arrays."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import cache, cached_property, lru_cache
 
@@ -13,6 +13,7 @@ from zaronia_ql.conventions.vocabulary import calendar_name
 from zaronia_ql.dates import australia, zajo
 from zaronia_ql.dates.serials import DAY_OF_MONTH, MONTH, MONTH_END, SPAN, Flags, Serials, from_serial, serial
 from zaronia_ql.values.days import DateLike, parse_date
+from zaronia_ql.values.errors import runs, some
 
 Holidays = frozenset[tuple[str, date]]
 """A user's additions, as (centre, date)."""
@@ -35,6 +36,8 @@ _STOCK = {
 }
 _ALSO_CLOSED_WITH = {"SOFR": "USGS"}
 """SOFR is not fixed on a day when the government bond market is closed."""
+
+_MOST_RANGES = 50
 
 
 @cache
@@ -125,6 +128,11 @@ class Calendar:
 
     def advance(self, day: date, count: int) -> date:
         return from_serial(self.advanced(np.array([serial(day)]), count)[0])
+
+    def in_ranges(self, days: Sequence[date]) -> str:
+        """Sorted days in words. Three or more with no other open day between them are a range."""
+        stretches = runs(days, lambda before, day: self.advance(before, 1) >= day)
+        return some([f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in stretches], _MOST_RANGES)
 
     def business_days(self, first: date, last: date) -> list[date]:
         """The open days from `first` to `last`, both included."""

@@ -9,7 +9,7 @@ import pandas as pd
 
 from zaronia_ql.conventions.vocabulary import calendar_name
 from zaronia_ql.dates.calendars import Holidays
-from zaronia_ql.tables.headers import Layout
+from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import read_table
 from zaronia_ql.values.days import parse_date
 from zaronia_ql.values.errors import InputError
@@ -17,11 +17,7 @@ from zaronia_ql.values.errors import InputError
 HolidaysLike = Any
 """A file or DataFrame of `calendar, date`, or a mapping from a calendar's name to its added dates."""
 
-_LAYOUT = Layout(
-    "holidays",
-    ("calendar", "date"),
-    synonyms={"calendar": ("centre", "center", "cal"), "date": ("holiday", "holiday_date", "day")},
-)
+_LAYOUT = layout("holidays")
 
 
 def read_holidays(source: HolidaysLike) -> Holidays:

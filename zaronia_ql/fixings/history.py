@@ -2,18 +2,23 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Annotated
 
 import pandas as pd
 from pydantic import BeforeValidator, Field, model_validator
 
 from zaronia_ql.conventions.indexes import index_convention
-from zaronia_ql.dates.calendars import Calendar
+from zaronia_ql.dates.calendars import Calendar, business_calendar
 from zaronia_ql.values.errors import InputError, listed, warn
 from zaronia_ql.values.fields import Date, Rate, Version
 from zaronia_ql.values.frozen import Frozen
 from zaronia_ql.values.saved import FORMAT_VERSION
+
+
+@lru_cache(maxsize=256)
+def _in_ranges(index: str, days: tuple[date, ...]) -> str:
+    return business_calendar(index_convention(index).calendar).in_ranges(days)
 
 
 class MissingFixingsError(InputError):
@@ -26,14 +31,16 @@ class MissingFixingsError(InputError):
         super().__init__(self.gaps)
 
     def __str__(self) -> str:
-        missing = "; ".join(f"no {index} fixing for {', '.join(map(str, days))}" for index, days in self.gaps.items())
+        missing = "; ".join(f"no {index} fixing for {_in_ranges(index, days)}" for index, days in self.gaps.items())
         return f"{missing}. Add the published rates to the fixings, or a closed day to the holidays"
 
-    def joined(self, other: "MissingFixingsError") -> "MissingFixingsError":
-        """One error with the gaps of both."""
-        return MissingFixingsError(
-            {name: self.gaps.get(name, ()) + other.gaps.get(name, ()) for name in self.gaps | other.gaps}
-        )
+    def joined(self, other: "MissingFixingsError | None" = None, *more: "MissingFixingsError") -> "MissingFixingsError":
+        """One error with the gaps of all."""
+        gaps: dict[str, set[date]] = {}
+        for error in (self, other or self, *more):
+            for index, days in error.gaps.items():
+                gaps.setdefault(index, set()).update(days)
+        return MissingFixingsError(gaps)
 
 
 class Fixings(Frozen):
@@ -76,7 +83,7 @@ class Fixings(Frozen):
         closed = [day for day, _ in self.rates if not calendar.is_open(day)]
         if not closed:
             return self
-        warn(f"{self.index} fixings on days when the market is closed are not used: {', '.join(map(str, closed))}")
+        warn(f"{self.index} fixings on days when the market is closed are not used: {calendar.in_ranges(closed)}")
         return Fixings(index=self.index, rates=tuple(row for row in self.rates if calendar.is_open(row[0])))
 
     def to_frame(self) -> pd.DataFrame:

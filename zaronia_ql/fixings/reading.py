@@ -1,150 +1,117 @@
 """Reads publishers' downloads and plain `date, rate` files as fixings."""
 
-import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
-from functools import cache
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
-from zaronia_ql.conventions.indexes import currency_index, index_convention, indexes
+from zaronia_ql.conventions.index_names import index_name
+from zaronia_ql.conventions.indexes import currency_index, index_convention
+from zaronia_ql.dates.calendars import business_calendar
 from zaronia_ql.fixings.history import Fixings
-from zaronia_ql.tables.headers import Layout
-from zaronia_ql.tables.reader import read_any, table_files
+from zaronia_ql.fixings.series import Claim, claim, series
+from zaronia_ql.fixings.slips import far_fixings
+from zaronia_ql.tables.doubts import settle
+from zaronia_ql.tables.headers import hints, vocabulary, with_notes
+from zaronia_ql.tables.labels import of_cell
+from zaronia_ql.tables.layouts import layout
+from zaronia_ql.tables.reader import read_unsettled, table_files
 from zaronia_ql.tables.table import Table
 from zaronia_ql.tables.units import rate_level
+from zaronia_ql.tables.workbooks import ERROR_CELL
 from zaronia_ql.values.days import Order
-from zaronia_ql.values.errors import InputError, key, listed, shown
+from zaronia_ql.values.errors import InputError, key, listed, shown, warn_of
 from zaronia_ql.values.numbers import Unit
+from zaronia_ql.values.words import is_missing
 
 FixingsLike = Any
 """`Fixings`, a file or folder, a DataFrame, a Series or mapping by date, a mapping by index, or a list of these."""
 
 
-_JIBAR = "jibar"
-"""Alone it means the 3-month rate. Beside other words, one of them may be another tenor."""
-
-
-class _Publisher(NamedTuple):
-    layout: Layout
-    """Its first column holds the dates."""
-    series: str | None
-    """The column that names each row's index. None where each index has a column of its own."""
-    unit: Unit | None = None
-    order: Order | None = None
-
-
+_LAYOUT = layout("fixings")
 _Fixing = tuple[str, date, float, str]
 """Index, date, rate, and the place that gave them."""
 
 
-@cache
-def _names() -> dict[str, str]:
-    return {key(name): index.name for index in indexes() for name in (index.name, *index.aliases)}
+def _publishers_habits(table: Table) -> tuple[Unit | None, Order | None]:
+    """The unit and the order of dates to prefer, where a publisher's headers show whose download it is."""
+    headers = {key(header) for header in table.header_row}
+    for each in vocabulary()["publishers"].values():
+        if all(any(header.endswith(key(mark)) for header in headers) for mark in each["headers"]):
+            return each.get("unit"), each.get("order")
+    return None, None
 
 
-def _publishers() -> list[_Publisher]:
-    plain = Layout(
-        "fixings",
-        ("date", "rate"),
-        ("index",),
-        {
-            "date": ("fixing_date", "effective_date", "value_date", "reset_date", "start_date", "period", "day"),
-            "rate": ("fixing", "value", "fixing_rate", *_names(), *(f"{name} rate" for name in _names())),
-            "index": ("benchmark", "benchmark_name", "reference_rate", "ref_rate", "rate_type", "timeseries"),
-        },
-    )
-    sarb = Layout("fixings", ("date", "benchmark_name", "rate"), ("publication_type",))
-    sarb_api = Layout("fixings", ("date", "timeseries", "rate"), (), {"date": ("period",), "rate": ("value",)})
-    fed = Layout("fixings", ("date", "rate_type", "rate"), (), {"date": ("effective_date",)})
-    # The RBA's table F1 has a column a series, under a row of series ids.
-    rba = Layout("fixings", ("series_id",), tuple(name for name in _names() if name.startswith("firmm")))
-    return [
-        _Publisher(rba, None, "percent", "day_first"),
-        _Publisher(sarb, "benchmark_name", "percent"),
-        _Publisher(sarb_api, "timeseries", "percent"),
-        _Publisher(fed, "rate_type", order="month_first"),
-        _Publisher(plain, "index"),
+def _empty_fixings(
+    table: Table, names: Sequence[str | None], days: Sequence[date | None], empty: Sequence[bool]
+) -> None:
+    """A closed day has no fixing. Nor has one of a grid's series before it starts or after it ends."""
+    spans: dict[str | None, list[date]] = defaultdict(list)
+    for name, day, is_empty in zip(names, days, empty, strict=True):
+        spans[name] += [day] if day and not is_empty else []
+    ends = {name: (min(each), max(each)) if each else (date.max, date.min) for name, each in spans.items()}
+    problems = []
+    for row in (row for row, is_empty in enumerate(empty) if is_empty):
+        name, day = names[row], days[row]
+        if name and day and business_calendar(index_convention(name).calendar).is_open(day):
+            if table.columns["rate"][row] == ERROR_CELL:
+                table.note(row, f"{ERROR_CELL!r} is not a number", "rate")
+            elif len(ends) == 1 or not table.from_grid or ends[name][0] < day < ends[name][1]:
+                problems.append(f"{table.where(row)}: {name} has no rate for {day}, a business day: fill it in")
+    warn_of(problems)
+
+
+def _rows(source: FixingsLike, claims: Sequence[Claim], default: str | None) -> Iterable[_Fixing]:
+    table, _ = read_unsettled(source, _LAYOUT)
+    names = series(table, claims, default)
+    settle(table, _LAYOUT)
+    unit, order = _publishers_habits(table)
+    table.require("date")
+    days, kinds = table.dates("date", order), table.text("publication_type")
+    empty = [*map(is_missing, table.cells("rate"))]
+    if any(empty):
+        _empty_fixings(table, names, days, empty)
+    rows = list(zip(names, days, strict=True))
+    levels = [
+        rate_level(index_convention(name), day) if name and not is_empty else None
+        for (name, day), is_empty in zip(rows, empty, strict=True)
     ]
-
-
-def _index_in(text: str) -> str | None:
-    """The one index that a file's name or a header mentions."""
-    words = re.findall(r"[a-z]+\d?|\d+[a-z]?", text.lower())
-    spans = {"".join(words[at : at + length]) for at in range(len(words)) for length in (1, 2, 3)}
-    spans |= {word.rstrip("0123456789") for word in words}
-    named = list({_names()[span] for span in spans - {_JIBAR} if span in _names()})
-    return named[0] if len(named) == 1 else None
-
-
-def _series(table: Table, column: str, file_name: str, index: str | None, default: str | None) -> list[str | None]:
-    """Each row's index, or None for a benchmark that we do not use."""
-    if column in table:
-        table.require(column)
-        given = table.text(column)
-        names = [_names().get(key(name)) for name in given]
-        if given and not any(names):
-            known = ", ".join(each.name for each in indexes())
-            raise InputError(f"{table.name} has rates for {shown(given[0])}, and none for {known}")
-        return names
-    name = _index_in(table.headers["rate"]) or _index_in(file_name) or index
-    labels = [label for label in map(key, (table.headers["rate"], file_name)) if _JIBAR in label]
-    if labels and not name:
-        if not default or not default.startswith("JIBAR"):
-            default = _names()[_JIBAR] if all(re.fullmatch(f"{_JIBAR}(rates?|fixings?)?", e) for e in labels) else None
-        if default is None:
-            raise InputError(f"{table.name} does not say which Jibar it holds: name it as in JIBAR3M.csv")
-    name = name or default
-    if name is None:
-        raise InputError(
-            f"{table.name} does not say whose fixings it holds: name it after its index, as in ZARONIA.csv"
-        )
-    return [name] * len(table)
-
-
-def _rows(source: FixingsLike, index: str | None, default: str | None) -> Iterable[_Fixing]:
-    publishers = _publishers()
-    table, layout = read_any(source, [each.layout for each in publishers])
-    _, series, unit, order = next(each for each in publishers if each.layout is layout)
-    if series:
-        names = {"rate": _series(table, series, "" if table.from_python else Path(source).stem, index, default)}
-    else:
-        names = {column: [_names()[column]] * len(table) for column in table.columns if column in layout.optional}
-    table.require(layout.required[0])
-    days, kinds = table.dates(layout.required[0], order), table.text("publication_type")
-    for column in names:
-        rows = list(zip(names[column], days, strict=True))
-        levels = [rate_level(index_convention(name), day) if name else None for name, day in rows]
-        # A publisher's file that a spreadsheet has turned into decimals no longer has the publisher's unit.
-        rates = table.rates(column, levels, prefer=unit)
-        republished = {mark for mark, kind in zip(rows, kinds, strict=True) if key(kind) == "republished"}
-        for row, ((name, day), rate, kind) in enumerate(zip(rows, rates, kinds, strict=True)):
-            if name and day and rate is not None and ((name, day) not in republished or key(kind) == "republished"):
-                yield name, day, rate, table.where(row)
+    # A publisher's file that a spreadsheet has turned into decimals no longer has the publisher's unit.
+    rates = table.rates("rate", levels, prefer=unit, published=True)
     table.raise_problems()
+    republished = {mark for mark, kind in zip(rows, kinds, strict=True) if key(kind) == "republished"}
+    for row, ((name, day), rate, kind) in enumerate(zip(rows, rates, kinds, strict=True)):
+        if name and day and rate is not None and ((name, day) not in republished or key(kind) == "republished"):
+            yield name, day, rate, table.where(row)
 
 
-def _gather(source: FixingsLike, index: str | None, default: str | None) -> Iterable[_Fixing]:
+def _gather(source: FixingsLike, claims: Sequence[Claim], default: str | None) -> Iterable[_Fixing]:
     if isinstance(source, Fixings):
+        if wrong := [each.says for each in claims if source.index not in each.possible]:
+            raise InputError(f"the fixings are {source.index}'s, and {wrong[0]}: mend the wrong one")
         yield from ((source.index, day, rate, "the given fixings") for day, rate in source.rates)
-    elif isinstance(source, Mapping) and all(key(name) in _names() for name in source):
+    elif isinstance(source, Mapping) and all(index_name(str(name)) for name in source):
         for name, each in source.items():
-            yield from _gather(each, _names()[key(name)], default)
+            index = str(index_name(name))
+            yield from _gather(each, [*claims, Claim(f"its key says {index}", frozenset([index]))], index)
     elif isinstance(source, Mapping | pd.Series):
-        label = str(getattr(source, "name", ""))
-        named = _names().get(key(label)) or _index_in(label)
-        yield from _rows(pd.DataFrame(list(source.items()), columns=["date", "rate"]), named or index, default)
+        name = str(getattr(source, "name", None) or "")
+        note = next((f" ({note.strip()})" for _, note in with_notes(name) if note and hints(note)), "")
+        named = [claim(f"the name {shown(name)}", found)] if (found := of_cell(name)) else []
+        yield from _rows(
+            pd.DataFrame(list(source.items()), columns=["date", f"rate{note}"]), [*claims, *named], default
+        )
     elif isinstance(source, list | tuple):
         for each in source:
-            yield from _gather(each, index, default)
+            yield from _gather(each, claims, default)
     elif isinstance(source, str | PathLike) and Path(source).is_dir():
-        yield from _gather(table_files(Path(source)), index, default)
+        yield from _gather(table_files(Path(source)), claims, default)
     else:
-        yield from _rows(source, index, default)
+        yield from _rows(source, claims, default)
 
 
 def read_histories(source: FixingsLike, default: str | None = None) -> dict[str, Fixings]:
@@ -153,7 +120,7 @@ def read_histories(source: FixingsLike, default: str | None = None) -> dict[str,
         return {source.index: source}
     seen: dict[str, dict[date, tuple[float, str]]] = defaultdict(dict)
     conflicts = []
-    for name, day, rate, where in _gather(source, None, default):
+    for name, day, rate, where in _gather(source, (), default):
         first, first_place = seen[name].setdefault(day, (rate, where))
         if round(first - rate, 14):
             conflicts.append(
@@ -162,6 +129,7 @@ def read_histories(source: FixingsLike, default: str | None = None) -> dict[str,
             )
     if conflicts:
         raise InputError(listed(conflicts))
+    warn_of([problem for name, rows in seen.items() for problem in far_fixings(name, rows)])
     return {
         name: Fixings(index=name, rates=tuple((day, rate) for day, (rate, _) in rows.items()))
         for name, rows in seen.items()
@@ -169,7 +137,7 @@ def read_histories(source: FixingsLike, default: str | None = None) -> dict[str,
 
 
 def read_fixings(source: FixingsLike, index: str | None = None) -> Fixings:
-    """One index's history, from the SARB's, New York Fed's or RBA's download, or from `date, rate` rows.
+    """One index's history, from a publisher's download, or from `date, rate` rows.
 
     `index` picks one of several. Rows that name no index, in a file that names none, are ZARONIA's.
     """

@@ -7,17 +7,12 @@ from fractions import Fraction
 
 from zaronia_ql.jse.cells import sizes, sound_rows
 from zaronia_ql.tables.dated import on_date
-from zaronia_ql.tables.headers import Layout
+from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import TableLike, read_table
-from zaronia_ql.values.errors import InputError, key, shown, warn
+from zaronia_ql.values.errors import InputError, key, shown
 from zaronia_ql.values.numbers import exact
 
-_LAYOUT = Layout(
-    "accounts",
-    ("member", "account", "open_interest"),
-    ("date",),
-    {"member": ("contributor",), "account": ("client", "client_account"), "open_interest": ("oi",)},
-)
+_LAYOUT = layout("accounts")
 
 
 @dataclass(frozen=True)
@@ -63,8 +58,6 @@ def read_accounts(source: TableLike, as_of: date) -> OpenInterest:
             table.note(row, f"{member}'s account {account} is in an earlier row too: give its total in one")
         accounts[member][key(account)] = exact(held)
     table.raise_problems()
-    if table.others:
-        warn(f"{table.name}: {', '.join(map(shown, table.others))} is not read. Every row adds to its member's sum")
     open_interest = OpenInterest({member: sum(held.values(), Fraction()) for member, held in accounts.items()})
     if not open_interest.market:
         raise InputError(f"{table.name} holds no open interest: list the whole market's accounts, or leave it out")

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from zaronia_ql.tables.cells import Cell, Cells
 from zaronia_ql.tables.grids import Grid, grids
-from zaronia_ql.tables.headers import Hints, Layout, hints
+from zaronia_ql.tables.headers import Hints, hints
+from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import read_table
 from zaronia_ql.tables.table import Table
 from zaronia_ql.values.errors import InputError
@@ -16,13 +17,7 @@ from zaronia_ql.values.periods import parse_period
 
 _TITLE = re.compile(r"\bATM(?![a-z]).*?(?= ?(?:\(%\)|\[%\])?$)", re.IGNORECASE)
 _Filled = dict[int, Cell]
-BOND_VOLS = Layout(
-    "bond_vols",
-    (
-        *("contributor", "date", "expiry", "bond", "moneyness", "strike", "future_yield", "modified_duration"),
-        *("yield_vol", "price_vol", "converted_price_vol"),
-    ),
-)
+BOND_VOLS = layout("bond_vols")
 """The sheet of a template that shows the note's step 4."""
 
 

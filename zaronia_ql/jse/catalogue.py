@@ -8,24 +8,13 @@ from typing import Any
 from zaronia_ql.jse.bonds import Bond, rand_rates
 from zaronia_ql.jse.terms import month_days
 from zaronia_ql.tables.cells import Cells
-from zaronia_ql.tables.headers import Layout
+from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import TableLike, read_filled
 from zaronia_ql.values.errors import InputError, choose, key, unknown
 
 Bonds = dict[str, Bond]
 
-_LAYOUT = Layout(
-    "bonds",
-    ("code", "coupon", "maturity"),
-    ("coupon_dates", "books_closed", "books_closed_days"),
-    {
-        "code": ("bond", "bond_code"),
-        "coupon": ("coupon_rate",),
-        "maturity": ("maturity_date", "pricing_maturity", "redemption_date"),
-        "coupon_dates": ("interest_dates", "coupon_dates_mmdd"),
-        "books_closed": ("books_closed_dates", "books_close", "books_closed_mmdd"),
-    },
-)
+_LAYOUT = layout("bonds")
 
 
 @cache

@@ -11,9 +11,9 @@ from pathlib import Path
 from zaronia_ql.conventions.jse import ATM, BondOptionConvention
 from zaronia_ql.jse.blocks import read_blocks, read_bond_vols, typed_over
 from zaronia_ql.jse.cells import PRICE_VOLS, YIELD_VOLS, positive_rates, sound_rows
-from zaronia_ql.jse.futures import SYNONYMS, Futures, Surface
+from zaronia_ql.jse.futures import Futures, Surface
 from zaronia_ql.tables.dated import on_date
-from zaronia_ql.tables.headers import Layout
+from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import TableLike, read_table, table_files
 from zaronia_ql.tables.table import Table
 from zaronia_ql.values.errors import InputError, choose, key, listed, shown, warn
@@ -24,22 +24,9 @@ Point = tuple[date, int, float]
 """A point of the swaption surface: expiry, swap tenor in months, and the moneyness that its strike stands for."""
 Quotes = dict[Point, float]
 
-CONTRIBUTOR = {"contributor": ("name", "member", "provider")}
-_QUOTES = Layout(
-    "quotes",
-    ("expiry", "tenor", "vol"),
-    ("strike", "contributor", "date"),
-    CONTRIBUTOR
-    | {
-        "expiry": SYNONYMS["expiry"],
-        "tenor": ("swap_tenor", "term"),
-        "vol": ("volatility", "yield_vol", "black_vol"),
-        "strike": ("offset", "strike_offset"),
-    },
-)
-_OVERRIDES = Layout(
-    "overrides", ("contributor", "bond", "expiry", "moneyness", "price_vol"), (), CONTRIBUTOR | SYNONYMS
-)
+
+_QUOTES = layout("contributions")
+_OVERRIDES = layout("overrides")
 
 
 @dataclass(frozen=True)

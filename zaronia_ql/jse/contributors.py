@@ -7,8 +7,7 @@ from typing import Literal, NamedTuple, get_args
 from zaronia_ql.conventions.jse import BondOptionConvention
 from zaronia_ql.jse.accounts import OpenInterest, agreed
 from zaronia_ql.jse.cells import moments, sizes, sound_rows
-from zaronia_ql.jse.contributions import CONTRIBUTOR
-from zaronia_ql.tables.headers import Layout
+from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import TableLike, read_filled, read_table
 from zaronia_ql.tables.table import Table
 from zaronia_ql.values.answers import yes_or_no
@@ -18,18 +17,7 @@ from zaronia_ql.values.numbers import parse_number
 Role = Literal["member", "newcomer", "third_party"]
 
 _NOBODY = "names no contributor: add a row for each"
-_LAYOUT = Layout(
-    "contributors",
-    ("contributor",),
-    ("open_interest", "role", "received", "carry", "two_way", "weeks"),
-    CONTRIBUTOR
-    | {
-        "open_interest": ("oi",),
-        "role": ("type",),
-        "received": ("time", "received_at", "time_received", "submitted"),
-        "carry": ("carry_forward", "use_previous"),
-    },
-)
+_LAYOUT = layout("contributors")
 
 
 class Contributor(NamedTuple):

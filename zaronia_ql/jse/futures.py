@@ -12,16 +12,13 @@ from zaronia_ql.jse.cells import positive_rates, sound_rows
 from zaronia_ql.jse.days import Days
 from zaronia_ql.jse.formula import Settlement
 from zaronia_ql.tables.dated import on_date
-from zaronia_ql.tables.headers import Layout
+from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import TableLike, read_table
 from zaronia_ql.values.errors import InputError, choose
 from zaronia_ql.values.numbers import exact, round_half_up
 
-SYNONYMS = {"bond": ("code", "bond_code", "underlying"), "expiry": ("expiry_date", "expiration")}
 """Other headers of the columns that name a future, in any file."""
-_LAYOUT = Layout(
-    "futures", ("bond", "expiry", "yield"), ("date",), SYNONYMS | {"yield": ("ytm", "mtm", "mtm_yield", "future_yield")}
-)
+_LAYOUT = layout("futures")
 
 Node = tuple[str, date, float]
 """A point of the bond option surface: bond, expiry and moneyness."""

@@ -14,22 +14,16 @@ from zaronia_ql.jse.catalogue import Bonds
 from zaronia_ql.jse.cells import moments, sizes, sound_rows
 from zaronia_ql.jse.contributors import Contributor
 from zaronia_ql.jse.days import Days
-from zaronia_ql.tables.headers import Layout
+from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import TableLike, read_filled
 from zaronia_ql.tables.table import Table
 from zaronia_ql.values.errors import InputError, choose, key, listed, warn
 from zaronia_ql.values.numbers import BASIS_POINT, exact
 
 _RAND = ("USDZAR", "EURZAR")
-_LEVELS = Layout("levels", ("date", "series", "level"), (), {"series": ("name", "code"), "level": ("value", "close")})
-_TRADES = Layout("trades", ("date",), ("contracts", "nominal"), {"date": ("trade_date",), "nominal": ("notional",)})
-_SIZES = ("open_interest", "planned_trade", "market_open_interest")
-_REQUESTS = Layout(
-    "requests",
-    ("member", "received"),
-    _SIZES,
-    {"member": ("contributor", "name"), "received": ("requested", "time"), "planned_trade": ("potential_trade",)},
-)
+_LEVELS = layout("levels")
+_TRADES = layout("option trades")
+_REQUESTS = layout("requests")
 
 
 class Check(NamedTuple):
@@ -58,7 +52,7 @@ def limit_checks(accounts: OpenInterest, rules: BondOptionConvention) -> Iterato
 
 
 def _request_sizes(table: Table, accounts: OpenInterest | None) -> tuple[list[float | None], ...]:
-    held, planned, market = (sizes(table, name) for name in _SIZES)
+    held, planned, market = (sizes(table, name) for name in _REQUESTS.optional)
     if accounts is not None:
         for row, member in sound_rows(table, table.text("member")):
             try:

@@ -10,26 +10,15 @@ from zaronia_ql.dates.day_counts import year_fraction
 from zaronia_ql.jse.bonds import parse_price, rand_rates
 from zaronia_ql.jse.cells import positive_rates
 from zaronia_ql.jse.formula import PERCENT
-from zaronia_ql.jse.futures import SYNONYMS, Future, Futures, Surface
+from zaronia_ql.jse.futures import Future, Futures, Surface
 from zaronia_ql.jse.terms import FACE
 from zaronia_ql.tables.cells import Cell, Cells
-from zaronia_ql.tables.headers import Layout
+from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import TableLike, read_table
-from zaronia_ql.values.errors import InputError, choose, warn
+from zaronia_ql.values.errors import InputError, choose
 from zaronia_ql.values.words import named
 
-_LAYOUT = Layout(
-    "positions",
-    ("bond", "expiry", "type", "contracts"),
-    ("id", "strike", "strike_price", "side"),
-    SYNONYMS
-    | {
-        "type": ("option_type", "call_put", "put_call", "option"),
-        "contracts": ("quantity", "position", "lots"),
-        "strike": ("strike_yield",),
-        "side": ("buy_sell", "long_short", "direction", "b_s"),
-    },
-)
+_LAYOUT = layout("positions")
 
 
 def skew_vol(future: Future, surface: Surface, strike: float) -> float:
@@ -96,8 +85,6 @@ def marks(source: TableLike, futures: Futures, surface: Surface, as_of: date, co
     """A row a position. With `collect`, one that fails keeps its row, with the reason and no number."""
     table = read_table(source, _LAYOUT)
     table.require(*_LAYOUT.required, *(["side"] if any(table.cells("side")) else []))
-    if not len(table):
-        warn(f"{table.name} holds no positions")
     codes = dict.fromkeys(code for code, _ in futures)
     columns: dict[str, Cells] = {
         "id": [name or f"row {number}" for name, number in zip(table.text("id"), table.row_numbers, strict=True)],

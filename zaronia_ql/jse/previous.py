@@ -14,16 +14,16 @@ from zaronia_ql.jse.cells import PRICE_VOLS, positive_rates, sizes, sound_rows
 from zaronia_ql.jse.contributions import Contribution, Quotes, parse_moneyness, read_overrides, read_quotes
 from zaronia_ql.jse.contributors import Exclusion
 from zaronia_ql.jse.days import Days
-from zaronia_ql.jse.futures import SYNONYMS, Surface
+from zaronia_ql.jse.futures import Surface
 from zaronia_ql.jse.result import JSEMarks
 from zaronia_ql.tables.grids import grids
-from zaronia_ql.tables.headers import Layout
+from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import TableLike, read_filled, table_files
 from zaronia_ql.values.errors import InputError, key
 
-_SURFACE = Layout("surface", ("bond", "expiry", "price_vol"), ("moneyness", "calibrated"), SYNONYMS)
-_RECORD = Layout("contributors", ("contributor", "weeks"), ("status",))
-_EXCLUSIONS = Layout("exclusions", ("contributor", "rule", "reason"), ("expiry",))
+_SURFACE = layout("surface")
+_RECORD = layout("past contributors")
+_EXCLUSIONS = layout("exclusions")
 _SHEETS = {"surface", "contributors", "quotes", "overrides"}
 _LATEST = "latest_quotes"
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import QuantLib as ql
 
+from zaronia_ql.conventions.index_names import index_name
 from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.conventions.linear import OISConvention
 from zaronia_ql.conventions.registry import lookup
@@ -19,17 +20,13 @@ from zaronia_ql.market.market import Market, inputs
 from zaronia_ql.quantlib.state import borrowed, state
 from zaronia_ql.quantlib.types import CurveLike
 from zaronia_ql.tables.dated import on_date
-from zaronia_ql.tables.headers import Layout
+from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import TableLike, read_table
 from zaronia_ql.values.errors import InputError, choose
 from zaronia_ql.values.periods import MAX_YEARS, Period, Tenor, parse_period, parse_tenor
 
-_LAYOUT = Layout(
-    "swap_curve",
-    ("index", "tenor", "rate"),
-    ("date",),
-    {"index": ("curve",), "tenor": ("term", "maturity"), "rate": ("quote", "par_rate", "swap_rate", "mid")},
-)
+_LAYOUT = layout("swap_curve")
+_INDEXES = {"JIBAR3M": "Jibar", "ZARONIA": "ZARONIA"}
 
 
 @dataclass(frozen=True)
@@ -103,9 +100,11 @@ def _zaronia(market: Market, as_of: date, days: Days) -> SwapCurve:
 
 
 def _from_table(source: TableLike, as_of: date, days: Days) -> SwapCurve:
-    table = on_date(read_table(source, _LAYOUT), as_of)
+    table = on_date(read_table(source, _LAYOUT), as_of).without_gaps("rate")
     table.require(*_LAYOUT.required)
-    indexes = table.parsed("index", lambda text: choose("index", text, ("Jibar", "ZARONIA")))
+    indexes = table.parsed(
+        "index", lambda text: choose("index", _INDEXES.get(str(index_name(text)), text), _INDEXES.values())
+    )
     quotes: dict[Tenor, float] = {}
     ends: dict[float, Tenor] = {}
     for row, tenor, rate in sound_rows(

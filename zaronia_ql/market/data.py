@@ -13,7 +13,7 @@ from zaronia_ql.curves.quotes import MarketQuote, quote_tenor, tenor_key
 from zaronia_ql.dates import zajo
 from zaronia_ql.fixings.history import Fixings
 from zaronia_ql.legs.nodes import Nodes
-from zaronia_ql.tables.headers import Layout
+from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import table_files
 from zaronia_ql.values.errors import InputError, key, warn
 from zaronia_ql.values.fields import Date, Version, one_of
@@ -25,12 +25,7 @@ from zaronia_ql.volatility.quotes import VolQuote
 EXAMPLE_FOLDER = Path(__file__).parent / "example"
 EXAMPLE_DATE = date(2026, 5, 27)
 
-_FILES = Layout(
-    "market files",
-    (),
-    ("quotes", "curves", "vols", "holidays", "meetings", "fixings"),
-    {"vols": ("volatilities",), "meetings": ("mpc_dates", "mpc")},
-)
+_FILES = layout("market files")
 
 
 class MarketData(Frozen):
@@ -93,7 +88,7 @@ def market_files(folder: Path) -> dict[str, Any]:
     files: dict[str, Any] = {}
     fixings = [path for path in folder.iterdir() if path.is_dir() and key(path.name) == "fixings"]
     for path in table_files(folder):
-        name = (_FILES.match(path.stem) or (None,))[0]
+        name = (match := _FILES.match(path.stem)) and match.column
         if name == "fixings":
             fixings.append(path)
         elif name in files:

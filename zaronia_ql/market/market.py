@@ -15,7 +15,7 @@ from pydantic import ValidationError
 from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.curves.instruments import curve_name
 from zaronia_ql.curves.meetings import read_meetings
-from zaronia_ql.curves.quotes import QuotesLike, read_quotes
+from zaronia_ql.curves.reading import QuotesLike, read_quotes
 from zaronia_ql.curves.saved import node_table, read_curves
 from zaronia_ql.dates.calendars import Holidays, business_calendar
 from zaronia_ql.dates.holidays import HolidaysLike, read_holidays
@@ -33,7 +33,7 @@ from zaronia_ql.values.days import DateLike, parse_date
 from zaronia_ql.values.errors import InputError, explain
 from zaronia_ql.values.markup import html_table
 from zaronia_ql.values.saved import Saved
-from zaronia_ql.volatility.quotes import read_vols
+from zaronia_ql.volatility.reading import read_vols
 
 
 class Market(Saved):
@@ -72,7 +72,7 @@ class Market(Saved):
         held_vol: str | None = None,
     ) -> None:
         day, added = parse_date(as_of), read_holidays(holidays)
-        given, own_quotes, made_up_quotes = ([], {}, False) if quotes is None else read_quotes(quotes, day)
+        given, own_quotes, made_up_quotes = ([], {}, False) if quotes is None else read_quotes(quotes, day, added)
         own, table = (curves, None) if isinstance(curves, Mapping) else ({}, curves)
         own_curves = {curve_name(name): curve_handle(curve) for name, curve in own.items()}
         nodes, made_up_nodes = ([], False) if table is None else read_curves(table, day)

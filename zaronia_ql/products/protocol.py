@@ -150,6 +150,8 @@ class Product(Generic[P]):
     columns: Mapping[str, ColumnKind] = field(default_factory=dict)
     """How a file's columns for its own terms are read, where they are not text or dates."""
     rate_is_spread: bool = False
+    expires_at_start: bool = False
+    """Whether its expiry is its forward period, so that a file may give it in a column of its own."""
     notional_currency: str | None = None
     """Where it is not the trade's."""
     hedges: Mapping[str, str] = field(default_factory=dict)

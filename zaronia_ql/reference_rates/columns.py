@@ -1,6 +1,6 @@
 """A table's columns as arrays, and the words that a file of transactions may use."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from os import PathLike
 from pathlib import Path
@@ -15,8 +15,9 @@ from zaronia_ql.dates.serials import Serials, serial
 from zaronia_ql.tables.cells import Flags
 from zaronia_ql.tables.grids import EXTENSIONS
 from zaronia_ql.tables.table import Table
-from zaronia_ql.values.answers import NO, YES, yes_or_no
+from zaronia_ql.values.answers import yes_or_no
 from zaronia_ql.values.errors import choose, key
+from zaronia_ql.values.words import spellings
 
 Codes = NDArray[np.int64]
 """Each row's place in a list of words."""
@@ -32,7 +33,8 @@ def _codes(table: Table, column: str, code: Callable[[str], int]) -> Codes:
 class Words:
     """The values of a column, each with its other spellings."""
 
-    def __init__(self, names: Sequence[str], synonyms: Mapping[str, Sequence[str]]) -> None:
+    def __init__(self, names: Sequence[str], kind: str) -> None:
+        synonyms = spellings()[kind]
         self.names = tuple(dict.fromkeys((*names, *synonyms)))
         self._offered = names
         self._codes = {
@@ -51,38 +53,11 @@ class Words:
         return np.isin(codes, [self.names.index(name) for name in names])
 
 
-COUNTERPARTIES = Words(
-    get_args(CounterpartyType),
-    {
-        "non_bank_financial_corporate": ("non-bank financial", "NBFC", "NBFI"),
-        "non_financial_corporate": ("non-financial", "NFC"),
-        "commercial_bank": ("bank", "interbank"),
-        "public_sector": ("public sector institution",),
-        "central_bank": ("SARB",),
-        "retail": ("household", "individual"),
-    },
-)
-INSTRUMENTS = Words(
-    get_args(Instrument),
-    {
-        "call_deposit": ("call",),
-        "fixed_deposit": ("term deposit",),
-        "repo": ("classic repo", "bilateral repo", "tri-party repo", "repurchase"),
-        "sell_buy_back": ("SBB",),
-        "ncd": ("negotiable certificate of deposit",),
-    },
-)
-COLLATERAL = Words(
-    get_args(Collateral),
-    {
-        "none": ("unsecured", *NO),
-        "government": ("government bond", "government securities", "government security", "treasury bill", "SAGB"),
-        "other": ("corporate", "corporate bond", "equity"),
-        "unstated": ("secured", *YES),
-    },
-)
-RATE_TYPES = Words(("fixed", "floating"), {"floating": ("variable", "float")})
-SIDES = Words(("borrowing", "lending"), {"borrowing": ("borrow", "taken"), "lending": ("lend", "placed")})
+COUNTERPARTIES = Words(get_args(CounterpartyType), "counterparty type")
+INSTRUMENTS = Words(get_args(Instrument), "money-market instrument")
+COLLATERAL = Words(get_args(Collateral), "collateral")
+RATE_TYPES = Words(("fixed", "floating"), "rate type")
+SIDES = Words(("borrowing", "lending"), "money-market side")
 
 
 def flags(table: Table, column: str, default: Flags | bool = False) -> Flags:

@@ -14,15 +14,15 @@ from zaronia_ql.conventions.benchmarks import BenchmarkConvention
 from zaronia_ql.dates.calendars import Calendar
 from zaronia_ql.reference_rates.columns import names_table
 from zaronia_ql.reference_rates.published import Mark, tenor_named
-from zaronia_ql.tables.headers import Layout
+from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import TableLike, read_filled
 from zaronia_ql.values.days import parse_date
-from zaronia_ql.values.errors import InputError, shown, warn
+from zaronia_ql.values.errors import InputError, shown
 
 ContingencyLike = Any
 """A date, a mapping from dates to reasons, a file or DataFrame of `date, reason, tenor`, or a list of these."""
 
-_LAYOUT = Layout("contingency days", ("date",), ("reason", "tenor"), {"reason": ("cause", "note", "comment")})
+_LAYOUT = layout("contingency days")
 _NO_REASON = "no reason given"
 _CLOSED = "is not a business day: declare the day of the transactions that it affects"
 
@@ -37,9 +37,6 @@ def _from_table(source: TableLike, convention: BenchmarkConvention, calendar: Ca
         if day and not calendar.is_open(day):
             table.note(row, f"{day} {_CLOSED}", "date")
     table.raise_problems()
-    if table.others:
-        unread = ", ".join(map(shown, table.others))
-        warn(f"{table.name}: {unread} is not read. Each row declares its one date for {convention.published_as}")
     return ((day, tenor, reason) for day, tenor, reason in zip(days, tenors, table.text("reason"), strict=True) if day)
 
 

@@ -5,15 +5,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from fractions import Fraction
-from typing import Any, get_args
+from typing import Any
 
 import pandas as pd
 
-from zaronia_ql.conventions.benchmarks import BenchmarkConvention, MarketRate
+from zaronia_ql.conventions.benchmarks import BenchmarkConvention
 from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.reference_rates.columns import names_table
 from zaronia_ql.reference_rates.published import tenor_named
-from zaronia_ql.tables.headers import Layout
+from zaronia_ql.tables.layouts import Layout, layout
 from zaronia_ql.tables.reader import TableLike, read_filled
 from zaronia_ql.tables.units import SPREAD, rand_level
 from zaronia_ql.values.errors import InputError
@@ -24,11 +24,8 @@ RepoLike = Any
 SpreadLike = float | str | Mapping[str, float | str]
 
 _DAY = timedelta(1)
-_FRAS = tuple(name for name in get_args(MarketRate) if name != "repo")
-_REPO_LAYOUT = Layout(
-    "repo rates", ("date", "repo"), (), {"date": ("effective_date",), "repo": ("rate", "repo_rate", "policy_rate")}
-)
-_FRA_LAYOUT = Layout("FRA rates", ("date",), _FRAS, {name: (f"FRA {name}", f"{name} FRA") for name in _FRAS})
+_REPO_LAYOUT = layout("repo rates")
+_FRA_LAYOUT = layout("FRA rates")
 
 
 class MissingInputError(InputError):
@@ -112,8 +109,8 @@ class MarketRates:
         return repo + spread
 
 
-def _dated_rates(source: TableLike, layout: Layout, names: Sequence[str]) -> dict[tuple[str, date], Fraction]:
-    table = read_filled(source, layout)
+def _dated_rates(source: TableLike, kind: Layout, names: Sequence[str]) -> dict[tuple[str, date], Fraction]:
+    table = read_filled(source, kind)
     days = table.dates("date")
     rates: dict[tuple[str, date], Fraction] = {}
     for name in names:
@@ -122,7 +119,7 @@ def _dated_rates(source: TableLike, layout: Layout, names: Sequence[str]) -> dic
                 table.note(row, f"an earlier row has another rate for {day}: remove the wrong one", name)
     table.raise_problems()
     if not rates:
-        raise InputError(f"{table.name} has no {layout.what}: it needs date, and rates under {', '.join(names)}")
+        raise InputError(f"{table.name} has no {kind.what}: it needs date, and rates under {', '.join(names)}")
     return rates
 
 
@@ -150,7 +147,7 @@ def read_market_rates(
 ) -> MarketRates:
     return MarketRates(
         repo=[] if repo is None else _repo(repo),
-        fras={} if fras is None else _dated_rates(fras, _FRA_LAYOUT, _FRAS),
+        fras={} if fras is None else _dated_rates(fras, _FRA_LAYOUT, _FRA_LAYOUT.optional),
         spreads={} if spread is None else _spreads(spread, convention),
         meetings=sorted(index_convention("ZARONIA").policy_meetings),
     )

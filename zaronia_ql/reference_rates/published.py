@@ -11,11 +11,11 @@ from zaronia_ql.conventions.benchmarks import OVERNIGHT, BenchmarkConvention
 from zaronia_ql.conventions.registry import lookup, published
 from zaronia_ql.reference_rates.clock import Moment, parse_moment
 from zaronia_ql.tables.cells import Cells
-from zaronia_ql.tables.headers import Layout
+from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import TableLike, read_table
 from zaronia_ql.tables.table import Table
 from zaronia_ql.tables.units import rand_level
-from zaronia_ql.values.errors import InputError, choose, key, listed, shown, unknown, warn
+from zaronia_ql.values.errors import InputError, choose, key, listed, shown, unknown
 from zaronia_ql.values.numbers import exact
 from zaronia_ql.values.periods import parse_period
 
@@ -27,18 +27,7 @@ NORMAL, CONTINGENCY = "normal", "contingency"
 NO_LEVEL, NO_RATE = "no level applies", "the methodology gives no rate"
 """One of these is in the `error` of a day that no input would give a rate. Saved results hold them: keep the words."""
 
-_LAYOUT = Layout(
-    "fixings",
-    ("date", "rate"),
-    ("benchmark", "tenor", "method", "volume", "publication_type", "found_at", "error", "declared", "banks"),
-    {
-        "rate": ("fixing", "corrected_rate", "published_rate"),
-        "benchmark": ("benchmark_name", "index"),
-        "method": ("calculation_method",),
-        "found_at": ("found", "discovered_at"),
-    },
-    ignored=("errors", "bank"),
-)
+_LAYOUT = layout("benchmark rates")
 
 
 class Published(NamedTuple):
@@ -92,8 +81,6 @@ def _own_rows(table: Table, name: str) -> Table:
 
 def read_published(source: TableLike, convention: BenchmarkConvention) -> list[Published]:
     table = _own_rows(read_table(source, _LAYOUT), convention.published_as)
-    if not len(table):
-        warn(f"{table.name} has no rates below its header: export it again if it should have")
     if len(convention.tenors) > 1:
         if "tenor" not in table:
             raise InputError(f"{table.name} has no column tenor: {convention.published_as} needs one")

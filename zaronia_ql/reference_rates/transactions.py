@@ -13,7 +13,7 @@ from zaronia_ql.dates.serials import LAST, Serials, from_serial, serial
 from zaronia_ql.reference_rates import columns as c
 from zaronia_ql.reference_rates.clock import Moment, find_moment, parse_moment
 from zaronia_ql.tables.cells import Flags, Floats, collector_paused
-from zaronia_ql.tables.headers import Layout
+from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import TableLike, read_filled
 from zaronia_ql.tables.table import Table
 from zaronia_ql.tables.units import rand_level
@@ -24,33 +24,7 @@ CENTS = 100
 _MAX_AMOUNT = 1e13
 """Below this a float holds every cent."""
 
-_LAYOUT = Layout(
-    "transactions",
-    ("date", "bank", "counterparty_type", "rate", "amount", "maturity_date"),
-    (
-        *("id", "time", "settlement_date", "currency", "instrument", "collateral", "rate_type", "side"),
-        *("tradable", "intra_group", "prime_broking", "arms_length", "sarb_operation", "rejected"),
-    ),
-    {
-        "date": ("trade_date", "transaction_date", "deal_date"),
-        "bank": ("reporting_bank", "contributing_bank", "contributor", "bank_name"),
-        "counterparty_type": ("counterparty_category", "counterparty_sector", "cpty_type"),
-        "rate": ("interest_rate", "deal_rate"),
-        "amount": ("nominal", "notional", "volume", "principal", "nominal_value", "size"),
-        "maturity_date": ("maturity", "end_date"),
-        "id": ("transaction_id", "deal_id", "trade_id"),
-        "time": ("trade_time", "execution_time", "deal_time", "timestamp"),
-        "settlement_date": ("settlement", "settle_date", "value_date", "start_date"),
-        "currency": ("ccy",),
-        "instrument": ("instrument_type", "product", "transaction_type"),
-        "collateral": ("collateral_type", "secured"),
-        "side": ("direction",),
-        "tradable": ("tradeable", "negotiable"),
-        "prime_broking": ("prime_broking_desk", "prime_broker"),
-        "sarb_operation": ("sarb_operations", "sarb_refinancing"),
-    },
-)
-_REMARKS = ("note", "notes", "comment", "comments", "counterparty", "counterpartyname")
+_LAYOUT = layout("transactions")
 _SECURED = ("repo", "sell_buy_back")
 
 
@@ -218,9 +192,4 @@ def read_transactions(source: TableLike, convention: BenchmarkConvention) -> Tra
         rejected=c.flags(table, "rejected"),
     )
     table.raise_problems()
-    if unread := [name for name in table.others if key(name) not in _REMARKS]:
-        warn(
-            f"{table.name}: no rule reads {', '.join(map(shown, unread))}. A column that bears on eligibility "
-            f"needs one of these names: {', '.join(_LAYOUT.optional)}"
-        )
     return transactions

@@ -76,6 +76,11 @@ class FrameCells(Sequence[Cell]):
             return self.coded.tolist()
         return tidy(np.where(self.series.isna(), None, self.series.to_numpy(object)).tolist())  # type: ignore[call-overload]
 
+    def cell(self, row: int) -> Cell:
+        """One cell, without making the list."""
+        value = self.series.array[row]
+        return None if pd.isna(value) is True else tidy([value])[0]
+
     def __len__(self) -> int:
         return len(self.series)
 
@@ -98,6 +103,18 @@ def coded_pairs(first: Coded, second: Coded) -> Coded:
     codes, distinct = pd.factorize(first.codes * len(second.distinct) + second.codes)
     pairs = (divmod(each, len(second.distinct)) for each in distinct.tolist())
     return Coded(codes, [(first.distinct[a], second.distinct[b]) for a, b in pairs])
+
+
+def coded_rows(columns: Sequence[Coded]) -> Coded:
+    """Each distinct row of several columns, as a tuple."""
+    rows = Coded(np.zeros(len(columns[0].codes), np.int64), [()])
+    for column in columns:
+        if len(column.distinct) > 1:
+            codes, pairs = coded_pairs(rows, column)
+        else:
+            codes, pairs = rows.codes, [(row, column.distinct[0]) for row in rows.distinct]
+        rows = Coded(codes, [(*row, cell) for row, cell in pairs])
+    return rows
 
 
 def is_numeric(cells: Cells) -> bool:

@@ -6,10 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from zaronia_ql.tables.cells import Coded, Flags, Floats, coded, is_numeric
+from zaronia_ql.tables.headers import Hints
 from zaronia_ql.tables.table import Table
 from zaronia_ql.tables.units import SPREAD
-from zaronia_ql.values.errors import InputError
+from zaronia_ql.values.errors import InputError, shown, warn
+from zaronia_ql.values.numbers import BASIS_POINT
 from zaronia_ql.values.strikes import parse_strike
+
+_LARGEST_OFFSET = 0.0301
+_ROWS_LOOKED_AT = 1_000
 
 
 class Column(NamedTuple):
@@ -46,11 +51,25 @@ def _skipping(usual: Coded, rows: Flags) -> Coded:
     return Coded(np.where(rows, len(usual.distinct), usual.codes), [*usual.distinct, None])
 
 
+def _warn_of_offsets(table: Table, column: str, rates: Floats) -> None:
+    """A small strike in basis points is likelier to be a distance from the money."""
+    for row in np.flatnonzero(rates < _LARGEST_OFFSET)[:_ROWS_LOOKED_AT].tolist():
+        cell = table.columns[column][row]
+        if "bp" in str(cell).lower() or table.hints.get(column, Hints()).unit == "bp":
+            offset = f"ATM{rates[row] / BASIS_POINT:+g}bp"
+            warn(
+                f"{table.where(row, column)}: {shown(cell)} is taken as a rate of {rates[row]:.2%}. "
+                f"For an offset from the money, write {offset}"
+            )
+            return
+
+
 def strikes(table: Table, column: str, usual: Coded) -> Column:
     """A column of rates that may also say `ATM`."""
     texts, rows = _texts(table, column, lambda cell: isinstance(cell, str) and cell[:3].upper() == "ATM", parse_strike)
     basis = usual.mapped(lambda kind: kind is SPREAD)
     rates = table.rate_array(column, _skipping(usual, rows | basis))
+    _warn_of_offsets(table, column, np.where(basis, np.nan, rates))
     if basis.any():  # a basis is often in bp beside rates in percent, so its unit is settled apart
         units = dict(table.units)
         rates = np.where(basis, table.rate_array(column, _skipping(usual, rows | ~basis), table.like(column)), rates)
@@ -62,7 +81,7 @@ def _lists(table: Table, column: str) -> tuple[Coded, Flags]:
     """The cells that hold several values. They are left for the trade to read."""
 
     def unchanged(cell: object) -> object:
-        if any(table.hints[column]):
+        if any(table.hints[column]._replace(currency=None)):
             raise InputError("a list cannot take its unit from the header: write each value with its own")
         return cell
 
@@ -79,6 +98,8 @@ def rate_lists(table: Table, column: str, usual: Coded) -> Column:
 def money(table: Table, column: str, currency: Callable[[int], str]) -> Column:
     lists, rows = _lists(table, column)
     amounts, named = table.amounts(column, ~rows)
+    if in_header := table.hints[column].currency:
+        named = dict.fromkeys(np.flatnonzero(rows | (np.nan_to_num(amounts) != 0)).tolist(), in_header) | named
     for row in (row for row, name in named.items() if name != currency(row)):
         table.note(row, f"it is in {named[row]}, but this trade's is in {currency(row)}", column)
     return Column(lists, amounts)

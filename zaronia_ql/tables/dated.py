@@ -8,7 +8,7 @@ from zaronia_ql.values.errors import InputError
 
 def says_illustrative(table: Table) -> bool:
     """Whether a file's notes or title say that its figures are made up."""
-    notes = {*table.cells("note"), *(cell for row in table.preamble for cell in row)}
+    notes = {*table.cells("note"), *table.title}
     return any("illustrative" in str(note).lower() for note in notes)
 
 

@@ -4,7 +4,10 @@ import csv
 import io
 import json
 import re
+import zipfile
+import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
@@ -12,12 +15,13 @@ from pathlib import Path
 
 from zaronia_ql.tables import limits, workbooks
 from zaronia_ql.tables.cells import Cell
+from zaronia_ql.tables.sizing import SEPARATORS, Gauge, check_xls_extent, form_of
 from zaronia_ql.values.errors import InputError
-from zaronia_ql.values.text import decode, read_bytes
+from zaronia_ql.values.text import decode, read_all, read_bytes
 
-_SEPARATORS = ",;\t|"
 _HEAD_CHARACTERS = 100_000
-EXTENSIONS = (".csv", ".tsv", ".txt", ".json", ".xlsx", ".xlsm", ".xls", ".ods")
+_TEXT_EXTENSIONS = (".csv", ".tsv", ".txt", ".json")
+EXTENSIONS = (*_TEXT_EXTENSIONS, ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,8 @@ class Grid:
     sheet: str = ""
     """The name of the sheet, in a workbook."""
     formats_lost: bool = False
+    title: tuple[str, ...] = ()
+    """The text that a JSON document has beside its records."""
 
     def whole(self) -> list[list[Cell]]:
         if self.text is None or self.separator is None:
@@ -77,10 +83,12 @@ def _json_grid(text: str, name: str) -> Grid:
             document = [load(line) for line in text.splitlines() if line.strip()]
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not valid JSON: {error}. Download or save it again") from None
+    title: tuple[str, ...] = ()
     if isinstance(document, dict):
         lists = [
             value for value in document.values() if isinstance(value, list) and value and isinstance(value[0], dict)
         ]
+        title = tuple(value for value in document.values() if isinstance(value, str) and len(lists) == 1)
         document = lists[0] if len(lists) == 1 else [document]
     if not all(isinstance(record, dict) for record in document):
         raise InputError(f"{name} must be a JSON list of records, each with the columns as its keys")
@@ -88,27 +96,40 @@ def _json_grid(text: str, name: str) -> Grid:
     limits.check_size(name, len(document), len(header))
     rows = [[record.get(column) for column in header] for record in document]
     lists_as_text = [[";".join(map(str, c)) if isinstance(c, list | dict) else c for c in row] for row in rows]
-    return Grid(name, [header, *lists_as_text], first_row=0)
+    return Grid(name, [header, *lists_as_text], first_row=0, title=title)
+
+
+def _unpacked(data: bytearray, name: str) -> bytearray:
+    """The one table in a zip file, as DTCC's downloads come. A workbook stays as it is."""
+    with suppress(zipfile.BadZipFile, zlib.error, RuntimeError, EOFError), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = [part for part in archive.infolist() if not part.is_dir() and not part.filename.startswith("__MACOSX")]
+        if len(parts) == 1 and parts[0].filename.lower().endswith(_TEXT_EXTENSIONS):
+            with archive.open(parts[0]) as file:
+                return read_all(file, parts[0].file_size, name, limits.MAX_BYTES, Gauge(name))
+    return data
 
 
 def grids(path: Path) -> Iterator[Grid]:
-    """Each way to see the file as rows. Its content decides, not its extension."""
-    data = read_bytes(path, limits.MAX_BYTES)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    """Each way to see the file as rows."""
+    data = read_bytes(path, limits.MAX_BYTES, Gauge(path.name))
+    data = _unpacked(data, path.name) if form_of(data) == "zip" else data
+    form = form_of(data)
+    if form in ("zip", "xls"):
+        if form == "xls":
+            check_xls_extent(data, path.name)
         for sheet in workbooks.sheets(data, path.name):
             yield Grid(
                 f"{path.name}, sheet {sheet.name}", sheet.rows, sheet=sheet.name, formats_lost=sheet.formats_lost
             )
         return
     text = decode(data, path.name).lstrip("\ufeff")
+    del data
     text = re.sub(r"(?m)^```\w*[ \t]*(?=\r?$)", "", text) if "```" in text else text
-    if not text.strip():
+    if not text or text.isspace():
         raise InputError(f"{path.name} is empty: export it again")
-    if re.match(r"\s*(\[\s*[{\]]|\{)", text):
+    if form == "json":
         yield _json_grid(text, path.name)
         return
-    lines = max(text.count("\n"), text.count("\r"))
-    limits.check_size(path.name, lines, max(map(text.count, _SEPARATORS)) // (lines + 1))
-    for separator in _SEPARATORS:
+    for separator in SEPARATORS:
         head = _split(text[:_HEAD_CHARACTERS], separator, strict=False, name=path.name)
         yield Grid(path.name, head, separator=separator, text=text)

@@ -1,10 +1,11 @@
-"""Matches a header row to the columns that a kind of file has."""
+"""What a header says: its words, and the unit, date order or currency beside them."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import NamedTuple
+import tomllib
+from collections.abc import Iterable, Iterator
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from zaronia_ql.values.days import Order
 from zaronia_ql.values.errors import key
@@ -20,8 +21,9 @@ _ORDERS: dict[Order, str] = {
     "month_first": r"(?<![a-z/.-])(mm?\W?dd?\W?y{2,4}|mdy|month first)",
 }
 _MULTIPLES = {3: r"k|'?000'?s?|thousands?", 6: r"m|mm|mn|mio|millions?", 9: r"bn|billions?"}
-_CURRENCY = r"(?:zar|usd|gbp|aud|rands?|r|a?\$|£)?"
-_NEUTRAL = r"zar|usd|gbp|aud|rands?|r|a?\$|£|bd|business days|days|iso|y{2,4}\W?mm\W?dd|p\.?a\.?|optional|required|-|"
+_CURRENCIES = {"ZAR": r"zar|rands?|r", "USD": r"usd|\$", "GBP": r"gbp|£", "AUD": r"aud|a\$"}
+_CURRENCY = f"({'|'.join(_CURRENCIES.values())})?"
+_NEUTRAL = r"bd|business days|days|iso|y{2,4}\W?mm\W?dd|p\.?a\.?|optional|required|-|"
 
 
 class Hints(NamedTuple):
@@ -30,77 +32,61 @@ class Hints(NamedTuple):
     unit: Unit | None = None
     order: Order | None = None
     exponent: int = 0
+    currency: str | None = None
 
 
+@lru_cache(maxsize=1024)
 def hints(note: str) -> Hints | None:
     """The meaning of a header's bracket, or of a cell in a row of units. None if it has none that we know."""
     note = clean(note).lower().strip("()[] ").removeprefix("in ")
+    scaled = {n: re.fullmatch(rf"{_CURRENCY}[ ']?(?:{word}) ?{_CURRENCY}", note) for n, word in _MULTIPLES.items()}
+    exponent, match = next(((n, match) for n, match in scaled.items() if match), (0, None))
+    symbol = (match[1] or match[2] or "") if match else note
     meaning = Hints(
         next((unit for unit, pattern in _RATE_UNITS.items() if re.search(pattern, note)), None),
         next((order for order, pattern in _ORDERS.items() if re.search(pattern, note)), None),
-        next(
-            (n for n, word in _MULTIPLES.items() if re.fullmatch(rf"{_CURRENCY}[ ']?(?:{word}) ?{_CURRENCY}", note)), 0
-        ),
+        exponent,
+        next((name for name, pattern in _CURRENCIES.items() if re.fullmatch(pattern, symbol)), None),
     )
     return meaning if meaning != Hints() or re.fullmatch(_NEUTRAL, note) else None
 
 
-@dataclass(frozen=True)
-class Layout:
-    """The columns of one kind of file."""
-
-    what: str
-    required: tuple[str, ...]
-    optional: tuple[str, ...] = ()
-    synonyms: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    ignored: tuple[str, ...] = ()
-    """Names that are known to be of no use to us, however much they look like a column of ours."""
-
-    @cached_property
-    def _names(self) -> dict[str, tuple[str, int]]:
-        """Each spelling's column and rank. A column's own name outranks its synonyms."""
-        return {
-            key(spelling): (name, 0 if spelling == name else 1)
-            for name in (*self.required, *self.optional)
-            for spelling in (*self.synonyms.get(name, ()), name)
-        }
-
-    def match(self, header: str) -> tuple[str, int, str] | None:
-        """A header's column, its rank, and the note beside the name: `Rate (%)` and `rate_pct` are `rate`."""
-        text = clean(header[:200]).lower().replace("_", " ")
-        bracket = re.fullmatch(r"(.*?)[(\[](.*)[)\]]\W*", text, re.DOTALL)
-        if "%" not in text and key(text) in self._names:
-            return *self._names[key(text)], ""
-        if bracket and key(bracket[1]) in self._names:
-            return *self._names[key(bracket[1])], bracket[2]
-        for gap in re.finditer(r"[ %]", text):
-            name, note = text[: gap.start()], text[gap.start() :]
-            if key(name) in self._names and len(note.split()) < 3 and hints(note) is not None:
-                return *self._names[key(name)], note
-        return None
-
-    def misspelt(self, header: str, present: Sequence[str]) -> str | None:
-        """The absent column that an unknown header is a slip or two away from."""
-        typed = key(re.sub(r"[(\[].*", "", header[:200]))
-        if typed in map(key, self.ignored):
-            return None
-        for spelling, (name, rank) in self._names.items():
-            allowed = 0 if len(spelling) < 4 else 1 if len(spelling) < 8 or rank else 2
-            if (
-                name not in present
-                and abs(len(typed) - len(spelling)) <= allowed
-                and _slips(typed, spelling) <= allowed
-            ):
-                return name
-        return None
+def with_notes(header: str) -> Iterator[tuple[str, str]]:
+    """Each way to part a header into a name and a note: `Rate (%)` and `rate_pct` are `rate`."""
+    text = clean(header[:200]).replace("_", " ")
+    if "%" not in text:
+        yield text, ""
+    if bracket := re.fullmatch(r"(.*?)[(\[](.*)[)\]]\W*", text, re.DOTALL):
+        yield bracket[1], bracket[2]
+    for gap in re.finditer(r"[ %]", text):
+        name, note = text[: gap.start()], text[gap.start() :]
+        if len(note.split()) < 3 and hints(note) is not None:
+            yield name, note
 
 
-def _slips(a: str, b: str) -> int:
-    """Letters dropped, added, changed or swapped between two words."""
-    table = [[i + j if i * j == 0 else 0 for j in range(len(b) + 1)] for i in range(len(a) + 1)]
-    for i, x in enumerate(a, 1):
-        for j, y in enumerate(b, 1):
-            table[i][j] = min(table[i - 1][j] + 1, table[i][j - 1] + 1, table[i - 1][j - 1] + (x != y))
-            if i > 1 and j > 1 and x == b[j - 2] and y == a[i - 2]:
-                table[i][j] = min(table[i][j], table[i - 2][j - 2] + 1)
-    return table[-1][-1]
+@cache
+def vocabulary() -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_name("layouts.toml").read_text("utf-8"))
+
+
+@cache
+def _in_full() -> dict[str, str]:
+    return {short: word for word, each in vocabulary()["abbreviations"].items() for short in each}
+
+
+@lru_cache(maxsize=4096)
+def header_words(header: str) -> tuple[str, ...]:
+    """Its words, in lower case and in full: `FltLegFreq` is float, frequency."""
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[a-z]{3})(?=\d)", " ", clean(header[:200]))
+    return tuple(word for each in re.findall(r"[^\W_]+", parted.lower()) for word in _in_full().get(each, each).split())
+
+
+def says(header: str, phrases: Iterable[str]) -> bool:
+    """Whether a header has one of these words or phrases. A long one also counts within a word: `floatspread`."""
+    spaced = f" {' '.join(header_words(header))} "
+    run_together = spaced.count(" ") == 2
+    return any(f" {each} " in spaced or (run_together and len(each) > 5 and key(each) in spaced) for each in phrases)
+
+
+def is_users_own(header: str) -> bool:
+    return says(header, vocabulary()["words"]["own"])

@@ -4,6 +4,12 @@ from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.saved import check_version
 
 MAX_BYTES = 500_000_000
+MAX_JSON_BYTES = 200_000_000
+MAX_XLS_BYTES = 60_000_000
+"""These two forms take many times their size in memory, and are loaded at one go."""
+MAX_JSON_VALUES = 15_000_000
+MAX_XLS_CELLS = 8_000_000
+MAX_LINE_BYTES = 1_000_000
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 60_000_000
@@ -13,14 +19,16 @@ VERSION_NAME = "format_version"
 """The column, or the custom property of a workbook, that states the version."""
 
 
-def check_size(name: str, rows: int, columns: int) -> None:
+def check_size(name: str, rows: int, columns: int, so_far: str = "") -> None:
     for size, limit, what in (
         (rows, MAX_ROWS, "rows"),
         (columns, MAX_COLUMNS, "columns"),
         (rows * columns, MAX_CELLS, "cells"),
     ):
         if size > limit:
-            raise InputError(f"{name} has {size:,} {what}, over the limit of {limit:,}: split it, or clear stray cells")
+            raise InputError(
+                f"{name} has {so_far}{size:,} {what}, over the limit of {limit:,}: split it, or clear stray cells"
+            )
 
 
 def check_extent(name: str, rows: int, columns: int, filled: int) -> None:

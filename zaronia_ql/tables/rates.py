@@ -53,15 +53,32 @@ class RateColumn:
         rows = np.flatnonzero(self.bare & (np.abs(self.numbers) <= self.high) & self.allows["bp"]).tolist()
         return [row for row in rows if not isinstance(self.cells[row], str)]
 
-    def only_unit(self, prefer: Unit | None, name: str, header: str, row_numbers: Sequence[int]) -> Unit:
-        """The one unit in which all bare numbers are usual. `prefer` breaks a tie; the rest words the refusal."""
+    def units(self) -> list[Unit]:
+        """Those that fit every bare number that any unit fits."""
         fits = {unit: fit for unit in EXPONENT if (fit := self._fits(unit)).any()}
         telling = np.any(list(fits.values()), axis=0)
-        shared = [unit for unit, fit in fits.items() if fit[telling].all()] if fits else _DECIMAL_OR_PERCENT
+        return [unit for unit, fit in fits.items() if fit[telling].all()] if fits else _DECIMAL_OR_PERCENT
+
+    def doubtful_decimal(self, prefer: Unit | None) -> int | None:
+        """The first row whose bare number a file would not give as a decimal. A spread may be tiny."""
+        size = np.abs(self.numbers)
+        odd = self.bare & ((size > self.high) | ((size < self.low) & ~self.allows["bp"]))
+        if odd.any():
+            return int(odd.argmax())
+        may_be_percent = self.bare & (size / 100 >= self.low * (1 - 1e-12))
+        return (
+            int(self.bare.argmax()) if not prefer and may_be_percent.any() and may_be_percent[self.bare].all() else None
+        )
+
+    def only_unit(self, prefer: Unit | None, name: str, header: str, row_numbers: Sequence[int]) -> Unit:
+        """The one unit in which all bare numbers are usual. `prefer` breaks a tie; the rest words the refusal."""
+        shared = self.units()
         if len(shared) == 1:
             return shared[0]
         if prefer and shared == _DECIMAL_OR_PERCENT:
             return prefer
+        fits = {unit: fit for unit in EXPONENT if (fit := self._fits(unit)).any()}
+        telling = np.any(list(fits.values()), axis=0)
         if not fits:
             cause = f"{shown(self.cells[int(self.bare.argmax())])} is an unusual size for this rate in any unit"
         elif shared:

@@ -1,205 +1,141 @@
-"""Finds the table in a file or DataFrame, however it was saved."""
+"""Reads the table in a file or DataFrame, however it was saved."""
 
 import re
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from zaronia_ql.tables import limits
-from zaronia_ql.tables.cells import Cells, FrameCells, collector_paused, tidy
-from zaronia_ql.tables.grids import EXTENSIONS, Grid, grids
-from zaronia_ql.tables.headers import Hints, Layout, hints
-from zaronia_ql.tables.table import Table
-from zaronia_ql.values.errors import InputError, key, shown, warn
-from zaronia_ql.values.numbers import clean, parse_number
+from zaronia_ql.tables.cells import FrameCells, collector_paused, tidy
+from zaronia_ql.tables.doubts import settle
+from zaronia_ql.tables.finding import COMPLETE, find_header, fit_of
+from zaronia_ql.tables.grids import EXTENSIONS
+from zaronia_ql.tables.layouts import Layout
+from zaronia_ql.tables.mapping import Mapper
+from zaronia_ql.tables.placing import Given, Placing, lacks
+from zaronia_ql.tables.rows import is_data, is_units_row, without_footers
+from zaronia_ql.tables.shapes import heading, is_grid, take_mids, take_units, unfolded
+from zaronia_ql.tables.table import Table, as_text
+from zaronia_ql.values.errors import InputError, key, warn
+from zaronia_ql.values.numbers import clean
 
 TableLike = pd.DataFrame | str | PathLike[str]
 VERSION_COLUMN = limits.VERSION_NAME
-_TITLE_ROWS = 60
-_FOOTNOTE = re.compile(r"(?:sources?|notes?|disclaimer) ?:|©|copyright\b|\*+ ?[a-z]{2,} [a-z]", re.IGNORECASE)
 
 
-class _Header(NamedTuple):
-    """A row as the header of a layout."""
-
-    complete: bool
-    """Whether it has every required column."""
-    columns: int
-    grid: Grid
-    at: int
-    layout: Layout
-
-
-def _columns_in(row: Cells, layout: Layout) -> set[str]:
-    return {match[0] for cell in row[: limits.MAX_COLUMNS] if isinstance(cell, str) and (match := layout.match(cell))}
-
-
-def _is_caption(row: Cells) -> bool:
-    """A label and its value above the table, such as `Date, 2026-05-27`, which could pass for a header."""
-    cells = [cell for cell in tidy(row[: limits.MAX_COLUMNS]) if cell is not None]
-    return len(cells) == 2 and bool(re.match(r"\d|[A-Za-z]{3,9},? \d", str(cells[1])))
-
-
-def _best_header(grid: Grid, layouts: Sequence[Layout]) -> _Header:
-    """The first row that has all of a layout's columns; failing that, the row that comes closest."""
-    headers = []
-    for layout in layouts:
-        for at, row in enumerate(grid.rows[:_TITLE_ROWS]):
-            names = _columns_in(row, layout)
-            headers.append(_Header(names.issuperset(layout.required), len(names), grid, at, layout))
-    if complete := [header for header in headers if header.complete]:
-        return min(complete, key=lambda header: _is_caption(grid.rows[header.at]))
-    return max(reversed(headers), key=lambda header: (header.columns, -header.at))
-
-
-def _find_header(path: Path, layouts: Sequence[Layout]) -> _Header:
-    headers = [_best_header(grid, layouts) for grid in grids(path) if grid.rows]
-    if not headers:
-        raise InputError(f"{path.name} is empty: export it again")
-    on_sheets = [header for header in headers if header.complete and header.grid.sheet]
-    named = [header for header in on_sheets if key(header.grid.sheet) == key(header.layout.what)]
-    if len(on_sheets) > 1 and not named:
-        raise InputError(
-            f"{' and '.join(header.grid.name for header in on_sheets)} could each be the {layouts[0].what}: "
-            f"name the right sheet '{layouts[0].what}'"
-        )
-    return max(named or headers, key=lambda header: (header.complete, header.columns))
-
-
-def _name_columns(table: Table, header: Cells, columns: Sequence[Cells], layout: Layout, units: Cells) -> None:
-    matches = {at: match for at, cell in enumerate(header) if cell is not None and (match := layout.match(str(cell)))}
-    problems = []
-    taken: dict[str, int] = {}
-    for at, (name, rank, note) in sorted(matches.items(), key=lambda item: item[1][1]):
-        if name in taken:
-            if matches[taken[name]][1] == rank and columns[at] != columns[taken[name]]:
-                problems.append(
-                    f"columns {shown(header[taken[name]])} and {shown(header[at])} both give {name}: keep one"
-                )
-            continue
-        taken[name] = at
-        table.columns[name], table.headers[name] = columns[at], clean(str(header[at]))
-        meaning = hints(note or str(units[at] or ""))
-        if meaning is None:
-            problems.append(
-                f"column {shown(header[at])} has a unit or note that we do not know: use %, bp, decimal or none"
-            )
-        table.hints[name] = meaning or Hints()
-    for at, cell in enumerate(header):
-        if at in taken.values() or cell is None:
-            continue
-        if key(cell) == key(VERSION_COLUMN):
-            for version in set(columns[at]) - {None}:
-                limits.check_format(table.name, version)
-        elif meant := layout.misspelt(str(cell), list(taken)):
-            problems.append(
-                f"column {shown(cell)} looks like a misspelt '{meant}': correct it, or give it a name of its own"
-            )
-        else:
-            table.others[clean(str(cell))] = columns[at]
-    if missing := [name for name in layout.required if name not in taken]:
-        problems.append(
-            f"it has no column {', '.join(missing)}. A file of {layout.what} needs a header row with "
-            f"{', '.join(layout.required)}; this has {shown(', '.join(str(cell) for cell in header if cell))}"
-        )
-    if problems:
-        raise InputError("\n".join(f"{table.name}: {problem}" for problem in problems))
-
-
-def _is_units_row(row: Cells) -> bool:
-    return all(
-        cell is None
-        or (isinstance(cell, str) and not any(map(str.isdigit, cell.replace("000", ""))) and hints(cell) is not None)
-        for cell in row
-    )
-
-
-def _is_footer(row: Cells) -> bool:
-    """A footnote alone in its row, or a total: its label, some blanks, and nothing else but numbers."""
-    label, *rest = [cell for cell in row if cell is not None]
-    if key(label) in ("total", "totals", "grandtotal"):
-        return None in row and all(map(_is_number, rest))
-    return not rest and bool(_FOOTNOTE.match(str(label)))
-
-
-def _is_number(cell: object) -> bool:
-    try:
-        parse_number(cell)
-    except InputError:
-        return False
-    return True
+def _placed(table: Table, columns: list[Given], layout: Layout, mapper: Mapper) -> Table:
+    """The table with each column in its place, and a row a value."""
+    placing = Placing(table, layout, mapper)
+    left, grid = placing.place_named(columns), []
+    if is_grid(layout, table.columns):
+        if layout.corner and not table.columns and not columns[0].header:
+            table.columns[layout.corner] = left.pop(0)[0].cells
+        grid = [
+            (given, each) for given, lost in left if not lost and (each := heading(given.header, layout, table.columns))
+        ]
+    in_grid = {id(given) for given, _ in grid}
+    for given, lost in left:
+        if id(given) not in in_grid:
+            place = next(at for at, each in enumerate(columns, 1) if each is given)
+            placing.place_other(given._replace(header=given.header or f"#{place}"), lost)
+    table = unfolded(table, grid) if grid else table
+    if layout.value:
+        take_mids(table, layout.value)
+        take_units(table, layout.value)
+    table.header_row = [each.header for each in columns if each.header]
+    if missing := [name for name in layout.required if name not in (*table.columns, *layout.implied)]:
+        placing.problems.append(lacks(table, layout, missing))
+    placing.raise_problems()
+    if not len(table) and not table.from_python and not layout.reports_empty:
+        warn(f"{table.name} has no rows below its header: export it again if it should have")
+    return table
 
 
 @collector_paused()
 def _from_file(path: Path, layouts: Sequence[Layout]) -> tuple[Table, Layout]:
-    *_, grid, at, layout = _find_header(path, layouts)
+    mapper = Mapper(path)
+    *_, grid, at, layout = find_header(path, layouts, mapper)
     rows = grid.whole()
     header = tidy(rows[at])
-    while header and header[-1] is None:
+    while grid.separator and header and header[-1] is None:  # in text, a cell beyond the header is its row's fault
         header.pop()
     width = len(header)
     limits.check_size(grid.name, len(rows), width)
     body, first_row, long_rows = rows[at + 1 :], grid.first_row + at + 1, set()
     for number, row in enumerate(body):
         if len(row) != width:
-            if grid.separator and any(cell is not None for cell in tidy(row[width:])):
+            if any(cell is not None for cell in tidy(row[width:])):
                 long_rows.add(number)
             body[number] = [*row[:width], *[None] * (width - len(row))]
     columns = [tidy([row[place] for row in body]) for place in range(width)]
     kept = [
         n
         for n, first in enumerate(columns[0] if columns else ())
-        if (first is not None and first != header[0]) or _is_data(tidy(body[n]), header)
+        if (first is not None and first != header[0]) or is_data(tidy(body[n]), header)
     ]
     # A header cell that is merged down over the row of units repeats there.
     units = [
         None if cell == name else cell
         for cell, name in zip(tidy(body[kept[0]]) if kept else header, header, strict=True)
     ]
-    if kept and _is_units_row(units):
+    if kept and is_units_row(units):
         kept.pop(0)
     else:
         units = [None] * width
-    while kept and _is_footer(tidy(body[kept[-1]])):
-        last = kept.pop()
-        label = next(cell for cell in tidy(body[last]) if cell is not None)
-        warn(f"{grid.name}, row {first_row + last}: {shown(label)} is taken as a footer, and not read")
+    del kept[
+        without_footers(len(kept), lambda n: tidy(body[kept[n]]), lambda n: f"{grid.name}, row {first_row + kept[n]}") :
+    ]
     if len(kept) < len(body):
         columns = [[cells[number] for number in kept] for cells in columns]
-    numbers = [first_row + number for number in kept]
-    table = Table(grid.name, numbers, {}, preamble=[tidy(row) for row in rows[:at]], separator=grid.separator)
-    table.formats_lost = grid.formats_lost
-    _name_columns(table, header, columns, layout, units)
+    title = [*grid.title, *(cell for row in rows[:at] for cell in tidy(row) if cell is not None)]
+    table = Table(grid.name, [first_row + number for number in kept], {}, title=title, separator=grid.separator)
+    table.formats_lost, table.file_names = grid.formats_lost, (grid.sheet, path.stem)
     if long_rows:
         problem = f"it has more cells than the header: put quotes around a value that contains {grid.separator!r}"
         table.note_rows(np.isin(kept, list(long_rows)), problem)
-    return table, layout
+    given = [
+        Given("" if name is None else " ".join(clean(as_text(name)).split()), cells, str(unit or ""))
+        for name, cells, unit in zip(header, columns, units, strict=True)
+        if name is not None or any(cell is not None for cell in cells)
+    ]
+    return _placed(table, given, layout, mapper), layout
 
 
-def _is_data(row: Cells, header: Cells) -> bool:
-    """Neither an empty row nor the header again, as where two downloads were joined."""
-    return row != header and any(cell is not None for cell in row)
+def _frame_header(frame: pd.DataFrame) -> list[str]:
+    """As the file had it, where pandas has read one: it numbers a repeat, as in `Date.1`, and names a blank."""
+    names = [" ".join(map(as_text, name)) if isinstance(name, tuple) else as_text(name) for name in frame.columns]
+    repeated = (re.fullmatch(r"(.*[^\d\s])\.\d+", name) for name in names)
+    return [
+        "" if name.startswith("Unnamed: ") else match[1] if match and match[1] in names else clean(name)
+        for name, match in zip(names, repeated, strict=True)
+    ]
 
 
 def _from_frame(frame: pd.DataFrame, layouts: Sequence[Layout]) -> tuple[Table, Layout]:
+    mapper = Mapper(None)
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
     elif isinstance(frame.index, pd.DatetimeIndex) and "date" not in map(key, frame.columns):
         frame = frame.rename_axis("date").reset_index()
-    header = [str(name) for name in frame.columns]
-    layout = next((each for each in layouts if _columns_in(header, each).issuperset(each.required)), layouts[-1])
-    table = Table(f"the {layout.what} table", range(1, len(frame) + 1), {}, from_python=True)
+    header = _frame_header(frame)
+    layout = next((each for each in layouts[:-1] if fit_of(header, each, mapper)[0] == COMPLETE), layouts[-1])
+    if layout.corner and frame.index.dtype.kind == "O" and not any(mapper.match(name, layout) for name in header):
+        frame, header = frame.rename_axis(layout.corner).reset_index(), [layout.corner, *header]
+    name = f"the {layout.what} table"
     columns = [FrameCells(series) for _, series in frame.items()]
-    _name_columns(table, header, columns, layout, [None] * len(header))
-    return table, layout
+    size = without_footers(len(frame), lambda n: [cells.cell(n) for cells in columns], lambda n: f"{name}, row {n + 1}")
+    given = [
+        Given(each, FrameCells(cells.series[:size]) if size < len(frame) else cells)
+        for each, cells in zip(header, columns, strict=True)
+    ]
+    return _placed(Table(name, range(1, size + 1), {}, from_python=True), given, layout, mapper), layout
 
 
-def read_any(source: TableLike, layouts: Sequence[Layout]) -> tuple[Table, Layout]:
-    """A file's or DataFrame's table, in the first of several layouts that it fits."""
+def read_unsettled(source: TableLike, *layouts: Layout) -> tuple[Table, Layout]:
+    """The table, in the first layout that it fits or else the last. The caller must `settle` its other columns."""
     if isinstance(source, pd.DataFrame):
         return _from_frame(source, layouts)
     if not isinstance(source, str | PathLike):
@@ -209,7 +145,9 @@ def read_any(source: TableLike, layouts: Sequence[Layout]) -> tuple[Table, Layou
 
 def read_table(source: TableLike, layout: Layout) -> Table:
     """A file's or DataFrame's table, with its columns under the layout's names."""
-    return read_any(source, [layout])[0]
+    table, _ = read_unsettled(source, layout)
+    settle(table, layout)
+    return table
 
 
 def read_filled(source: TableLike, layout: Layout, *if_present: str) -> Table:

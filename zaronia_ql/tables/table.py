@@ -7,16 +7,17 @@ from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property, partial
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from zaronia_ql.tables.cells import Cell, Cells, Coded, Flags, Floats, blank, coded, optional, plain_numbers
 from zaronia_ql.tables.headers import Hints
+from zaronia_ql.tables.labels import Label, together
 from zaronia_ql.tables.rates import RateColumn, rate_and_unit
 from zaronia_ql.tables.units import Plausible
 from zaronia_ql.values.days import SERIAL_ZERO, Order, readings
-from zaronia_ql.values.errors import InputError, listed, shown
+from zaronia_ql.values.errors import InputError, listed, notice, shown, warn
 from zaronia_ql.values.numbers import Unit, clean, decimal_mark, parse_number
 
 T = TypeVar("T")
@@ -41,6 +42,18 @@ def _date_readings(cell: object, year_last: bool) -> dict[Order | None, date]:
     return readings(whole if len(whole) == 8 and whole.isdigit() else cell, year_last=year_last)
 
 
+class Doubt(NamedTuple):
+    """A column that is not ours, and may hold a term."""
+
+    header: str
+    term: str
+    """What its header or its cells point to."""
+    cells: Cells
+    hints: Hints
+    instead_of: str | None = None
+    """Our column that it also names, where another header was taken for that."""
+
+
 @dataclass
 class Table:
     """The data rows of a file or DataFrame, by column. A blank cell is None.
@@ -56,14 +69,26 @@ class Table:
     headers: dict[str, str] = field(default_factory=dict)
     hints: dict[str, Hints] = field(default_factory=dict)
     others: dict[str, Cells] = field(default_factory=dict)
-    """The user's own columns, by their headers."""
-    preamble: Sequence[Cells] = ()
-    """The rows above the header."""
+    """The columns that are not ours, by their headers."""
+    doubts: list[Doubt] = field(default_factory=list)
+    unused: list[str] = field(default_factory=list)
+    """The headers of the user's own columns, until they have been named."""
+    header_row: Sequence[str] = ()
+    title: Cells = ()
+    """The cells above the header."""
+    file_names: Sequence[str] = ()
+    """The sheet's name and the file's."""
+    from_grid: set[str] = field(default_factory=set)
+    """The columns that were a grid's headers and cells."""
+    grid_headers: Sequence[str] = ()
+    """For those, the header above each row's value."""
     separator: str | None = None
     from_python: bool = False
     problems: dict[int, list[str]] = field(default_factory=dict)
     units: dict[str, Unit] = field(default_factory=dict)
     """The unit that each rate column's bare numbers were read in."""
+    date_order: Order | None = None
+    """The day/month order that a column has been found to have."""
     formats_lost: bool = False
     """Whether a bare number may have been shown as a percentage, in a workbook whose formats we cannot see."""
 
@@ -73,12 +98,17 @@ class Table:
     def __contains__(self, column: str) -> bool:
         return column in self.columns
 
-    def where(self, row: int) -> str:
-        return f"{self.name}, row {self.row_numbers[row]}"
+    @property
+    def label(self) -> Label:
+        """The indexes and currencies that the title names."""
+        return together(*self.title)
+
+    def where(self, row: int, column: str | None = None) -> str:
+        header = self.grid_headers[row] if column in self.from_grid else self.headers.get(str(column), column)
+        return f"{self.name}, row {self.row_numbers[row]}" + (f", column {header}" if column else "")
 
     def note(self, row: int, problem: object, column: str | None = None) -> None:
-        place = f", column {self.headers.get(column, column)}" if column else ""
-        self.problems.setdefault(row, []).append(f"{self.where(row)}{place}: {problem}")
+        self.problems.setdefault(row, []).append(f"{self.where(row, column)}: {problem}")
 
     def note_rows(self, wrong: Flags, problem: str, column: str | None = None) -> None:
         for row in np.flatnonzero(wrong).tolist():
@@ -98,7 +128,22 @@ class Table:
         numbers = [self.row_numbers[row] for row in kept]
         problems = {new: list(self.problems[old]) for new, old in enumerate(kept) if old in self.problems}
         return replace(
-            self, row_numbers=numbers, columns=cut(self.columns), others=cut(self.others), problems=problems, units={}
+            self,
+            row_numbers=numbers,
+            columns=cut(self.columns),
+            others=cut(self.others),
+            doubts=[each._replace(cells=[each.cells[row] for row in kept]) for each in self.doubts],
+            grid_headers=[self.grid_headers[row] for row in kept] if self.grid_headers else (),
+            problems=problems,
+            units={},
+        )
+
+    def without_gaps(self, column: str) -> "Table":
+        """A grid need not fill every cell."""
+        if column not in self.from_grid:
+            return self
+        return self.keep(
+            row for row, cell in enumerate(self.columns[column]) if cell is not None or row in self.problems
         )
 
     def cells(self, column: str, only: Sequence[bool] | None = None) -> list[Cell]:
@@ -111,6 +156,8 @@ class Table:
         """Note each blank cell of these columns."""
         for column in columns:
             empty = blank(self.columns.get(column, [None] * len(self)))
+            for row in self.problems if self.problems and empty.any() else ():
+                empty[row] &= not any(each.startswith(f"{self.where(row, column)}:") for each in self.problems[row])
             self.note_rows(empty, "it is empty: fill it in, or remove the row", column)
 
     def coded(self, column: str, read: Callable[["Table"], list[Cell]]) -> Coded:
@@ -118,10 +165,13 @@ class Table:
         if column not in self:
             return Coded(np.zeros(len(self), np.int64), [None])
         codes, distinct = coded(self.columns[column])
-        short = replace(self, row_numbers=range(len(distinct)), columns={column: distinct}, problems={})
+        short = replace(
+            self, row_numbers=range(len(distinct)), columns={column: distinct}, problems={}, from_grid=set()
+        )
         typed = read(short)
         if short.problems:
             read(self)
+        self.date_order = short.date_order
         return Coded(codes, typed)
 
     def parse_rows(self, column: str, chosen: Flags, convert: Callable[[Cell], T]) -> list[tuple[int, T]]:
@@ -176,6 +226,8 @@ class Table:
                 f"'{header} (dd/mm/yyyy)' or '{header} (mm/dd/yyyy)'"
             )
 
+        self.date_order = self.date_order or order
+
         def convert(cell: Cell) -> date:
             days = meanings.get(cell) or read(cell)
             if order and None not in days and order not in days:
@@ -184,8 +236,15 @@ class Table:
 
         return self._converted(column, cells, convert)
 
+    def dates_of(self, doubt: Doubt) -> list[date | None]:
+        """The dates in a column that is not ours. Its other cells are None."""
+        name = doubt.header
+        return Table(self.name, self.row_numbers, {name: doubt.cells}, hints={name: doubt.hints}).dates(
+            name, self.date_order
+        )
+
     @cached_property
-    def _decimal_mark(self) -> str | None:
+    def decimal_mark(self) -> str | None:
         """What the file's own numbers prove the mark to be; failing that, what its separator implies."""
         sample = (cell for cells in self.columns.values() for cell in islice(cells, _CELLS_FOR_DECIMAL_MARK))
         marks = {decimal_mark(cell) for cell in set(sample) if isinstance(cell, str)} - {None}
@@ -196,13 +255,13 @@ class Table:
     @property
     def decimal_comma(self) -> bool:
         """Whether this is a text file whose numbers prove that a comma is its decimal mark."""
-        return self.separator is not None and self._decimal_mark == ","
+        return self.separator is not None and self.decimal_mark == ","
 
     def basis_points(self, column: str, only: Sequence[bool] | None = None) -> list[float | None]:
         """A premium in basis points, unless its cell or header says percent."""
         unit = self.hints.get(column, Hints()).unit or "bp"
         cells = self.cells(column, only)
-        return self._converted(column, cells, lambda cell: parse_number(cell, self._decimal_mark).basis_points(unit))
+        return self._converted(column, cells, lambda cell: parse_number(cell, self.decimal_mark).basis_points(unit))
 
     def _floats(
         self, column: str, wanted: Flags | bool, plain: Floats, parse: Callable[[Cell], tuple[float, T | None]]
@@ -223,7 +282,7 @@ class Table:
             try:
                 number = parse_number(cell, None)
             except InputError:
-                number = parse_number(cell, self._decimal_mark)
+                number = parse_number(cell, self.decimal_mark)
             if number.unit:
                 raise InputError(f"{shown(cell)} is a rate: write a plain number")
             return float(number.value if number.multiple else number.value.scaleb(exponent)), number.currency
@@ -234,11 +293,16 @@ class Table:
     def numbers(self, column: str, only: Sequence[bool] | None = None) -> list[float | None]:
         return optional(self.amounts(column, None if only is None else np.array(only, bool))[0])
 
-    def rate_array(self, column: str, usual: Plausible | Coded, prefer: Unit | None = None) -> Floats:
+    def rate_array(
+        self, column: str, usual: Plausible | Coded, prefer: Unit | None = None, *, published: bool = False
+    ) -> Floats:
         """Rates as decimals. `usual` gives their plausible size, for all rows or by row (None skips a row).
 
         A cell's own `%` or `bp` counts first. Bare numbers share one unit: the header's, or the only one in which they
         are all plausible. `prefer` breaks a tie of decimal and percent. A blank or bad cell is NaN.
+
+        A DataFrame's bare numbers are decimals, with a warning where a file's would not be. A `published` rate
+        cannot be of an odd size on purpose, so it is read as a file's is, wherever that has one reading.
         """
         kinds = Coded(np.zeros(len(self), np.int64), [usual]) if isinstance(usual, Plausible) else usual
         if column not in self or not any(kinds.distinct):
@@ -251,9 +315,17 @@ class Table:
         # A DataFrame's bare rates are decimals, unless another of its columns has shown that it came from a file.
         as_typed = self.from_python and not stated and set(self.units.values()) <= {"decimal"}
         as_typed = as_typed and bool((np.abs(numbers) < written.limit)[written.bare].all())
+        header = self.headers.get(column, column)
+        if as_typed and (odd := written.doubtful_decimal(prefer)) is not None:
+            as_typed = not (published and written.units() == ["percent"])
+            if as_typed:
+                say = notice if written.low[odd] <= abs(numbers[odd]) <= written.high[odd] else warn
+                say(
+                    f"{self.where(odd, column)}: {shown(cells[odd])} is taken as a decimal, {numbers[odd]:.4%}. "
+                    f"To be sure, write each with its % or bp, or name the column '{header} (decimal)' or '(%)'"
+                )
         unit = "decimal" if as_typed else stated
         if written.bare.any():
-            header = self.headers.get(column, column)
             unit = self.units[column] = unit or written.only_unit(prefer, self.name, header, self.row_numbers)
         rates, faults = written.decimals(unit or "decimal", stated=bool(stated), trusted=as_typed)
         for row, fault in faults.items():
@@ -266,6 +338,12 @@ class Table:
         return "decimal" if self.units.get(column) == "decimal" else None
 
     def rates(
-        self, column: str, usual: Plausible | Sequence[Plausible | None], prefer: Unit | None = None
+        self,
+        column: str,
+        usual: Plausible | Sequence[Plausible | None],
+        prefer: Unit | None = None,
+        *,
+        published: bool = False,
     ) -> list[float | None]:
-        return optional(self.rate_array(column, usual if isinstance(usual, Plausible) else coded(usual), prefer))
+        kinds = usual if isinstance(usual, Plausible) else coded(usual)
+        return optional(self.rate_array(column, kinds, prefer, published=published))

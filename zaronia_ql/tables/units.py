@@ -25,11 +25,14 @@ BLACK_VOL = Plausible(0.021, 2.0, MAX_BLACK_VOL)
 NORMAL_VOL = Plausible(0.00051, 0.05, MAX_NORMAL_VOL, ("decimal", "percent", "bp"))
 
 
+def is_near_zero(index: IndexConvention, day: date | None) -> bool:
+    return day is not None and index.near_zero_until is not None and day <= index.near_zero_until
+
+
 def rate_level(index: IndexConvention, day: date | None = None) -> Plausible:
     """The usual size of an index, and of swap rates and strikes on it, at a date."""
     low, high = index.usual_range
-    near_zero = day is not None and index.near_zero_until is not None and day <= index.near_zero_until
-    return Plausible(_NEAR_ZERO if near_zero else low, high)
+    return Plausible(_NEAR_ZERO if is_near_zero(index, day) else low, high)
 
 
 def rand_level() -> Plausible:

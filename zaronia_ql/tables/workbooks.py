@@ -16,6 +16,7 @@ from zaronia_ql.tables import limits
 from zaronia_ql.tables.cells import Cell
 from zaronia_ql.values.errors import InputError
 
+ERROR_CELL = "#ERROR"
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 _SCALED = "scaled"
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)')
@@ -111,7 +112,7 @@ def _check_format(archive: zipfile.ZipFile, name: str) -> None:
                 limits.check_format(name, version)
 
 
-def _checked_archive(data: bytes, name: str) -> zipfile.ZipFile:
+def _checked_archive(data: bytearray, name: str) -> zipfile.ZipFile:
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(part.file_size for part in archive.infolist()) > limits.MAX_BYTES:
         raise InputError(f"{name} unpacks to over the limit of {limits.MAX_BYTES / 1e6:,.0f} MB: split it")
@@ -151,13 +152,13 @@ def _mark_cells(rows: list[list[Cell]], xml: bytes, unit_styles: dict[str, list[
                 row[column] = f"{number.scaleb(2):f}%" if unit == _SCALED else f"{number:f}{exponent}{unit}"
     if b't="e"' in xml:
         for row, column in cells(_ERROR_CELL):
-            row[column] = "#ERROR"
+            row[column] = ERROR_CELL
     if b"f>" in xml:
         for row, column in cells(_UNCALCULATED):
             row[column] = "#FORMULA NOT CALCULATED"
 
 
-def sheets(data: bytes, name: str) -> Iterator[Sheet]:
+def sheets(data: bytearray, name: str) -> Iterator[Sheet]:
     """Each visible sheet. A number that is shown with a unit, such as `%`, comes as text with that unit."""
     try:
         archive = _checked_archive(data, name) if data.startswith(b"PK") else None

@@ -4,14 +4,17 @@ import difflib
 import re
 import unicodedata
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import TYPE_CHECKING, Literal, TypeVar
 
 if TYPE_CHECKING:
     from pydantic import ValidationError
 
 T = TypeVar("T")
+_ROW = re.compile(r", row (\d+)(?=[,:])")
+_MOST_LISTED = 200
 
 
 class InputError(ValueError):
@@ -30,6 +33,10 @@ Failures = dict[int, InputError]
 """Why some entries of an array have no number, by their places."""
 
 
+FAILURES = "failures"
+"""The key, in a report's `attrs`, of one message for all its failed rows."""
+
+
 def all_or_raise(outcome: tuple[T, Failures]) -> T:
     """The result, for a caller that needs every number of it."""
     for error in outcome[1].values():
@@ -39,6 +46,20 @@ def all_or_raise(outcome: tuple[T, Failures]) -> T:
 
 def warn(message: str) -> None:
     warnings.warn(message, DataWarning, stacklevel=3)
+
+
+def notice(message: str) -> None:
+    """A warning about input that is most likely right. It is shown, and stops no program that makes warnings errors."""
+    try:
+        warnings.warn(message, DataWarning, stacklevel=3)
+    except DataWarning as raised:
+        warnings.showwarning(raised, DataWarning, "zaronia_ql", 0)
+
+
+def warn_of(problems: Iterable[str]) -> None:
+    """One warning for all of them, if there are any."""
+    if message := listed(problems):
+        warnings.warn(message, DataWarning, stacklevel=3)
 
 
 def key(text: object) -> str:
@@ -83,10 +104,34 @@ def collects(errors: Errors) -> bool:
     return choose("way to treat errors", errors, ("raise", "collect")) == "collect"
 
 
-def listed(problems: Sequence[str], limit: int = 200) -> str:
+def runs(items: Sequence[T], follows: Callable[[T, T], bool]) -> list[Sequence[T]]:
+    """Sorted items in stretches, of one each unless three or more follow each other."""
+    cuts = [0, *(at for at in range(1, len(items)) if not follows(items[at - 1], items[at])), len(items)]
+    stretches = [items[start:end] for start, end in pairwise(cuts)]
+    return [run for each in stretches for run in ([each] if len(each) > 2 else ([item] for item in each))]
+
+
+def some(names: Sequence[str], limit: int, between: str = ", ") -> str:
+    more = [f"and {len(names) - limit:,} more"] if len(names) > limit else []
+    return between.join([*names[:limit], *more])
+
+
+def alike(problems: Iterable[str]) -> Iterator[tuple[str, list[int]]]:
+    """Each problem once, with its places among them. Those that differ only in their row are one, with all its rows."""
+    found: dict[str, list[tuple[int, int]]] = {}
+    for place, problem in enumerate(problems):
+        row = _ROW.search(problem)
+        pattern = _ROW.sub(lambda each: "\0" if each[1] == row[1] else each[0], problem) if row else problem  # noqa: B023
+        found.setdefault(pattern, []).append((place, int(row[1]) if row else 0))
+    for pattern, cases in found.items():
+        stretches = runs(sorted({row for _, row in cases}), lambda before, row: row == before + 1)
+        rows = [f"rows {run[0]} to {run[-1]}" if len(run) > 1 else f"row {run[0]}" for run in stretches]
+        yield pattern.replace("\0", f", {some(rows, _MOST_LISTED)}"), [place for place, _ in cases]
+
+
+def listed(problems: Iterable[str]) -> str:
     """Many problems as one message, a line each."""
-    more = [f"and {len(problems) - limit:,} more"] if len(problems) > limit else []
-    return "\n".join([*problems[:limit], *more])
+    return some([problem for problem, _ in alike(problems)], _MOST_LISTED, "\n")
 
 
 def explain(error: "ValidationError") -> str:

@@ -2,11 +2,16 @@
 
 import codecs
 import re
+from collections.abc import Callable
 from pathlib import Path
+from typing import IO
 
 from zaronia_ql.values.errors import InputError, warn
 
+Check = Callable[[bytes, int], None]
+"""Sees each piece of a file as it comes, with the file's size as far as that is known, and may refuse it."""
 _PIECE_BYTES = 1 << 22
+_MAX_SETTINGS_BYTES = 1_000_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -15,31 +20,44 @@ _MARKS = (
 )
 
 
-def read_bytes(path: Path, limit: int) -> bytes:
-    """A file's content, refused unread if it is over `limit` bytes."""
-    too_large = InputError(f"{path} is over the limit of {limit / 1e6:,.0f} MB: split it")
-    pieces, size = [], 0
+def read_all(file: IO[bytes], size: int, name: str, limit: int, check: Check | None = None) -> bytearray:
+    """Refused unread if its `size` is over `limit` bytes. A pipe has no size to ask for, so it is read in pieces."""
+    data = bytearray()
+    while size <= limit and (piece := file.read(_PIECE_BYTES)):
+        data += piece
+        size = max(size, len(data))
+        if check:
+            check(piece, size)
+    if size > limit:
+        raise InputError(f"{name} is over the limit of {limit / 1e6:,.0f} MB: split it")
+    return data
+
+
+def read_bytes(path: Path, limit: int, check: Check | None = None) -> bytearray:
     try:
-        if path.stat().st_size > limit:
-            raise too_large
         with path.open("rb") as file:
-            # A pipe has no size to ask for, and one read of `limit` bytes would reserve them all.
-            while size <= limit and (piece := file.read(_PIECE_BYTES)):
-                pieces.append(piece)
-                size += len(piece)
+            return read_all(file, path.stat().st_size, str(path), limit, check)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}. Check the path") from None
-    if size > limit:
-        raise too_large
-    return b"".join(pieces)
 
 
-def decode(data: bytes, name: str) -> str:
-    """Text in UTF-8, UTF-16 or UTF-32, or else in the Windows code page of English and Afrikaans."""
-    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
-    head = data[:400]
+def read_settings(path: Path) -> str:
+    """A small file that is written by hand, with plain spaces and line ends."""
+    text = decode(read_bytes(path, _MAX_SETTINGS_BYTES), path.name)
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+
+
+def encoding_of(head: bytes | bytearray) -> str | None:
+    """UTF-16 or UTF-32, where a file's first bytes show one of them."""
+    encoding = next((encoding for mark, encoding in _MARKS if head.startswith(mark)), None)
     if encoding is None and head.count(0) > len(head) // 3:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return encoding
+
+
+def decode(data: bytes | bytearray, name: str) -> str:
+    """Text in UTF-8, UTF-16 or UTF-32, or else in the Windows code page of English and Afrikaans."""
+    encoding = encoding_of(data[:400])
     try:
         text = data.decode(encoding or "utf-8-sig")
     except UnicodeDecodeError:

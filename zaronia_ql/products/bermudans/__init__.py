@@ -11,6 +11,7 @@ PRODUCT = Product(
     pricer=Bermudan,
     build=build,
     follows_quotes=False,
+    expires_at_start=True,
     synonyms=dict.fromkeys(("bermudan", "bermuda_swaption"), "bermudan_swaption"),
     columns={"expiry_rate": "rates", "settlement_amount": "amount"},
     confirm=confirm,

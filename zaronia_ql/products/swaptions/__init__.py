@@ -10,6 +10,7 @@ PRODUCT = Product(
     terms=Swaption,
     pricer=Swaptions,
     build=build,
+    expires_at_start=True,
     synonyms=SYNONYMS,
     columns={"expiry_rate": "rates", "settlement_amount": "amount", "fallback_threshold": "spread"},
     sample_tenor="1Y1Y",

@@ -1,0 +1,105 @@
+"""Reads a book from a file, a DataFrame or a list."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from zaronia_ql.books.book import Book, TradesLike, all_trades, make_trade
+from zaronia_ql.books.columns import in_folder, trades_layout, typed_columns
+from zaronia_ql.books.doubts import Dissent
+from zaronia_ql.curves import dtcc
+from zaronia_ql.products.registry import PRODUCTS, product_name
+from zaronia_ql.products.terms import AnyTrade, Trade
+from zaronia_ql.tables.cells import coded
+from zaronia_ql.tables.columns import Column
+from zaronia_ql.tables.doubts import settle
+from zaronia_ql.tables.reader import read_unsettled
+from zaronia_ql.tables.table import as_text
+from zaronia_ql.tables.tenors import take_forward_periods
+from zaronia_ql.values.errors import Failures, InputError, warn
+
+
+def _ids(given: Iterable[object]) -> list[str]:
+    """A trade without an id takes its place in the book."""
+    ids = [
+        each
+        if type(each) is str and each[:1] not in "'"
+        else as_text(each)
+        if each
+        else str(place if each in (None, "") else each)
+        for place, each in enumerate(given, 1)
+    ]
+    if len(set(ids)) < len(ids):
+        repeated = [name for name, count in Counter(ids).items() if count > 1]
+        warn(f"more than one trade has the id {', '.join(repeated[:20])}: each is valued, so check for repeated rows")
+    return ids
+
+
+def _leads(term: str, product: object) -> bool:
+    """Whether a period under this term is the product's forward period."""
+    with suppress(InputError):
+        return term == "forward_period" or (term == "expiry" and PRODUCTS[product_name(product)].expires_at_start)
+    return False
+
+
+def _from_table(source: pd.DataFrame | str | PathLike[str], used: Sequence[str]) -> Book:
+    table, layout = read_unsettled(source, dtcc.REPORTS, trades_layout())
+    if not len(table) and not table.from_python:
+        raise InputError(f"{table.name} has a header and no trades: add a row a trade")
+    table = dtcc.as_trades(table) if layout is dtcc.REPORTS else table
+    take_forward_periods(table, _leads, "product")
+    folder = Path() if isinstance(source, pd.DataFrame) else Path(source).parent
+    ids, columns = _ids(table.cells("id")), typed_columns(table, folder)
+
+    def trade(row: int) -> AnyTrade:
+        terms = {name: value for name, column in columns.items() if (value := column.at(row)) is not None}
+        terms |= {name: in_folder(value, folder) for name, value in terms.items()}
+        try:
+            return make_trade(terms | {"id": ids[row]}, table.headers)
+        except InputError as error:
+            raise InputError(f"{table.where(row)}: {error}") from None
+
+    failures = {row: InputError("; ".join(problems)) for row, problems in table.problems.items()}
+    checked = {doubt.header for doubt in table.doubts}
+    own = {header: cells for header, cells in table.others.items() if header not in checked}
+    by_header = {header: table.columns[name] for name, header in table.headers.items()} | table.others
+    book = Book(ids, columns, failures, trade, own, by_header)
+    settle(table, trades_layout(), Dissent(table, book), used)
+    return book
+
+
+def _from_list(given: list[Any]) -> Book:
+    if strangers := [type(each).__name__ for each in given if not isinstance(each, Trade | Mapping)]:
+        raise InputError(f"give a trade, a list of trades, a DataFrame or a file's path, not {strangers[0]}")
+    trades: dict[int, AnyTrade] = {}
+    failures: Failures = {}
+    for row, each in enumerate(given):
+        try:
+            trades[row] = each if isinstance(each, Trade) else make_trade(each)
+        except InputError as error:
+            failures[row] = error
+    rows = [vars(trades[row]) if row in trades else {} for row in range(len(given))]
+    models = {type(trade) for trade in trades.values()}
+    names = {"product"}.union(*(model.model_fields for model in models)) - {"id", "version"}
+    columns = {name: Column(coded([row.get(name) for row in rows])) for name in names if len(rows) > 1}
+    ids = _ids(each.id if isinstance(each, Trade) else each.get("id") for each in given)
+    return Book(ids, columns, failures, trades.__getitem__)
+
+
+def read_book(source: TradesLike, used: Sequence[str] = ()) -> Book:
+    """`used` are the user's own columns that the caller reads. The rest are named in a warning."""
+    if isinstance(source, pd.DataFrame | str | PathLike):
+        return _from_table(source, used)
+    return _from_list(
+        list(source) if isinstance(source, Iterable) and not isinstance(source, Trade | Mapping) else [source]
+    )
+
+
+def read_trades(source: TradesLike) -> list[AnyTrade]:
+    """The trades of a file, a DataFrame or a list of mappings. Every bad row is named at once."""
+    return all_trades(read_book(source))

@@ -1,0 +1,150 @@
+"""Reads the `quotes` file."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from os import PathLike
+from typing import Any
+
+import pandas as pd
+import QuantLib as ql
+
+from zaronia_ql.curves import dtcc
+from zaronia_ql.curves.fx_quotes import parse_fx_rate, parse_points, points_in_rand
+from zaronia_ql.curves.instruments import INSTRUMENTS, instrument_name
+from zaronia_ql.curves.quotes import MarketQuote, quote_tenor
+from zaronia_ql.curves.slips import far_quotes
+from zaronia_ql.dates.calendars import NO_ADDITIONS, Holidays
+from zaronia_ql.quantlib.types import LiveQuote
+from zaronia_ql.tables.cells import tidy
+from zaronia_ql.tables.dated import on_date, says_illustrative
+from zaronia_ql.tables.doubts import by_row, check_title, settle
+from zaronia_ql.tables.labels import of_cell
+from zaronia_ql.tables.layouts import layout
+from zaronia_ql.tables.placing import lacks
+from zaronia_ql.tables.reader import read_unsettled
+from zaronia_ql.tables.table import Doubt, Table
+from zaronia_ql.tables.tenors import doubtful_forwards, period_in, take_forward_periods, tenor_in
+from zaronia_ql.tables.units import SPREAD, rate_level
+from zaronia_ql.values.errors import InputError, warn_of
+from zaronia_ql.values.periods import parse_tenor
+from zaronia_ql.values.words import is_missing
+
+QuotesLike = Any
+"""A file, a DataFrame, rows of (instrument, tenor, quote), or a mapping by instrument and then tenor."""
+
+_LAYOUT = layout("quotes")
+_SPOT_DAYS = 7
+"""The most calendar days from a trade to its spot date."""
+
+
+def _fill_instrument(table: Table) -> None:
+    """An index with one quoted instrument stands for it, in a column, the title or the file's name."""
+    column = next((each.cells for each in table.doubts if each.term == "index"), None)
+    named = next((found for found in (table.label, *map(of_cell, table.file_names)) if found.indexes), None)
+    if column is None and not (named and len(named.indexes) == 1):
+        raise InputError(f"{table.name}: {lacks(table, _LAYOUT, ['instrument'])}")
+    table.columns["instrument"] = list(column) if column is not None else [str(named)] * len(table)
+
+
+def quotes_table(source: QuotesLike, holidays: Holidays) -> Table:
+    if isinstance(source, Mapping):
+        if not all(hasattr(each, "items") for each in source.values()):
+            raise InputError('give quotes by instrument and then tenor, as in {"zaronia_ois": {"1Y": 0.07}}')
+        source = [(name, tenor, quote) for name, each in source.items() for tenor, quote in each.items()]
+    if not isinstance(source, pd.DataFrame | str | PathLike):
+        rows = list(source)
+        if rows and not isinstance(rows[0], Mapping):
+            if any(len(row) != len(_LAYOUT.required) for row in rows):
+                raise InputError("give each quote as (instrument, tenor, quote)")
+            columns = dict(zip(_LAYOUT.required, map(tidy, zip(*rows, strict=True)), strict=True))
+            return Table("the quotes table", range(1, len(rows) + 1), columns, from_python=True)
+        source = pd.DataFrame(rows, columns=None if rows else list(_LAYOUT.required))
+    table, found = read_unsettled(source, dtcc.REPORTS, _LAYOUT)
+    if found is dtcc.REPORTS:
+        return dtcc.as_quotes(table, holidays)
+    if "instrument" not in table:
+        _fill_instrument(table)
+    take_forward_periods(table, lambda term, _: term == "start")
+    return table
+
+
+def _settle(table: Table, names: Sequence[str | None], days: Sequence[date | None]) -> None:
+    """Other columns, and the title, must agree with each row's instrument."""
+    conventions = {name: [INSTRUMENTS[name].rules] for name in set(names) if name}
+    check_title(table, [each for tables in conventions.values() for each in tables])
+
+    def dissent(doubt: Doubt) -> int | None:
+        if doubt.term != "start":
+            return by_row(lambda row: conventions.get(str(names[row])), names)(doubt)
+        rows = zip(doubt.cells, table.dates_of(doubt), days, map(tenor_in, table.cells("tenor")), strict=True)
+        for row, (cell, start, day, tenor) in enumerate(rows):
+            if is_missing(cell) or tenor is None or not day:  # a dated tenor has its own start
+                continue
+            if not (
+                abs((start - tenor.forward_period.after(day)).days) <= _SPOT_DAYS
+                if start
+                else period_in(cell) == tenor.forward_period
+            ):
+                return row
+        return None
+
+    settle(table, _LAYOUT, dissent)
+
+
+def read_quotes(
+    source: QuotesLike, as_of: date, holidays: Holidays = NO_ADDITIONS
+) -> tuple[list[MarketQuote], dict[int, LiveQuote], bool]:
+    """The day's quotes; the user's own QuantLib quotes by their place among them; whether they are illustrative."""
+    table = on_date(quotes_table(source, holidays), as_of).without_gaps("quote")
+    return *typed_quotes(table, [as_of] * len(table)), says_illustrative(table)
+
+
+def _warn_of_slips(
+    table: Table, quotes: Sequence[MarketQuote], days: Sequence[date | None], spot: float | None
+) -> None:
+    rows = []
+    for row, (quote, day) in enumerate(zip(quotes, days, strict=True)):
+        kind = INSTRUMENTS[quote.instrument].kind
+        if day and kind != "spot":
+            years = parse_tenor(quote.tenor).length.years * (spot or 1) if kind == "points" else 1
+            rows.append((row, day, quote.instrument, quote.tenor, quote.value / years))
+    ladders = [quote.instrument for quote in quotes]
+    warn_of([*doubtful_forwards(table, ladders, [quote.tenor for quote in quotes]), *far_quotes(table, rows)])
+
+
+def typed_quotes(table: Table, days: Sequence[date | None]) -> tuple[list[MarketQuote], dict[int, LiveQuote]]:
+    cells = table.columns["quote"]
+    live = {row: cell for row, cell in enumerate(cells) if isinstance(cell, ql.Quote | ql.QuoteHandle)}
+    table.require("instrument", "quote")
+    names, tenors = table.parsed("instrument", instrument_name), table.parsed("tenor", quote_tenor)
+    _settle(table, names, days)
+    kinds = [INSTRUMENTS[name].kind if name and row not in live else None for row, name in enumerate(names)]
+    for row, name in enumerate(names):
+        if name and INSTRUMENTS[name].kind != "spot" and not tenors[row] and row not in table.problems:
+            table.note(row, f"a {name} quote needs its tenor", "tenor")
+    levels = [
+        rate_level(INSTRUMENTS[str(name)].benchmark, day) if kind == "rate" else None
+        for name, kind, day in zip(names, kinds, days, strict=True)
+    ]
+    rates = table.rates("quote", levels)
+    bases = [SPREAD if kind == "basis" else None for kind in kinds]
+    spreads = table.rates("quote", bases, prefer=table.like("quote")) if "basis" in kinds else rates
+    spots = table.parsed("quote", parse_fx_rate, [kind == "spot" for kind in kinds])
+    points = table.parsed(
+        "quote", lambda text: parse_points(text, table.decimal_comma), [kind == "points" for kind in kinds]
+    )
+    table.raise_problems()
+    values = [
+        live[row].value() if row in live else next(filter(None, readings), 0.0)
+        for row, readings in enumerate(zip(rates, spreads, spots, strict=True))
+    ]
+    spot = next((value for name, value in zip(names, values, strict=True) if name == "usdzar_spot"), None)
+    in_rand = points_in_rand(
+        table.name, {row: (str(tenors[row]), each) for row, each in enumerate(points) if each}, spot
+    )
+    quotes = [
+        MarketQuote(instrument=name, tenor="" if name == "usdzar_spot" else tenor, value=in_rand.get(row, value))
+        for row, (name, tenor, value) in enumerate(zip(names, tenors, values, strict=True))
+    ]
+    _warn_of_slips(table, quotes, days, spot)
+    return quotes, live

@@ -1,0 +1,71 @@
+"""Warns of quotes that look like slips: far from their neighbours, or with a tenor that has two readings."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+from datetime import date
+
+from zaronia_ql.curves.instruments import INSTRUMENTS
+from zaronia_ql.tables.slips import slips
+from zaronia_ql.tables.table import Table
+from zaronia_ql.tables.tenors import tenor_in
+from zaronia_ql.values.numbers import BASIS_POINT
+
+Row = tuple[int, date, str, str, float]
+"""Its place in the table, and its date, instrument, tenor and value. Forward points are given as a yearly rate."""
+
+_HUMP = {"rate": 30 * BASIS_POINT, "basis": 20 * BASIS_POINT, "points": 100 * BASIS_POINT}
+"""How far a real curve lies beyond both neighbours, and further for each factor of e between their maturities."""
+_END = 4
+"""A curve's first and last quotes may lie this many times as far, since it slopes."""
+_DAILY_MOVE = 100 * BASIS_POINT
+_SHORTEST_POINTS = 28 / 365
+"""In years. Over a turn, shorter FX swaps imply any rate."""
+
+
+def _along_curves(rows: Sequence[Row]) -> Iterator[tuple[Row, list[Row]]]:
+    """Spot and forward rates lie on different curves."""
+    ladders: dict[Hashable, list[tuple[float, Row]]] = defaultdict(list)
+    for row in rows:
+        _, day, name, text, _ = row
+        if tenor := tenor_in(text):
+            years = tenor.forward_period.years + tenor.length.years
+            if INSTRUMENTS[name].kind != "points" or years >= _SHORTEST_POINTS:
+                ladders[day, name, tenor.forward_period and tenor.length].append((years, row))
+        elif meeting := re.fullmatch(r"MPC(\d+)", text):
+            ladders[day, name, "meetings"].append((int(meeting[1]) + 1, row))
+    for ladder in ladders.values():
+        times, ordered = zip(*sorted(ladder), strict=True)
+        hump = _HUMP[INSTRUMENTS[ordered[0][2]].kind]
+
+        def allowed(at: int, neighbours: tuple[int, ...], times: Sequence[float] = times, hump: float = hump) -> float:
+            span = sum(abs(math.log(times[other] / times[at])) for other in neighbours)
+            return hump * (1 + span) * (_END if len(neighbours) == 1 else 1)
+
+        for at, neighbours in slips([row[-1] for row in ordered], hump, allowed):
+            yield ordered[at], [ordered[other] for other in neighbours]
+
+
+def _along_time(rows: Sequence[Row]) -> Iterator[tuple[Row, list[Row]]]:
+    series: dict[Hashable, list[Row]] = defaultdict(list)
+    for row in sorted(rows, key=lambda row: row[1]):
+        series[row[2:4]].append(row)
+    for each in (each for each in series.values() if INSTRUMENTS[each[0][2]].kind != "points"):
+
+        def allowed(at: int, neighbours: tuple[int, ...], each: Sequence[Row] = each) -> float:
+            days = max(abs((each[other][1] - each[at][1]).days) for other in neighbours)
+            return _DAILY_MOVE * math.sqrt(max(days / 7, 1)) * (2 if len(neighbours) == 1 else 1)
+
+        for at, neighbours in slips([row[-1] for row in each], _DAILY_MOVE, allowed):
+            yield each[at], [each[other] for other in neighbours]
+
+
+def far_quotes(table: Table, rows: Sequence[Row]) -> Iterator[str]:
+    found = dict(_along_time(rows)) | dict(_along_curves(rows))
+    for (row, day, name, tenor, value), neighbours in sorted(found.items()):
+        beside = " and ".join(
+            f"{each[-1]:.3%} {f'at {each[3]}' if each[1] == day else f'on {each[1]}'}" for each in neighbours
+        )
+        verb = "implies" if INSTRUMENTS[name].kind == "points" else "is"
+        yield f"{table.where(row)}: {name} {tenor} {verb} {value:.3%}, far from {beside}: check it"

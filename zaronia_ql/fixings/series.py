@@ -1,0 +1,131 @@
+"""Which index each row of a fixings table holds. All that says so is believed, and must agree."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from zaronia_ql.conventions.index_names import index_name
+from zaronia_ql.conventions.indexes import currency_index, index_convention, indexes
+from zaronia_ql.tables.labels import Label, of_cell
+from zaronia_ql.tables.table import Table, as_text
+from zaronia_ql.values.errors import InputError, shown, some, warn
+from zaronia_ql.values.periods import parse_period
+
+_ALL = frozenset[str](each.name for each in indexes())
+_MOST_NAMED = 12
+
+
+class Claim(NamedTuple):
+    """One thing that says which index it is, and the indexes that it leaves possible."""
+
+    says: str
+    possible: frozenset[str]
+    plain: bool = True
+
+
+def claim(source: str, found: Label) -> Claim:
+    return Claim(f"{source} says {found}", found.possible, found.plain)
+
+
+def _of_tenor(text: str) -> frozenset[str]:
+    with suppress(InputError):
+        period = parse_period("ON" if text.lower() == "daily" else text)
+        return frozenset(each.name for each in indexes() if parse_period(each.tenor or "ON") == period)
+    return frozenset()
+
+
+def _of_row(term: str, header: str, cell: object) -> Claim:
+    """An index's name must stand alone: `SOFR 30-day average` is another series."""
+    found = of_cell(cell)
+    possible = (
+        _of_tenor(as_text(cell))
+        if term == "tenor"
+        else found.possible
+        if found.plain or term == "other"
+        else frozenset()
+    )
+    return Claim(f"{header} says {shown(cell)}", possible)
+
+
+def _of_file(table: Table, given: Sequence[Claim]) -> tuple[list[Claim], list[Claim]]:
+    """Those that must hold, and those that count only where nothing else speaks: a name such as `jibar_project.csv`."""
+    sure, unsure = list(given), list[Claim]()
+    header = "" if "rate" in table.from_grid else table.headers["rate"]
+    if found := of_cell(header):
+        sure.append(claim(f"column {header}", found))
+    if found := table.label:
+        (sure if found.certain else unsure).append(claim("its title", found))
+    for name in filter(of_cell, table.file_names):
+        (sure if of_cell(name).plain else unsure).append(claim(f"the name {shown(name)}", of_cell(name)))
+    return sure, sorted(unsure, key=lambda each: len(each.possible) or len(_ALL))
+
+
+def _conflict(table: Table, claims: Sequence[Claim], place: str | None = None) -> InputError:
+    said = ", and ".join(each.says for each in claims)
+    if all(each.possible for each in claims):
+        return InputError(f"{place or table.name}: {said}. They cannot both be right: mend the wrong one")
+    foreign = next(each for each in claims if not each.possible)
+    return InputError(f"{table.name}: {foreign.says}. We have only {', '.join(each.name for each in indexes())}")
+
+
+def _chosen(table: Table, possible: frozenset[str], plain: bool, default: str | None) -> str:
+    """A currency alone means its overnight index, and Jibar alone its 3-month rate."""
+    if len(possible) == 1 or default in possible:
+        return default if default in possible else min(possible)
+    currencies = {index_convention(name).currency for name in possible}
+    if len(currencies) == 1 and (overnight := currency_index(currencies.pop()).name) in possible:
+        return overnight
+    families = {name.rstrip("M").rstrip("0123456789") for name in possible}
+    if len(families) == 1 and plain and (usual := index_name(min(families))):
+        return usual
+    which = (
+        f"which {'Jibar' if min(families) == 'JIBAR' else min(families)} it holds: name it as in {min(families)}3M.csv"
+    )
+    whose = "whose fixings it holds: name it after its index, as in ZARONIA.csv"
+    raise InputError(f"{table.name} does not say {which if len(families) == 1 else whose}")
+
+
+def series(table: Table, given: Sequence[Claim], default: str | None) -> list[str | None]:
+    """Each row's index, or None for a benchmark that we do not use. `default` counts where several are possible."""
+    table.require(*["index"] * ("index" in table))
+    sources = [
+        (name, table.headers.get(name), table.cells(name)) for name in ("index", "tenor", "currency") if name in table
+    ]
+    sources += [
+        (each.term, each.header, list(each.cells)) for each in table.doubts if each.term in ("index", "currency")
+    ]
+    table.doubts = [each for each in table.doubts if each.term not in ("index", "currency")]
+    rows = list(zip(*(cells for *_, cells in sources), strict=True)) if sources else [()] * len(table)
+    sure, unsure = _of_file(table, given)
+    of_file = _ALL.intersection(*(each.possible for each in sure))
+    if not of_file:
+        raise _conflict(table, sure)
+    names: dict[tuple[object, ...], str | None] = {}
+    passed_over: list[Claim] = []
+    for cells in dict.fromkeys(rows):
+        claims = [
+            _of_row(term, f"column {header}" if header else "its header", cell)
+            for (term, header, _), cell in zip(sources, cells, strict=True)
+            if cell is not None
+        ]
+        possible = _ALL.intersection(*(each.possible for each in claims))
+        if not possible and all(each.possible for each in claims):
+            raise _conflict(table, claims, table.where(rows.index(cells)))
+        passed_over += [each for each in claims if not each.possible][:1]
+        possible = possible & of_file or possible
+        plain = all(each.plain for each in sure)
+        for each in unsure if len(possible) > 1 else ():
+            if not possible & each.possible and possible == _ALL:
+                raise _conflict(table, [each])
+            if possible & each.possible:
+                possible, plain = possible & each.possible, plain and each.plain
+        plain = plain and not any(each.possible & possible and not each.plain for each in unsure)
+        names[cells] = _chosen(table, possible, plain or "index" in table, default) if possible else None
+    held = set(filter(None, names.values()))
+    if rows and not held:
+        raise _conflict(table, passed_over)
+    if rows and not held & of_file:
+        raise _conflict(table, [Claim(f"its rows say {' and '.join(sorted(held))}", frozenset(held)), *sure])
+    if others := [*dict.fromkeys(each.says for each in passed_over)]:
+        warn(f"{table.name}: rows are not used where {some(others, _MOST_NAMED, ', or ')}")
+    return [names[cells] for cells in rows]

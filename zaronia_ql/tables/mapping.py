@@ -1,0 +1,106 @@
+"""A user's own word on what a column is, as in `Value Date = effective_date`."""
+
+import configparser
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple
+
+from zaronia_ql.tables import limits
+from zaronia_ql.tables.headers import with_notes
+from zaronia_ql.tables.layouts import MAPPED, Layout, Match, all_columns
+from zaronia_ql.values.errors import InputError, key, shown, unknown
+from zaronia_ql.values.text import read_settings
+
+FILE_NAME = "columns.ini"
+IGNORE = "ignore"
+_ALL_INPUTS = "all"
+
+
+class Rule(NamedTuple):
+    header: str
+    target: str
+    only_for: str
+    """The kind of input, or the file's name, that its section gives."""
+    source: str
+
+
+_given: ContextVar[tuple[Rule, ...]] = ContextVar("columns", default=())
+
+
+def _parsed(text: str, source: str) -> list[Rule]:
+    parser = configparser.ConfigParser(delimiters="=", interpolation=None, inline_comment_prefixes="#", strict=False)
+    parser.optionxform = str  # type: ignore[assignment, method-assign]
+    try:
+        parser.read_string("\n".join([f"[{_ALL_INPUTS}]", *map(str.strip, text.splitlines())]))
+    except configparser.ParsingError as error:
+        raise InputError(
+            f"{source}: line {error.errors[0][0] - 1} is no mapping: write it as Value Date = effective_date"
+        ) from None
+    limits.check_format(source, parser[_ALL_INPUTS].pop(limits.VERSION_NAME, "1"))
+    return [
+        Rule(header, target.strip("\"'"), section, source)
+        for section in parser.sections()
+        for header, target in parser[section].items()
+    ]
+
+
+def _rules(given: Mapping[str, str | None] | str | PathLike[str]) -> list[Rule]:
+    if isinstance(given, Mapping):
+        return [Rule(str(header), target or IGNORE, _ALL_INPUTS, "the mapping") for header, target in given.items()]
+    if isinstance(given, str) and "=" in given:
+        return _parsed(given, "the mapping")
+    if not isinstance(given, str | PathLike) or not (path := Path(given).expanduser()).is_file():
+        raise InputError(f'{shown(given)} is no mapping and no file of them: write "Value Date = effective_date"')
+    return _parsed(read_settings(path), path.name)
+
+
+@contextmanager
+def columns(*mappings: Mapping[str, str | None] | str | PathLike[str]) -> Iterator[None]:
+    """Within this `with` block, each input's columns are read as these mappings say.
+
+    Each is a dict such as `{"Value Date": "effective_date", "Fee": "ignore"}`, a line such as
+    `"Value Date = effective_date"`, or a file of such lines. A file `columns.ini` beside an input always applies.
+    """
+    token = _given.set((*_given.get(), *(rule for each in mappings for rule in _rules(each))))
+    try:
+        yield
+    finally:
+        _given.reset(token)
+
+
+class Mapper:
+    """Matches one input's headers: by the user's rules, of which the last counts, and else by the layout."""
+
+    def __init__(self, path: Path | None) -> None:
+        beside = path and path.with_name(FILE_NAME)
+        self._rules = [*(_rules(beside) if beside and beside.is_file() else ()), *_given.get()]
+        self._file_names = (path.name, path.stem) if path else ()
+
+    def _rules_for(self, header: str, layout: Layout) -> Iterator[tuple[Rule, str]]:
+        """Each with the header's note that it leaves out."""
+        sections = {key(name) for name in (_ALL_INPUTS, layout.what, *self._file_names)}
+        notes = {key(header): ""} | {key(name): note for name, note in with_notes(header)}
+        for rule in reversed(self._rules):
+            if key(rule.header) in notes and key(rule.only_for) in sections:
+                yield rule, notes[key(rule.header)] or next((note for note in notes.values() if note), "")
+
+    def match(self, header: str, layout: Layout) -> Match | None:
+        """A rule whose column is another input's does not apply."""
+        for rule, note in self._rules_for(header, layout) if self._rules else ():
+            if key(rule.target) == IGNORE:
+                return Match(IGNORE, MAPPED, "")
+            if found := layout.match(rule.target):
+                return Match(found.column, MAPPED, found.note or note)
+        return layout.match(header)
+
+    def check(self, header: str, layout: Layout) -> None:
+        """Refuse a rule for this header whose column no input has."""
+        for rule, _ in self._rules_for(header, layout) if self._rules else ():
+            names = {key(name) for name, _ in with_notes(rule.target)}
+            elsewhere = key(rule.only_for) == _ALL_INPUTS and names & all_columns()
+            if key(rule.target) != IGNORE and not layout.match(rule.target) and not elsewhere:
+                problem = unknown(f"column of {layout.what}", rule.target, (*layout.columns, IGNORE))
+                raise InputError(f"{rule.source}, {rule.header}: {problem}")

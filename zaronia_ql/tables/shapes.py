@@ -1,0 +1,199 @@
+"""Tables of other shapes, brought to a row a value: grids, and two-way quotes."""
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
+from decimal import Decimal
+from typing import NamedTuple
+
+from zaronia_ql.tables.cells import Cell, Cells
+from zaronia_ql.tables.headers import Hints, hints, with_notes
+from zaronia_ql.tables.labels import label
+from zaronia_ql.tables.layouts import Layout
+from zaronia_ql.tables.placing import Given, merged
+from zaronia_ql.tables.table import Table, as_text
+from zaronia_ql.tables.workbooks import ERROR_CELL
+from zaronia_ql.values.errors import InputError, shown
+from zaronia_ql.values.numbers import Number, clean, parse_number
+from zaronia_ql.values.periods import parse_tenor
+from zaronia_ql.values.strikes import atm_offset
+from zaronia_ql.values.words import is_missing
+
+_SIDES = ("bid", "ask")
+_SUFFIXES = {"percent": "%", "bp": "bp"}
+_POINTS = re.compile(r"(?i)\s*(pips?|points?|pts)$")
+
+
+def _is_tenor(text: str) -> bool:
+    with suppress(InputError):
+        return bool(re.fullmatch(r"(?i)MPC ?\d\d?", text) or parse_tenor(text))
+    return False
+
+
+def _is_strike(text: str) -> bool:
+    with suppress(InputError):
+        return atm_offset(text) is not None or not parse_number(text, small=True).multiple
+    return False
+
+
+def _is_index(text: str) -> bool:
+    return (found := label(text)).plain and bool(found.ours)
+
+
+_FITS: dict[str, Callable[[str], bool]] = {
+    "tenor": _is_tenor,
+    "expiry": _is_tenor,
+    "strike": _is_strike,
+    "index": _is_index,
+}
+
+
+class Heading(NamedTuple):
+    """What a grid's header says of the cells below it."""
+
+    labels: tuple[tuple[str, str], ...]
+    """Each a column, and its cell."""
+    column: str
+    note: str
+
+
+def _labels(text: str, layout: Layout, present: Collection[str]) -> tuple[tuple[str, str], ...]:
+    """A tenor may follow the name of what is quoted, as in `ZARONIA 5Y`."""
+    if name := next((name for name in layout.across if name not in present and _FITS[name](text)), None):
+        return ((name, text),)
+    what, _, tenor = text.rpartition(" ")
+    absent = [name for name in (*layout.implied, "tenor") if name not in present]
+    if len(absent) == 2 and _is_tenor(tenor) and label(what.replace("USDZAR", "USD").replace("usdzar", "USD")):
+        return (absent[0], what), ("tenor", tenor)
+    return ()
+
+
+def heading(header: str, layout: Layout, present: Collection[str]) -> Heading | None:
+    for text, note in ((clean(header[:200]), ""), *with_notes(header)):
+        rest, _, last = text.strip().rpartition(" ")
+        side = layout.match(last) if rest else None
+        ways = [(text.strip(), str(layout.value))]
+        ways += [(rest, side.column)] if side and side.column in (*_SIDES, layout.value) else []
+        for name, column in ways if hints(note) is not None else ():
+            if labels := _labels(name, layout, present):
+                return Heading(labels, column, note)
+    return None
+
+
+def is_grid(layout: Layout, present: Collection[str]) -> bool:
+    """Whether its values, if it has any, must stand under labels."""
+    has_values = any(name in (layout.value, *_SIDES) or name.endswith(("_vol", "_bp")) for name in present)
+    return bool(layout.across) and not has_values
+
+
+def unfolded(table: Table, grid: Sequence[tuple[Given, Heading]]) -> Table:
+    """A row for each row and label. A header that repeats must repeat its values."""
+    by_labels: dict[tuple[tuple[str, str], ...], dict[str, Cells]] = {}
+    headers: dict[tuple[tuple[str, str], ...], str] = {}
+    for given, (labels, column, _) in grid:
+        alike = next((each for each in by_labels if _keys(each) == _keys(labels)), labels)
+        values = by_labels.setdefault(alike, {})
+        both = merged(values.get(column, given.cells), given.cells)
+        if both is None:
+            raise InputError(
+                f"{table.name}: columns {shown(headers[alike])} and {shown(given.header)} both give {column}: keep one"
+            )
+        values[column] = both
+        headers.setdefault(alike, given.header)
+    notes = {given.hints(each.note) or Hints() for given, each in grid}
+    if len({each.unit for each in notes} - {None}) > 1 or len({tuple(dict(each)) for each in by_labels}) > 1:
+        raise InputError(f"{table.name}: the grid's headers are not of one kind and unit: split it, or make them so")
+    size, count = len(table), len(by_labels)
+    long = table.keep(row for row in range(size) for _ in range(count))
+    long.grid_headers = [*headers.values()] * size
+    first, *_, last = (*headers.values(), *headers.values())
+    for name in dict(next(iter(by_labels))):
+        long.columns[name] = [dict(labels)[name] for labels in by_labels] * size
+        long.from_grid.add(name)
+    for name in dict.fromkeys(each.column for _, each in grid):
+        columns = [values.get(name, [None] * size) for values in by_labels.values()]
+        long.columns[name] = [
+            None if is_missing(c) and c != ERROR_CELL else c for row in zip(*columns, strict=True) for c in row
+        ]
+        long.headers[name] = first if count == 1 else f"{first} to {last}"
+        long.hints[name] = Hints(next((each.unit for each in notes if each.unit), None))
+        long.from_grid.add(name)
+    return long
+
+
+def _keys(labels: tuple[tuple[str, str], ...]) -> list[str]:
+    return [cell.lower().replace(" ", "") for _, cell in labels]
+
+
+def _side(cell: Cell, mark: str | None) -> tuple[Number, str]:
+    text = as_text(cell)
+    points = _POINTS.search(text)
+    return parse_number(_POINTS.sub("", text) if isinstance(cell, str) else cell, mark, small=not mark), " pips" * bool(
+        points
+    )
+
+
+def _mid(bid: Cell, ask: Cell, mark: str | None) -> Cell:
+    """Written as the two sides are, so that it is read as they would be."""
+    if is_missing(bid) or is_missing(ask):
+        raise InputError("it has one side alone: give both bid and ask, or the mid")
+    (low, low_points), (high, points) = _side(bid, mark), _side(ask, mark)
+    if (low[1:], low_points) != (high[1:], points):
+        raise InputError(f"{shown(bid)} and {shown(ask)} are not written in one unit")
+    mid: Decimal = (low.value + high.value) / 2
+    suffix = _SUFFIXES.get(str(low.unit), points)
+    return f"{low.currency or ''}{mid:f}e0{suffix}" if suffix or low.currency else float(mid)
+
+
+def take_mids(table: Table, column: str) -> None:
+    """Fill a column from `bid` and `ask` where it is blank, and from a cell such as `7.03/7.07`."""
+    sides = [name for name in _SIDES if name in table]
+    if sides and column not in table:
+        if len({table.hints[name].unit for name in sides} - {None}) > 1:
+            raise InputError(f"{table.name}: its bid and ask are in two units: write them in one")
+        table.headers[column] = table.headers[sides[0]]
+        table.hints[column] = max((table.hints[name] for name in sides), key=lambda each: bool(each.unit))
+    elif column not in table:
+        return
+    elif any(table.hints[name].unit != table.hints[column].unit for name in sides):
+        sides = []  # it has its own mid
+    cells = table.cells(column)
+    two_way = {cell for cell in cells if isinstance(cell, str) and re.fullmatch(r"[^/]*\d[^/]*/[^/]*\d[^/]*", cell)}
+    if not sides and not two_way:
+        return
+    table.columns[column] = cells = list(cells)
+    for row, (cell, bid, ask) in enumerate(zip(cells, table.cells("bid"), table.cells("ask"), strict=True)):
+        try:
+            if cell in two_way:
+                cells[row] = _mid_of_cell(cell, table.decimal_mark)
+            elif sides and cell is None and not (is_missing(bid) and is_missing(ask)):
+                cells[row] = _mid(bid, ask, table.decimal_mark)
+        except InputError as error:
+            table.note(row, error, column)
+
+
+def _mid_of_cell(cell: str, mark: str | None) -> Cell:
+    """The unit may stand once, at the end. A dealer's `7.03/07` gives the ask's last digits alone, and is refused."""
+    bid, ask = (part.strip() for part in cell.split("/"))
+    if bool(re.search(r"\d[.,]\d", bid)) != bool(re.search(r"\d[.,]\d", ask)):
+        raise InputError(f"{shown(cell)} is not a bid and an ask: write both in full, with as many decimals")
+    return _mid(bid + re.sub(r".*\d", "", ask) * bid[-1].isdigit(), ask, mark)
+
+
+def take_units(table: Table, column: str) -> None:
+    """A column that gives each row's unit, such as `bp`, lends it to that row's bare number."""
+    for doubt in [each for each in table.doubts if each.term == "unit" and column in table]:
+        units = {
+            cell: hints(str(cell)) for cell in set(doubt.cells) if not is_missing(cell) and not _POINTS.match(str(cell))
+        }
+        if not table.formats_lost and None not in units.values():
+            table.doubts.remove(doubt)
+            pairs = zip(table.cells(column), doubt.cells, strict=True)
+            table.columns[column] = [_with_unit(cell, units.get(unit)) for cell, unit in pairs]
+
+
+def _with_unit(cell: Cell, note: Hints | None) -> Cell:
+    with suppress(InputError):
+        if note and note.unit and cell is not None and not (number := parse_number(cell, small=True)).unit:
+            return f"{number.value * 100:f}%" if note.unit == "decimal" else f"{number.value:f}{_SUFFIXES[note.unit]}"
+    return cell
