@@ -94,7 +94,7 @@ def test_the_smooth_curve_has_continuous_positive_forwards():
         ({"12M": 0.07, "1Y": 0.07}, "12M and 1Y both end on 2027-05-27"),
         ({"4M": 0.07, "1M3M": 0.07, "3x6": 0.07, "6M": 0.07}, "3x6 and 6M"),
         ({"MPC1": 0.07}, "MPC0 or ON"),
-        ({"10Y": 0.07, "12Y": 0.39}, "fits the 12Y quote"),
+        ({"10Y": "7%", "12Y": "39%"}, "fits the 12Y quote"),
         ({"2026-05-01/2026-06-01": 0.07}, "starts before the as-of date"),
     ],
 )

@@ -83,6 +83,6 @@ def test_bad_accounts_are_refused(run, options, message):
         run(THREE, **{"contributors": NAMES, "accounts": accounts()} | options)
 
 
-def test_a_column_that_is_not_read_is_named(run):
-    with pytest.warns(zq.DataWarning, match="'side' is not read"):
+def test_a_column_that_may_net_the_accounts_stops_the_run(run):
+    with pytest.raises(zq.InputError, match="column side: 'short': it may be a term"):
         run(THREE, contributors=NAMES, accounts=accounts().assign(side="short"))

@@ -20,7 +20,7 @@ def test_a_history_of_quotes_and_added_holidays(write, tmp_path):
     [
         ({}, "holds no quotes"),
         ({"quotes.csv": QUOTES, "quotes.txt": QUOTES}, "keep one"),
-        ({"quotes.csv": QUOTES, "holiday.csv": ""}, "misspelt holidays.csv"),
+        ({"quotes.csv": QUOTES, "holidyas.csv": ""}, "misspelt holidays.csv"),
         ({"quotes.csv": QUOTES, "fixings/rates.csv": "date,rate\n2026-05-26,7\n"}, "name it after its index"),
         (
             {"quotes.csv": QUOTES, "curves.csv": "curve,date,df\nZARONIA,2027-05-27,0.93"},

@@ -150,8 +150,8 @@ def test_a_bad_declaration(given, message):
         zq.benchmark(FULL, contingency=given)
 
 
-def test_a_column_that_might_change_a_declaration_is_reported():
-    with pytest.warns(zq.DataWarning, match="'until' is not read"):
+def test_a_column_that_might_change_a_declaration_stops_the_run():
+    with pytest.raises(zq.InputError, match=r"column until: .* may be a term"):
         zq.benchmark(FULL, contingency=pd.DataFrame({"date": [on(1)], "until": on(3)}), **MARKET)
 
 

@@ -85,8 +85,8 @@ def test_all_bad_rows_are_named_at_once():
         assert message in line
 
 
-def test_a_column_that_no_rule_reads_is_reported():
-    with pytest.warns(zq.DataWarning, match="no rule reads 'related party'"):
+def test_a_column_that_may_bear_on_eligibility_stops_the_run():
+    with pytest.raises(zq.InputError, match='"related party = intra_group"'):
         zq.benchmark(frame(flat(**{"related party": "yes", "note": "x"})))
 
 

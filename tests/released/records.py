@@ -172,7 +172,7 @@ def commands():
                 "required": each.required,
                 "switch": getattr(each, "is_flag", False),
                 "repeats": each.multiple,
-                "choices": _choices(hints[each.name]),
+                "choices": _choices(hints.get(each.name, type(None))),
             }
             entry = {part: value for part, value in entry.items() if value not in (None, []) and value is not False}
             spellings = [f"{arguments.index(each) + 1}"] if each in arguments else each.opts + each.secondary_opts

@@ -1,5 +1,6 @@
 """Oversized input is refused before it is loaded: each file here would need far more memory than the command gets."""
 
+import struct
 import subprocess
 import sys
 import zipfile
@@ -12,6 +13,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the memory cap 
 
 HEADER = "id,product,trade_date,tenor,notional,rate,side\n"
 TRADE = "a,ois,2026-05-27,5Y,1m,7%,long\n"
+XLS = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 CAPPED = """
 import resource, sys
 import zaronia_ql
@@ -27,11 +29,6 @@ for path in sys.argv[1:]:
     except SystemExit as end:
         print(f"exit {end.code}", end="\\0", file=sys.stderr)
 """
-
-
-def long_file(path):
-    with path.open("wb") as file:
-        file.truncate(3_000_000_000)  # sparse: it takes no space on the disk
 
 
 def packed_workbook(path):
@@ -57,6 +54,37 @@ def stray_cell(address):
     return save
 
 
+def repeated(head, piece, megabytes):
+    def save(path):
+        with path.open("wb") as file:
+            file.write(head)
+            for _ in range(megabytes):
+                file.write(piece * (1_000_000 // len(piece)))
+
+    return save
+
+
+def sparse(head, size):
+    """It takes no space on the disk."""
+
+    def save(path):
+        with path.open("wb") as file:
+            file.write(head)
+            file.truncate(size)
+
+    return save
+
+
+def zipped(make):
+    def save(path):
+        make(inner := path.with_suffix(".inner.csv"))
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            archive.write(inner, "trades.csv")
+        inner.unlink()
+
+    return save
+
+
 def text(content):
     return lambda path: path.write_text(content())
 
@@ -65,7 +93,19 @@ CASES = {
     "ordinary.csv": (text(lambda: HEADER + TRADE), 0, ""),
     "rows.csv": (text(lambda: HEADER + "a,b\n" * 5_000_001), 2, "rows, over the limit of 5,000,000"),
     "columns.csv": (text(lambda: HEADER + "a," * 20_000_000), 2, "columns, over the limit of 1,000"),
-    "bytes.csv": (long_file, 2, "over the limit of 500 MB"),
+    "bytes.csv": (sparse(b"", 3_000_000_000), 2, "over the limit of 500 MB"),
+    "line.csv": (sparse(HEADER.encode() + b"x" * 5_000, 475_000_000), 2, "a line over the limit of 1 MB"),
+    "line.zip": (zipped(repeated(HEADER.encode(), b"x", 20)), 2, "a line over the limit of 1 MB"),
+    "bytes.json": (sparse(b'[{"id": "a"},' * 500, 475_000_000), 2, "over the limit of 200 MB for json"),
+    "rows.json": (repeated(b"[", b"{},", 30), 2, "rows, over the limit of 5,000,000"),
+    "record.json": (repeated(b'{"a": [', b"1.5,", 60), 2, "columns, over the limit of 1,000"),
+    "values.json": (repeated(b"[", b'{"a":[' + b"1," * 40 + b"1]},", 60), 2, "limit of 15,000,000 values"),
+    "bytes.xls": (sparse(XLS, 400_000_000), 2, "over the limit of 60 MB for xls"),
+    "corner.xls": (
+        sparse(XLS + struct.pack("<HHIIHHH", 0x200, 14, 0, 65_536, 0, 256, 0), 9_000),
+        2,
+        "16,777,216 cells",
+    ),
     "tenor.csv": (text(lambda: HEADER + TRADE.replace("5Y", "9999Y")), 1, "longer than the limit of 100 years"),
     "packed.xlsx": (packed_workbook, 2, "unpacks to over the limit of 500 MB"),
     "corner.xlsx": (stray_cell("XFD1048576"), 2, "row 1,048,576 and column 16,384, over the limit"),

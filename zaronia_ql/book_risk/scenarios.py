@@ -22,7 +22,6 @@ from zaronia_ql.market.market import Market, inputs
 from zaronia_ql.market.shifts import KEY_TENORS, Shift
 from zaronia_ql.market.snapshot import Snapshot
 from zaronia_ql.tables.doubts import by_row, settle
-from zaronia_ql.tables.headers import Hints
 from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import TableLike, read_unsettled
 from zaronia_ql.tables.table import Table
@@ -85,7 +84,7 @@ def _spot_shift(text: str, typed: bool) -> float:
 
 def _sizes(table: Table, targets: list[str | None]) -> list[float]:
     """A unit in the header holds for every bare number. Without one, FX rows never take that of the rates."""
-    stated = table.hints.get("shift", Hints()).unit
+    stated = table.hint("shift").unit
     cells = table.text("shift")
     kinds = [
         "rate" if stated and re.fullmatch(r"[-+\d.,e ]+", clean(cell or "")) else _kind(target)

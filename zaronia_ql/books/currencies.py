@@ -27,7 +27,7 @@ def read_currencies(table: Table, products: Coded, find: Callable[[Cell], Conven
 
     A bad cell, and an index or convention of another currency, are for the trade to name.
     """
-    in_header, in_title = table.hints.get("notional") and table.hints["notional"].currency, currency_in_title(table)
+    in_header, in_title = table.hint("notional").currency, currency_in_title(table)
     codes, kinds = coded_rows([products, *(table.coded(name, partial(Table.cells, column=name)) for name in _SOURCES)])
     given: list[str | None] = []
     actual: list[str] = []

@@ -1,7 +1,7 @@
 """From quotes to nodes, through QuantLib's bootstrap."""
 
 import datetime
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
@@ -55,27 +55,44 @@ def check_repriced(name: str, fits: Iterable[Fit]) -> None:
         raise InputError(f"no {name} curve reprices the quotes {', '.join(missed)}: check them and their neighbours")
 
 
+def _curves(as_of: date, helpers: list[ql.RateHelper], linear_segments: int | None) -> Iterator[ql.YieldTermStructure]:
+    """Each way to solve it, the quickest first.
+
+    A cubic's nodes all bear on each other, so sweeps of one node at a time can stall, or lose the root. It is then
+    solved for all nodes at once.
+    """
+    today, sweeps = to_ql(as_of), ql.IterativeBootstrap(_ACCURACY)
+    if linear_segments is None:
+        yield ql.PiecewiseLogLinearDiscount(today, helpers, TIME, sweeps)
+    elif not linear_segments:
+        yield ql.PiecewiseKrugerLogDiscount(today, helpers, TIME, sweeps)
+        yield ql.GlobalPiecewiseKrugerLogDiscount(today, helpers, TIME, ql.GlobalBootstrap(_ACCURACY))
+    else:
+        mixed = mixed_interpolation(linear_segments)
+        yield ql.PiecewiseLogMixedLinearCubicDiscount(today, helpers, TIME, sweeps, mixed)
+        at_once = ql.GlobalBootstrap(_ACCURACY)
+        yield ql.GlobalPiecewiseLogMixedLinearCubicDiscount(today, helpers, TIME, at_once, [], [], mixed)
+
+
 def piecewise(
     name: str, as_of: date, pillars: Sequence[Pillar], linear_segments: int | None = None
 ) -> ql.YieldTermStructure:
     """QuantLib's bootstrapped curve, already calculated."""
-    helpers, solver = [each.helper for each in pillars], ql.IterativeBootstrap(_ACCURACY)
-    if linear_segments is None:
-        curve = ql.PiecewiseLogLinearDiscount(to_ql(as_of), helpers, TIME, solver)
-    elif not linear_segments:
-        curve = ql.PiecewiseKrugerLogDiscount(to_ql(as_of), helpers, TIME, solver)
-    else:
-        curve = ql.PiecewiseLogMixedLinearCubicDiscount(
-            to_ql(as_of), helpers, TIME, solver, mixed_interpolation(linear_segments)
-        )
-    curve.enableExtrapolation()
-    try:
-        curve.maxDate()
-    except RuntimeError as error:
-        blamed = [each.tenor for each in pillars if each.tenor and f"pillar {each.helper.pillarDate()}" in str(error)]
-        where = f"the {blamed[0]} quote: check it and its neighbours" if blamed else f"the quotes ({error}): check them"
-        raise InputError(f"no {name} curve fits {where}") from None
-    return curve
+    failure = ""
+    for curve in _curves(as_of, [each.helper for each in pillars], linear_segments):
+        curve.enableExtrapolation()
+        try:
+            curve.maxDate()
+        except RuntimeError as error:
+            failure = str(error)
+        else:
+            return curve
+    if linear_segments is not None:
+        piecewise(name, as_of, pillars)  # only a quote that no curve fits is to blame
+        raise InputError(f"no monotone_cubic {name} curve fits the quotes, though a log_linear one does: use that")
+    blamed = [each.tenor for each in pillars if each.tenor and f"pillar {each.helper.pillarDate()}" in failure]
+    where = f"the {blamed[0]} quote: check it and its neighbours" if blamed else f"the quotes ({failure}): check them"
+    raise InputError(f"no {name} curve fits {where}")
 
 
 def bootstrap(name: str, as_of: date, pillars: Sequence[Pillar], linear_segments: int | None) -> Built:

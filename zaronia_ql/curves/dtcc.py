@@ -19,7 +19,7 @@ from zaronia_ql.tables.cells import Cell
 from zaronia_ql.tables.doubts import settle
 from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.table import Table, as_text
-from zaronia_ql.values.errors import InputError, key, listed, warn
+from zaronia_ql.values.errors import InputError, key, warn_of
 from zaronia_ql.values.numbers import exact, parse_number
 from zaronia_ql.values.periods import Period, Tenor, nearest_period, parse_period
 
@@ -29,6 +29,7 @@ _STANDING = ("NEWT", "MODI", "CORR", "REVI")
 """The actions after which a trade stands. An error withdraws it, and a termination ends it."""
 _DAY_COUNTS = {"A001": "30/360", "A004": "ACT/360", "A005": "ACT/365 Fixed", "A007": "30E/360", "A008": "ACT/ACT ISDA"}
 _MONTHS_IN = {"MNTH": 1, "QURT": 3, "YEAR": 12}
+_MOST_ROWS = 10
 _AT_MATURITY = "EXPI"
 _SPREAD_EXPONENT = {"3": 0, "4": -4}
 """By the notation's code: a decimal, or basis points."""
@@ -199,8 +200,7 @@ def _swaps(whole: Table) -> Iterator[Reported]:
             left_out.append(f"{table.where(row)}: left out, as {error}")
     if others := len(standing) - len(instruments):
         left_out.append(f"{whole.name}: left out {others:,} reports of other products, or on indexes that we lack")
-    if left_out:
-        warn(listed(left_out))
+    warn_of(left_out, _MOST_ROWS)
 
 
 def _table(like: Table, rows: list[int], records: list[dict[str, Cell]]) -> Table:
@@ -236,19 +236,25 @@ def as_trades(table: Table) -> Table:
         for swap in swaps
         if swap.capped
     ]
-    warn(listed([f"{table.name}: a report does not say who pays, so each swap is taken as paying fixed", *capped]))
+    remark = f"{table.name}: a report does not say who pays, so each swap is taken as paying fixed"
+    warn_of([remark, *capped], _MOST_ROWS)
     return trades
 
 
 def _spot_tenor(swap: Reported, holidays: Holidays) -> Period | None:
-    """The tenor of the standard spot-starting swap that has its dates."""
+    """The tenor of the standard spot-starting swap that has its dates.
+
+    It is whole months up to a year, quarters up to two, and then years. A lone trade beside those would kink the curve.
+    """
     length, rolling = nearest_period(swap.effective_date, swap.maturity_date), roll(swap.rules, holidays)
+    if not length or length.months % (1 if length.years <= 1 else 3 if length.years <= 2 else 12):
+        return None
     try:
         standard = schedule(rolling, swap.trade_date, Tenor(Period(), length))
         own = schedule(rolling, swap.trade_date, None, swap.effective_date, swap.maturity_date)
     except InputError:
         return None
-    return length if length and own.periods == standard.periods else None
+    return length if own.periods == standard.periods else None
 
 
 def as_quotes(table: Table, holidays: Holidays) -> Table:

@@ -51,15 +51,19 @@ def solve(
     def logs(zero_rates: Floats) -> Floats:
         return np.append(0.0, -np.clip(zero_rates, -MAX_RATE, MAX_RATE) * years)
 
-    def implied(zero_rates: Floats) -> Floats:
-        parts = np.split(interpolated(knots, logs(zero_rates), linear, days), cuts)
+    def implied(zero_rates: Floats, linear_segments: int | None = linear) -> Floats:
+        parts = np.split(interpolated(knots, logs(zero_rates), linear_segments, days), cuts)
         return np.array([each.implied(part) for each, part in zip(targets, parts, strict=True)])
 
-    def misses(zero_rates: Floats) -> Floats:
-        gaps: Floats = implied(zero_rates) - quotes
-        return gaps
+    def solved(guess: Floats, linear_segments: int | None) -> Floats:
+        def misses(zero_rates: Floats) -> Floats:
+            return np.asarray(implied(zero_rates, linear_segments) - quotes)
 
-    solution = root(misses, np.full(len(targets), _FIRST_GUESS), tol=1e-14).x
+        return np.asarray(root(misses, guess, tol=1e-14).x)
+
+    solution = solved(np.full(len(targets), _FIRST_GUESS), None)
+    if linear is not None:  # the smooth curve lies close to the log-linear one
+        solution = solved(solution, linear)
     dates = [from_serial(day) for day in knots]
     fits = {
         day: Fit(each.quote.tenor, each.dates.effective_date, each.dates.end, each.quote.value, value)

@@ -200,10 +200,14 @@ class Trade(Frozen, Generic[C]):
         """The same trade, with a tenor in place of each of its dates that one can give."""
         with suppress(InputError):
             for terms in self._without_dates() if self.effective_date or self.maturity_date else ():
-                with suppress(InputError):
-                    if (twin := self.replace(**terms))._dates() == self._dates():
-                        return twin
+                if self._has_same_dates(**terms):
+                    return self.replace(**terms)
         return self
+
+    def _has_same_dates(self, **terms: object) -> bool:
+        with suppress(InputError):
+            return self.replace(**terms)._dates() == self._dates()
+        return False
 
     def _dates(self) -> object:
         return self.schedule().periods
@@ -223,7 +227,9 @@ class Trade(Frozen, Generic[C]):
 
     def _departures(self) -> Iterator[Departure]:
         standard = self._standard_table()
-        yield from of_table(self.rules, standard)
+        for each in of_table(self.rules, standard):
+            if each.feature != "accrual_period" or not self._has_same_dates(accrual_period=each.standard):
+                yield each
         for name in ("effective_date", "maturity_date"):
             if getattr(self, name):
                 yield Departure(name, "from the tenor", str(getattr(self, name)))

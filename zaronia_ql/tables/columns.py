@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from zaronia_ql.tables.cells import Coded, Flags, Floats, coded, is_numeric
-from zaronia_ql.tables.headers import Hints
 from zaronia_ql.tables.table import Table
 from zaronia_ql.tables.units import SPREAD
 from zaronia_ql.values.errors import InputError, shown, warn
@@ -55,7 +54,7 @@ def _warn_of_offsets(table: Table, column: str, rates: Floats) -> None:
     """A small strike in basis points is likelier to be a distance from the money."""
     for row in np.flatnonzero(rates < _LARGEST_OFFSET)[:_ROWS_LOOKED_AT].tolist():
         cell = table.columns[column][row]
-        if "bp" in str(cell).lower() or table.hints.get(column, Hints()).unit == "bp":
+        if "bp" in str(cell).lower() or table.hint(column).unit == "bp":
             offset = f"ATM{rates[row] / BASIS_POINT:+g}bp"
             warn(
                 f"{table.where(row, column)}: {shown(cell)} is taken as a rate of {rates[row]:.2%}. "
@@ -81,7 +80,7 @@ def _lists(table: Table, column: str) -> tuple[Coded, Flags]:
     """The cells that hold several values. They are left for the trade to read."""
 
     def unchanged(cell: object) -> object:
-        if any(table.hints[column]._replace(currency=None)):
+        if any(table.hint(column)._replace(currency=None)):
             raise InputError("a list cannot take its unit from the header: write each value with its own")
         return cell
 
@@ -98,7 +97,7 @@ def rate_lists(table: Table, column: str, usual: Coded) -> Column:
 def money(table: Table, column: str, currency: Callable[[int], str]) -> Column:
     lists, rows = _lists(table, column)
     amounts, named = table.amounts(column, ~rows)
-    if in_header := table.hints[column].currency:
+    if in_header := table.hint(column).currency:
         named = dict.fromkeys(np.flatnonzero(rows | (np.nan_to_num(amounts) != 0)).tolist(), in_header) | named
     for row in (row for row, name in named.items() if name != currency(row)):
         table.note(row, f"it is in {named[row]}, but this trade's is in {currency(row)}", column)

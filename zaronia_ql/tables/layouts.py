@@ -74,8 +74,12 @@ class Layout:
         return any(fnmatchcase(key(header), "*".join(map(key, each.split("*")))) for each in (*self.known, "note"))
 
     def term_in(self, header: str) -> str | None:
-        """The term that a header's words point to, where it names no column."""
-        return next((term for term, phrases in self.terms.items() if says(header, phrases)), None)
+        """The term that a header's words point to, where it names no column. `Related Party` is one despite `party`."""
+        own = is_users_own(header)
+        for term, phrases in self.terms.items():
+            if says(header, filter(is_users_own, phrases) if own else phrases):
+                return term
+        return None
 
     def misspelt(self, header: str, present: Collection[str]) -> str | None:
         """The absent column that an unknown header is a slip or two away from."""

@@ -165,19 +165,20 @@ class Placing:
         sample = given.sample()
         if sample or header not in table.others:
             table.others[header] = given.cells
-        if not sample or (layout.knows(header) and not _names_an_index(sample)):
+        if layout.knows(header) and not _names_an_index(sample):
+            return
+        if not lost and (meant := layout.misspelt(header, table.columns)):
+            self.problems.append(
+                f"column {shown(header)} looks like a misspelt '{meant}': correct it. {how_to_map(header, meant)}"
+            )
+        if not sample:
             return
         if lost and (lost.rank == LOOSE or lost.column in LABELS):
             term = "index" if _names_an_index(sample) and not is_users_own(header) else None
         elif lost and lost.column in layout.terms:
             term = lost.column
-        elif not lost and (meant := layout.misspelt(header, table.columns)):
-            self.problems.append(
-                f"column {shown(header)} looks like a misspelt '{meant}': correct it. {how_to_map(header, meant)}"
-            )
-            return
         else:
-            term = None if is_users_own(header) else layout.term_in(header) or _term_of_cells(sample, layout)
+            term = layout.term_in(header) or (None if is_users_own(header) else _term_of_cells(sample, layout))
         if term and (layout.all_terms or term not in table or term in ("index", "currency")):
             table.doubts.append(Doubt(header, term, given.cells, given.hints() or Hints(), lost and lost.column))
         else:

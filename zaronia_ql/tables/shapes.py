@@ -149,13 +149,13 @@ def take_mids(table: Table, column: str) -> None:
     """Fill a column from `bid` and `ask` where it is blank, and from a cell such as `7.03/7.07`."""
     sides = [name for name in _SIDES if name in table]
     if sides and column not in table:
-        if len({table.hints[name].unit for name in sides} - {None}) > 1:
+        if len({table.hint(name).unit for name in sides} - {None}) > 1:
             raise InputError(f"{table.name}: its bid and ask are in two units: write them in one")
         table.headers[column] = table.headers[sides[0]]
-        table.hints[column] = max((table.hints[name] for name in sides), key=lambda each: bool(each.unit))
+        table.hints[column] = max((table.hint(name) for name in sides), key=lambda each: bool(each.unit))
     elif column not in table:
         return
-    elif any(table.hints[name].unit != table.hints[column].unit for name in sides):
+    elif any(table.hint(name).unit != table.hint(column).unit for name in sides):
         sides = []  # it has its own mid
     cells = table.cells(column)
     two_way = {cell for cell in cells if isinstance(cell, str) and re.fullmatch(r"[^/]*\d[^/]*/[^/]*\d[^/]*", cell)}

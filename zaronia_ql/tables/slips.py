@@ -1,6 +1,6 @@
 """Finds the values that lie far from their neighbours, as a slip of the hand does."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,19 +21,29 @@ def _typical(values: Sequence[float], side: Sequence[int], at: int) -> int:
     return min(side, key=lambda other: abs(values[other] - values[at]))
 
 
-def slips(values: Sequence[float], least: float, allowed: Callable[[int, tuple[int, ...]], float]) -> Iterator[Slip]:
+def slips(values: Sequence[float], least: float, allowed: Callable[[int, tuple[int, ...]], float]) -> list[Slip]:
     """The values, of a series in order, that are above or below both sides by more than is allowed.
 
-    A step lies between its two sides, and so is none. A value at an end has one side, and of two values neither can be
-    told to be the slip. `allowed` takes the places of the value and its neighbours, and never gives under `least`.
+    A step lies between its two sides, and so is none. A value at an end is judged by the nearest one that is no slip.
+    Of two values, neither can be told to be the slip. `allowed` takes the places of the value and its neighbours.
     """
-    series = np.asarray(values, float)
-    if len(series) < _NEIGHBOURS:
-        return
-    windows = np.lib.stride_tricks.sliding_window_view(np.pad(series, _NEIGHBOURS, "edge"), 2 * _NEIGHBOURS + 1)
-    for at in np.flatnonzero(np.abs(windows - series[:, None]).max(axis=1) > least).tolist():
-        sides = range(max(at - _NEIGHBOURS, 0), at), range(at + 1, min(at + 1 + _NEIGHBOURS, len(series)))
-        neighbours = tuple(_typical(values, side, at) for side in sides if side)
+    series, last = np.asarray(values, float), len(values) - 1
+    if last < 2 or np.abs(np.diff(series)).max() * _NEIGHBOURS <= least:
+        return []
+
+    def is_far(at: int, neighbours: tuple[int, ...]) -> bool:
         gaps = [values[at] - values[other] for other in neighbours]
-        if max(min(gaps), -max(gaps)) > max(least, allowed(at, neighbours)):
-            yield Slip(at, neighbours)
+        gap = max(min(gaps), -max(gaps))
+        return gap > least and gap > allowed(at, neighbours)
+
+    found = {}
+    steps = np.convolve(np.abs(np.diff(series)), np.ones(_NEIGHBOURS))[: last - 1]  # the way to each from three before
+    for at in (np.flatnonzero(steps > least) + 1).tolist():
+        sides = range(max(at - _NEIGHBOURS, 0), at), range(at + 1, min(at + _NEIGHBOURS, last) + 1)
+        if is_far(at, neighbours := tuple(_typical(values, side, at) for side in sides)):
+            found[at] = neighbours
+    for at, inwards in ((0, range(1, last)), (last, range(last - 1, 0, -1))):
+        nearest = next((other for other in inwards if other not in found), None)
+        if nearest is not None and is_far(at, (nearest,)):
+            found[at] = (nearest,)
+    return [Slip(*each) for each in sorted(found.items())]

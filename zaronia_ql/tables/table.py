@@ -103,6 +103,9 @@ class Table:
         """The indexes and currencies that the title names."""
         return together(*self.title)
 
+    def hint(self, column: str) -> Hints:
+        return self.hints.get(column, Hints())
+
     def where(self, row: int, column: str | None = None) -> str:
         header = self.grid_headers[row] if column in self.from_grid else self.headers.get(str(column), column)
         return f"{self.name}, row {self.row_numbers[row]}" + (f", column {header}" if column else "")
@@ -204,7 +207,7 @@ class Table:
     def dates(self, column: str, order: Order | None = None) -> list[date | None]:
         """Day/month order comes from the header, the publisher's `order`, or dates that fit only one."""
         cells = self.cells(column)
-        stated = self.hints.get(column, Hints()).order
+        stated = self.hint(column).order
         read = partial(_date_readings, year_last=bool(stated))
         meanings = {}
         for cell in set(cells) - {None}:
@@ -259,7 +262,7 @@ class Table:
 
     def basis_points(self, column: str, only: Sequence[bool] | None = None) -> list[float | None]:
         """A premium in basis points, unless its cell or header says percent."""
-        unit = self.hints.get(column, Hints()).unit or "bp"
+        unit = self.hint(column).unit or "bp"
         cells = self.cells(column, only)
         return self._converted(column, cells, lambda cell: parse_number(cell, self.decimal_mark).basis_points(unit))
 
@@ -276,7 +279,7 @@ class Table:
         """Plain numbers and amounts such as `100m` and `R1 000 000`, and by row the currency that a cell names."""
         if column not in self:
             return np.full(len(self), np.nan), {}
-        exponent, wanted = self.hints.get(column, Hints()).exponent, True if only is None else only
+        exponent, wanted = self.hint(column).exponent, True if only is None else only
 
         def parse(cell: Cell) -> tuple[float, str | None]:
             try:
@@ -307,7 +310,7 @@ class Table:
         kinds = Coded(np.zeros(len(self), np.int64), [usual]) if isinstance(usual, Plausible) else usual
         if column not in self or not any(kinds.distinct):
             return np.full(len(self), np.nan)
-        cells, stated = self.columns[column], self.hints.get(column, Hints()).unit
+        cells, stated = self.columns[column], self.hint(column).unit
         numbers, units = self._floats(column, kinds.mapped(bool), plain_numbers(cells, small=True), rate_and_unit)
         written = RateColumn(cells, numbers, list(units), kinds)
         for row in written.possible_percent_cells() if self.formats_lost and stated in ("percent", "bp") else ():

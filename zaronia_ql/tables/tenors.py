@@ -9,7 +9,7 @@ from zaronia_ql.tables.table import Table
 from zaronia_ql.values.errors import InputError, key
 from zaronia_ql.values.periods import Period, Tenor, parse_period, parse_tenor
 
-_ONE_LENGTH = re.compile(r"(?i)\d+ ?y[a-z]* ?\d+ ?m[a-z]*")
+_ONE_LENGTH = re.compile(r"(?i)\d+ ?y(?:rs?|ears?)? ?\d+ ?m[a-z]*")
 
 
 def tenor_in(cell: Cell) -> Tenor | None:

@@ -56,9 +56,9 @@ def notice(message: str) -> None:
         warnings.showwarning(raised, DataWarning, "zaronia_ql", 0)
 
 
-def warn_of(problems: Iterable[str]) -> None:
+def warn_of(problems: Iterable[str], most_rows: int = _MOST_LISTED) -> None:
     """One warning for all of them, if there are any."""
-    if message := listed(problems):
+    if message := listed(problems, most_rows):
         warnings.warn(message, DataWarning, stacklevel=3)
 
 
@@ -116,7 +116,7 @@ def some(names: Sequence[str], limit: int, between: str = ", ") -> str:
     return between.join([*names[:limit], *more])
 
 
-def alike(problems: Iterable[str]) -> Iterator[tuple[str, list[int]]]:
+def alike(problems: Iterable[str], most_rows: int = _MOST_LISTED) -> Iterator[tuple[str, list[int]]]:
     """Each problem once, with its places among them. Those that differ only in their row are one, with all its rows."""
     found: dict[str, list[tuple[int, int]]] = {}
     for place, problem in enumerate(problems):
@@ -126,12 +126,12 @@ def alike(problems: Iterable[str]) -> Iterator[tuple[str, list[int]]]:
     for pattern, cases in found.items():
         stretches = runs(sorted({row for _, row in cases}), lambda before, row: row == before + 1)
         rows = [f"rows {run[0]} to {run[-1]}" if len(run) > 1 else f"row {run[0]}" for run in stretches]
-        yield pattern.replace("\0", f", {some(rows, _MOST_LISTED)}"), [place for place, _ in cases]
+        yield pattern.replace("\0", f", {some(rows, most_rows)}"), [place for place, _ in cases]
 
 
-def listed(problems: Iterable[str]) -> str:
+def listed(problems: Iterable[str], most_rows: int = _MOST_LISTED) -> str:
     """Many problems as one message, a line each."""
-    return some([problem for problem, _ in alike(problems)], _MOST_LISTED, "\n")
+    return some([problem for problem, _ in alike(problems, most_rows)], _MOST_LISTED, "\n")
 
 
 def explain(error: "ValidationError") -> str:

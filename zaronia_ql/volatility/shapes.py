@@ -33,7 +33,7 @@ def fill_from_title(table: Table) -> None:
     for name, value in implied.items():
         if value and name not in table:
             table.columns[name] = [value] * len(table)
-    if "quote" in table.from_grid and not table.hints["quote"].unit:
+    if "quote" in table.from_grid and not table.hint("quote").unit:
         notes = (hints(note) for text in table.title for note in re.findall(r"\((.*?)\)", str(text)))
         table.hints["quote"] = Hints(_one({each.unit for each in notes if each and each.unit}))
     stated = next((each.cells for each in table.doubts if each.term in ("index", "currency")), None)
@@ -53,7 +53,7 @@ def _size(cell: Cell) -> tuple[float, str | None] | None:
 def _are_offsets(table: Table, cells: Sequence[Cell], near_zero: bool) -> bool:
     """A strike with a plus sign is one. So are strikes around zero in a grid, or in basis points."""
     sizes = [each for each in map(_size, set(cells)) if each]
-    in_bp = all((unit or table.hints.get("strike", Hints()).unit) == "bp" or not size for size, unit in sizes)
+    in_bp = all((unit or table.hint("strike").unit) == "bp" or not size for size, unit in sizes)
     signed = any(as_text(cell).startswith("+") for cell in set(cells))
     return signed or (not near_zero and any(size < 0 for size, _ in sizes) and (in_bp or "strike" in table.from_grid))
 

@@ -1,0 +1,232 @@
+"""A desk's own headers and words give the trade that ours give, or stop the run. All figures are illustrative."""
+
+import warnings
+
+import pandas as pd
+import pytest
+
+import zaronia_ql as zq
+
+MARKET = zq.Market.example()
+SWAP = {"product": "ois", "trade_date": "2026-05-27", "tenor": "3Y", "notional": "80m", "rate": "7.2%", "side": "buy"}
+SWAPTION = {"product": "receiver_swaption", "tenor": "2Y5Y"}
+BASIS = {"product": "ccbs", "rate": "20bp", "notional": "5m"}
+AUD_CAP = {"product": "cap", "currency": "AUD", "notional": "50m", "rate": "4%", "normal_vol": "80bp"}
+
+
+@pytest.fixture(params=["file", "frame"])
+def blotter(request, write):
+    """Rows that differ from the swap by these cells, as a file and as a DataFrame."""
+
+    def make(*rows):
+        frame = pd.DataFrame([{name: cell for name, cell in (SWAP | row).items() if cell is not None} for row in rows])
+        return frame if request.param == "frame" else write("desk.csv", frame.to_csv(index=False))
+
+    return make
+
+
+def flows(trades):
+    return zq.cashflows(trades, MARKET).to_csv()
+
+
+@pytest.mark.parametrize(
+    ("theirs", "ours"),
+    [
+        ({"Flt Leg Sprd (bp)": "15"}, {"spread": "15bp"}),
+        ({"SpreadFloating": "15bp"}, {"spread": "15bp"}),
+        ({"Pmt Freq": "Quarterly"}, {"accrual_period": "3M"}),
+        ({"Frequency": "Semi-Annual"}, {"accrual_period": "6M"}),
+        ({"Frequency": "At maturity"}, {"accrual_period": "3Y"}),
+        ({"DCC": "A/360"}, {"day_count": "ACT/360"}),
+        ({"Eff Dt": "2026-08-27"}, {"effective_date": "2026-08-27"}),
+        ({"Pay Delay": "T+0", "Lookback Days": "5 days"}, {"payment_lag": "0", "lookback": "5"}),
+        ({"Fwd Start": "6 MO"}, {"tenor": "6Mx3Y"}),
+        ({"Starts In": "Spot"}, {}),
+        ({"Nominal Ccy": "USD"}, {"currency": "USD"}),
+        ({"notional": None, "Notional (USD m)": "80"}, {"currency": "USD"}),
+        ({"Floating Rate Option": "USD-SOFR-COMPOUND"}, {"currency": "USD"}),
+        ({"side": None, "P/R": "R"}, {"side": "short"}),
+        ({"side": None, "B/S": "S"}, {"side": "short"}),
+        ({"tenor": "P1Y6M"}, {"tenor": "18M"}),
+        (SWAPTION | {"tenor": "5Y", "Option Expiry": "2Y"}, SWAPTION),
+        (SWAPTION | {"side": None, "B/S": "B", "P/R": "R"}, SWAPTION),
+        (BASIS | {"Notional Currency": "USD"}, BASIS),
+    ],
+    ids=str,
+)
+def test_a_term_under_another_name_is_read(blotter, theirs, ours):
+    assert flows(blotter(theirs)) == flows([SWAP | ours | {"id": "1"}])
+
+
+@pytest.mark.parametrize(
+    ("trade", "header", "same", "other"),
+    [
+        ({}, "Value Date", "2026-05-27", "2027-05-27"),
+        ({}, "Settlement Dt", "27 May 2026", "29 May 2026"),
+        ({"tenor": "1Y", "trade_date": "2026-05-22"}, "Expiry Date", "2027-05-22", "2027-05-21"),  # a Saturday
+        ({}, "Final Maturity", "3Y", "5Y"),
+        ({}, "Fixed Leg Frequency", "Annual", "Quarterly"),
+        ({}, "Reset Freq", "Daily", "3M"),
+        ({}, "Float DCC", "Actual/365 (Fixed)", "ACT/360"),
+        ({}, "Fixed Pay Lag", "2", "0"),
+        ({}, "Bus Day Adj", "MODFOLLOWING", "Following"),
+        ({}, "Holidays", "ZAJO", "ZAJO+GBLO"),
+        ({}, "Compounding", "Compounded", "Simple"),
+        ({}, "Underlier", "ZAR-ZARONIA-OIS Compound", "ZAR-JIBAR-SAFEX"),
+        ({}, "Settle Ccy", "ZAR", "EUR"),
+        ({}, "Collateral Ccy", "ZAR", "USD"),
+        ({}, "Upfront Fee", "0.00", "25000"),
+        ({}, "Amortising?", "No", "Yes"),
+        ({}, "Gearing", "1", "2"),
+        ({}, "Current Notional", "80,000,000", "60,000,000"),
+        ({}, "Strike", "7.20", "7.5%"),
+        ({}, "Pay/Receive", "Pay", "Receive"),
+        ({}, "Koers", "N/A", "7.5%"),  # the header says nothing to us, but its cells are rates
+        ({}, "Leg2", "ZARONIA", "SOFR"),
+        ({}, "Aanvang", "2026-05-27", "2026-06-29"),
+        (SWAPTION, "Expiry Date", "2028-05-30", "2027-05-27"),  # 29 May 2028 is closed in London
+        (SWAPTION, "Option Style", "European", "American"),
+        (SWAPTION, "Index Name", "ZARONIA", "JIBAR"),
+        ({"product": "caplet", "tenor": "6M3M"}, "Expiry", "6M", "3M"),
+        (BASIS, "Float Basis", "ACT/360", "30/360"),
+    ],
+    ids=str,
+)
+def test_a_column_that_may_hold_a_term_must_agree_with_the_trade(blotter, trade, header, same, other):
+    assert zq.schedule(blotter(trade | {header: same})).equals(zq.schedule(blotter(trade)))
+    with pytest.raises(zq.InputError, match=r"row [23], column .*= ignore") as refusal:
+        zq.schedule(blotter(trade | {header: same}, trade | {header: other}), errors="collect")
+    assert header in str(refusal.value)
+    assert other in str(refusal.value)
+
+
+@pytest.mark.parametrize("header", ["Cap Level", "Roll Day", "Fixed Leg", "Reset Lag", "Floor", "Break Date"])
+def test_a_term_that_we_have_no_check_for_stops_the_run(blotter, header):
+    with pytest.raises(zq.InputError, match=f'column {header}: .*"{header} = ignore"'):
+        zq.read_trades(blotter({header: "15"}))
+
+
+OWN = {
+    "Trader Id": "T7",
+    "Trade Name": "five-year hedge",
+    "Book": "SOFR",
+    "Reporting Currency": "USD",
+    "Next Payment Date": "2027-05-31",
+    "Booking Date": "2026-05-28",
+    "MTM": "1,234.50",
+    "Par Rate": "7.31%",
+    "Type": "Vanilla",
+    "Amount": "12",
+    "Counterparty Rating": "AA",
+}
+
+
+def test_the_users_own_columns_are_named_in_one_line(blotter):
+    with pytest.warns(zq.DataWarning) as caught:
+        assert flows(blotter(OWN | {"Empty": ""})) == flows([SWAP | {"id": "1"}])
+    (line,) = str(caught.pop().message).splitlines()
+    assert line.endswith(f"not used: columns {', '.join(map(repr, OWN))}")
+    assert not caught
+
+
+def test_that_line_stops_no_program_and_leaves_out_what_the_report_uses(blotter):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("error")
+        totals = zq.risk(blotter({"Book": "A", "Trader": "T", "Float Index": "ZARONIA"}), MARKET, by="book")
+        by_header = zq.risk(blotter({"Float Index": "ZARONIA"}), MARKET, by="Float Index")
+    assert [str(each.message).partition(": ")[2] for each in caught] == ["not used: column 'Trader'"]
+    assert (set(totals["Book"]), set(by_header["Float Index"])) == ({"A"}, {"ZARONIA"})
+
+
+def test_a_column_without_a_header_is_named_too(write):
+    text = f"product,,{','.join(list(SWAP)[1:])}\nois,x,{','.join(list(SWAP.values())[1:])}"
+    with pytest.warns(zq.DataWarning, match="not used: column '#2'"):
+        zq.read_trades(write("t.csv", text))
+    with pytest.raises(zq.InputError, match="column #2: '25bp'"):
+        zq.read_trades(write("t.csv", text.replace(",x,", ",25bp,")))
+
+
+def test_two_columns_for_one_term_fill_each_others_blanks(blotter):
+    book = blotter({"rate": None, "Fixed Rate": "7.2%"}, SWAPTION | {"rate": None, "Strike": "7.5%"})
+    assert [trade.rate for trade in zq.read_trades(book)] == [0.072, 0.075]
+
+
+def test_one_index_column_serves_a_mixed_book(blotter):
+    rows = [{}, SWAPTION, BASIS, {"product": "jibar_swap"}, AUD_CAP]
+    names = ["ZAR-ZARONIA", "ZAR-ZARONIA-OIS Compound", "USD-SOFR", "ZAR-JIBAR-SAFEX", "AUD-BBR-BBSW"]
+    named = blotter(*(row | {"index": name} for row, name in zip(rows, names, strict=True)))
+    assert zq.departures(named).empty
+    with pytest.raises(zq.InputError, match="index is 'ZAR-JIBAR', which is not this receiver_swaption's index"):
+        zq.read_trades(blotter(SWAPTION | {"index": "ZAR-JIBAR"}))
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        ({"currency": "ZAR", "Notional Currency": "USD"}, "it is USD, but this trade's notional is in ZAR"),
+        ({"currency": "ZAR", "notional": None, "Notional (USD)": "80m"}, "it is in USD, but this trade's is in ZAR"),
+        ({"currency": "ZAR", "Floating Index": "SOFR"}, "SOFR is an index for USD"),
+        (BASIS | {"Notional Currency": "ZAR"}, "it is ZAR, but this trade's notional is in USD"),
+        ({"Floating Index": "JIBAR3M"}, "JIBAR3M"),
+        ({"Notional Currency": "EUR"}, "unknown currency 'EUR'"),
+        ({"Reference": "USD-SOFR"}, "column Reference"),
+    ],
+)
+def test_a_conflict_of_currency_or_index_is_refused(blotter, cells, message):
+    with pytest.raises(zq.InputError, match=message):
+        zq.read_trades(blotter(cells))
+
+
+def test_a_title_gives_the_currency_and_must_not_be_contradicted(write):
+    def titled(title, **cells):
+        return write("t.csv", f"{title}\n{pd.DataFrame([SWAP | cells]).to_csv(index=False)}")
+
+    with pytest.warns(zq.DataWarning, match="taken as USD"):
+        assert zq.read_trades(titled("SOFR swaps"))[0].currency == "USD"
+    for title in ("Values in USD", "USD CSA book", "ZARONIA and SOFR", "Jibar transition"):
+        assert zq.read_trades(titled(title))[0].currency == "ZAR"
+    with pytest.raises(zq.InputError, match="title says SOFR, and its rows are for ZAR"):
+        zq.read_trades(titled("SOFR swaps", currency="ZAR"))
+
+
+def test_a_frequency_that_changes_no_date_is_no_departure(blotter):
+    found = zq.departures(blotter({"tenor": "6M", "Frequency": "Term"}, {"tenor": "6M", "Frequency": "Q"}))
+    assert found[["id", "feature", "trade"]].to_numpy().tolist() == [["2", "accrual_period", "3M"]]
+
+
+def test_a_small_strike_in_basis_points_is_not_silently_a_rate(blotter):
+    with pytest.warns(zq.DataWarning, match=r"rate of 0.50%. For an offset from the money, write ATM\+50bp"):
+        zq.read_trades(blotter(SWAPTION | {"rate": "+50bp"}))
+
+
+@pytest.mark.parametrize("label", ["Total", "TOTALS:", "Grand total (2 trades)", "Total ZAR", "Sum"])
+def test_a_closing_total_is_set_aside(blotter, label):
+    total = dict.fromkeys(SWAP) | {"product": label, "notional": "160m"}
+    with pytest.warns(zq.DataWarning, match="taken as a footer"):
+        assert len(zq.read_trades(blotter({}, {}, total))) == 2
+
+
+def test_a_problem_of_many_trades_is_stated_once(blotter):
+    with pytest.raises(zq.InputError) as refusal:
+        zq.read_trades(blotter(*[{"side": "up"}] * 500, {}, {"side": "up"}))
+    (line,) = str(refusal.value).splitlines()
+    assert "trades 1, 2, 3," in line
+    assert "and 481 more" in line
+    assert "rows 2 to 501, row 503: " in line or "rows 1 to 500, row 502: " in line
+
+
+def test_missing_fixings_are_ranges_and_are_given_once_for_the_book(write, cli, tmp_path):
+    days = [day for day in pd.bdate_range("2026-01-05", "2026-05-26") if not "02-02" <= f"{day:%m-%d}" <= "03-13"]
+    closed = ("04-03", "04-06", "04-27", "05-01", "05-20")  # the last is only missing
+    write("m/fixings.csv", "date,ZARONIA\n" + "".join(f"{d:%F},6.7\n" for d in days if f"{d:%m-%d}" not in closed))
+    write("m/quotes.csv", "instrument,tenor,quote\nzaronia_ois,5Y,7.2")
+    starts = ("2026-01-05", "2026-02-16", "2026-04-01")
+    book = write("t.csv", pd.DataFrame([SWAP | {"trade_date": day} for day in starts]).to_csv(index=False))
+    once = "trades 1, 2, 3: no ZARONIA fixing for 2026-02-02 to 2026-03-13, 2026-05-20. "
+    with pytest.raises(zq.InputError, match=once) as refusal:
+        zq.price(book, zq.Market.load(tmp_path / "m", "2026-05-27"))
+    assert str(refusal.value).count("no ZARONIA fixing") == 1
+    for command in ("price", "risk", "cashflows"):
+        result = cli(command, book, "--market", tmp_path / "m", "--as-of", "2026-05-27", "--format", "csv")
+        assert (result.code, result.err.count("no ZARONIA fixing"), once in result.err) == (1, 1, True)
+        assert "no ZARONIA fixing for 2026-02-16 to 2026-03-13, 2026-05-20" in result.out

@@ -1,0 +1,94 @@
+"""Volatilities as brokers lay them out. All figures are illustrative."""
+
+from datetime import date
+
+import pandas as pd
+import pytest
+
+import zaronia_ql as zq
+from zaronia_ql.volatility.reading import read_vols
+
+ATM = {("1Y2Y", "ATM"): 0.0101, ("1Y5Y", "ATM"): 0.0108, ("2Y5Y", "ATM"): 0.0111}
+SMILE = {("1Y5Y", "ATM-50bp"): 0.0104, ("1Y5Y", "ATM"): 0.0108, ("1Y5Y", "ATM+100bp"): 0.0119}
+
+
+def read(source):
+    return read_vols(source, date(2026, 5, 27))[0]
+
+
+def points(source):
+    quotes = read(source)
+    assert {(each.family, each.format) for each in quotes} == {("swaption", "normal_vol")}
+    return {(each.tenor, each.strike): round(each.value, 12) for each in quotes}
+
+
+def smile(header, *strikes):
+    return f"instrument,tenor,{header},normal_vol\n" + "".join(
+        f"swaption,1Y5Y,{strike},{vol}bp\n" for strike, vol in zip(strikes, (104, 108, 119), strict=True)
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("instrument,model,Expiry \\ Tenor,2 YR,5 YR\nswaption,normal,1Y,101,108\nswaption,normal,2Y,,111", ATM),
+        ("instrument,model,tenor,1Y,2Y\nswaption,normal,2Y,101bp,\nswaption,normal,5Y,108bp,111bp", ATM),
+        ("Swaption normal vols (bp)\n,2Y,5Y\n1Y,101,108\n2Y,-,111", ATM),
+        ("instrument,model,expiry,tenor,-50bp,ATM,+100bp\nswaption,normal,1Y,5Y,104,108,119", SMILE),
+        ("instrument,model,expiry,tenor,-50,0,100\nswaption,normal,1Y,5Y,104,108,119", SMILE),
+        ("instrument,model,tenor,ATM-0.5%,ATM,ATM+1%\nswaption,normal,1Y5Y,104,108,119", SMILE),
+        (smile("Strike Offset (bp)", -50, 0, 100), SMILE),
+        (smile("strike,spread", "ATM,-0.5%", "ATM,", "ATM,1%"), SMILE),
+        ("instrument,model,tenor,bid,ask\nswaption,normal,1Y5Y,105bp,111bp", {("1Y5Y", "ATM"): 0.0108}),
+    ],
+)
+def test_shapes(write, text, expected):
+    found = points(write("broker.csv", text))
+    assert {(tenor.replace(" YR", "Y"), strike): vol for (tenor, strike), vol in found.items()} == expected
+
+
+def test_a_pivoted_frame():
+    grid = pd.DataFrame({"2Y": [0.0101, None], "5Y": [0.0108, 0.0111]}, index=pd.Index(["1Y", "2Y"], name="expiry"))
+    assert points(grid.assign(instrument="swaption", model="normal")) == ATM
+
+
+@pytest.mark.parametrize("text", [smile("strike (bp)", -50, 0, 100), smile("strike", "-50bp", "ATM", "+100bp")])
+def test_strikes_around_zero_in_basis_points_are_offsets(write, text):
+    with pytest.warns(zq.DataWarning, match="taken as offsets from ATM"):
+        assert points(write("v.csv", text)) == SMILE
+
+
+def test_other_strikes_in_basis_points_are_rates(write):
+    assert [each.strike for each in read(write("v.csv", smile("strike (bp)", 700, 750, 850)))] == [0.07, 0.075, 0.085]
+    with pytest.warns(zq.DataWarning, match=r"'50' is taken as a rate of 0.50%.* ATM\+50bp"):
+        read(write("v.csv", smile("strike (bp)", 50, 100, 200)))
+
+
+def test_the_currency_comes_from_a_title_or_an_index_and_must_not_conflict(write):
+    text = smile("strike", "3%", "4%", "5%")
+    for said in (f"USD swaption vols\n{text}", smile("Underlying,strike", "SOFR,3%", "SOFR,4%", "SOFR,5%")):
+        assert {each.currency for each in read(write("v.csv", said))} == {"USD"}
+    for wrong in (
+        "USD swaption vols\n" + smile("currency,strike", "ZAR,3%", "ZAR,4%", "ZAR,5%"),
+        smile("Index,strike", "ZAR-JIBAR,3%", "ZAR-JIBAR,4%", "ZAR-JIBAR,5%"),
+    ):
+        with pytest.raises(zq.InputError, match=r"USD|JIBAR"):
+            read(write("v.csv", wrong))
+
+
+@pytest.mark.parametrize(("header", "cell"), [("Expiry Date", "2027-05-27"), ("Shift", "2%"), ("Stk", "7%")])
+def test_a_column_that_may_place_the_quote_stops_the_run(write, header, cell):
+    with pytest.raises(zq.InputError, match=f"column {header}: .*ignore"):
+        read(write("v.csv", f"instrument,tenor,normal_vol,{header}\ncaplet,3M,80bp,{cell}"))
+
+
+def test_slips(write):
+    with pytest.warns(zq.DataWarning, match="^v.csv, row 3, column 5Y: .* 2Y5Y at ATM is 11.1bp[^\n]*$"):
+        read(
+            write(
+                "v.csv",
+                "instrument,model,expiry,2Y,5Y,10Y\nswaption,normal,1Y,101,108,110\nswaption,normal,2Y,104,11.1,112",
+            )
+        )
+    with pytest.warns(zq.DataWarning, match="1Y6M among spot quotes"):
+        read(write("v.csv", "instrument,tenor,normal_vol\ncap,1Y,80bp\ncap,1Y6M,84bp\ncap,2Y,88bp"))
