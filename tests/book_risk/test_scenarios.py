@@ -1,12 +1,14 @@
 import math
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from datetime import date
 
 import pandas as pd
 import pytest
 
 import zaronia_ql as zq
 from tests.book_risk.test_ladders import BOOK, FIXINGS, QUOTES, RATES, TODAY, VOLS, market
+from zaronia_ql.dates.calendars import business_calendar
 
 
 def test_parallel_and_bucket_shifts_are_full_revaluations(write):
@@ -43,7 +45,7 @@ def test_a_cut_moves_only_what_accrues_after_the_meeting(interpolation):
 
 
 def quote_history(changes):
-    days = pd.bdate_range(end=TODAY, periods=len(changes) + 1)
+    days = business_calendar("ZAJO").business_days(date(2025, 1, 1), date(2026, 5, 27))[-len(changes) - 1 :]
     levels = [sum(changes[:count]) for count in range(len(days))]
     rows = [
         (day, "zaronia_ois", tenor, rate + level)

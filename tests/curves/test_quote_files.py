@@ -148,9 +148,15 @@ def test_a_history_leaves_out_closed_and_empty_days_and_says_so(write):
     assert "2026-04-25 to 2026-04-27, 2026-05-01" in str(caught[0].message)
 
 
-def test_a_holiday_on_which_the_quotes_moved_counts(write):
-    text = wide(("04-30", "7.00,7.30"), ("05-01", "7.01,7.32"), ("05-04", "7.00,7.35"))
-    assert moves(write("h.csv", text)) == {"05-01": [1, 2], "05-04": [-1, 3]}
+def test_one_markets_holiday_is_left_out_only_if_its_quotes_stand_still(write):
+    def history(sofr_on_the_holiday):
+        rows = (("22", 7.3, 3.6), ("25", 7.32, sofr_on_the_holiday), ("26", 7.31, 3.65))
+        text = "date,ZARONIA 5Y,SOFR 5Y\n" + "".join(f"2026-05-{day},{zar},{usd}\n" for day, zar, usd in rows)
+        return moves(write("h.csv", text), ladder("5Y=7.4") | ladder("5Y=3.7", "sofr_ois"))
+
+    assert history(3.62) == {"05-25": [2, 2], "05-26": [-1, 3]}
+    with pytest.warns(zq.DataWarning, match="left out of the history: 2026-05-25"):
+        assert history(3.6) == {"05-26": [1, 5]}
 
 
 def test_a_slip_in_a_history_is_named(write):

@@ -8,6 +8,8 @@ from pytest import approx
 import zaronia_ql as zq
 from tests.jse.conftest import flat_surface
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*column price_vol. .* is taken as a decimal")
+
 WEDNESDAY, FRIDAY, MONDAY = "2026-06-03", "2026-06-05", "2026-06-08"
 ASKED = {FRIDAY: "2026-06-04 14:00", MONDAY: "2026-06-05 14:00"}
 PANEL = {"A": 0.2, "B": 0.21, "C": 0.205}

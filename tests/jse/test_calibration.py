@@ -8,6 +8,8 @@ from pytest import approx
 import zaronia_ql as zq
 from zaronia_ql.jse.blend import capped_shares
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*column price_vol. .* is taken as a decimal")
+
 THREE = {"A": 0.2, "B": 0.21, "C": 0.22}
 STEP_6 = {"A": 0.07, "B": 0.075, "C": 0.08, "D": 0.0825}
 

@@ -7,6 +7,8 @@ from pytest import approx
 
 import zaronia_ql as zq
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*column price_vol. .* is taken as a decimal")
+
 DELIVERY = "2026-08-12"  # three business days after 6 August, as the 10th is a holiday
 SKEW = pd.DataFrame(
     {"bond": "R2030", "expiry": "2026-08-06", "moneyness": [0.8, 1, 1.2], "price_vol": [0.04, 0.05, 0.07]}

@@ -13,6 +13,8 @@ from pytest import approx
 import zaronia_ql as zq
 from tests.jse.conftest import flat_surface
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*column price_vol. .* is taken as a decimal")
+
 NEXT_WEEK = "2026-06-10"
 OVERRIDE = pd.DataFrame([{"contributor": "A", "bond": "R2030", "expiry": "2026-08-06", "moneyness": 0.8}])
 

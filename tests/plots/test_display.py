@@ -41,7 +41,7 @@ def test_a_trade_shows_its_terms_as_text(book):
 def test_a_market_shows_what_it_holds_even_if_no_curve_fits(market):
     for text in ("Illustrative market on 2026-05-27", "zaronia_ois (26)", "ZAR swaption", "to 2026-05-26"):
         assert text in market._repr_html_()
-    unfit = zq.Market("2026-05-27", quotes={"zaronia_ois": {"10Y": 0.07, "12Y": 0.39}})
+    unfit = zq.Market("2026-05-27", quotes={"zaronia_ois": {"10Y": "7%", "12Y": "39%"}})
     assert "zaronia_ois (2)" in unfit._repr_html_()
 
 

@@ -149,7 +149,7 @@ def test_the_result_loads_as_fixings(cli, tmp_path, name, extension):
 
 
 def test_a_term_result_is_not_taken_for_zaronia():
-    with pytest.raises(zq.InputError, match="rates for 'TERM-FINANCIAL'"):
+    with pytest.raises(zq.InputError, match="says 'TERM-FINANCIAL'"):
         zq.read_fixings(zq.Benchmark.example("TERM-FINANCIAL").rates)
 
 

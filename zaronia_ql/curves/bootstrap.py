@@ -85,7 +85,8 @@ def piecewise(
             curve.maxDate()
         except RuntimeError as error:
             failure = str(error)
-        else:
+            continue
+        if linear_segments is None or all(abs(each.helper.quoteError()) < _REPRICING for each in pillars):
             return curve
     if linear_segments is not None:
         piecewise(name, as_of, pillars)  # only a quote that no curve fits is to blame

@@ -1,6 +1,5 @@
 """A quotes file of many dates, as the days between which a market really moved."""
 
-from calendar import SATURDAY
 from collections import defaultdict
 from collections.abc import Collection, Hashable
 from datetime import date
@@ -22,10 +21,11 @@ def calendar_of(instrument: str, holidays: Holidays) -> Calendar:
 
 
 def _is_stale(day: date, levels: Levels, before: Levels, quoted: Collection[Key], holidays: Holidays) -> bool:
-    """A weekend, or a holiday on which the closed market shows no move. One that does has traded offshore."""
-    closed = {name for name, _ in quoted if not calendar_of(name, holidays).is_open(day)}
-    moved = {name for name, tenor in levels if levels[name, tenor] != before.get((name, tenor), levels[name, tenor])}
-    return bool(closed) and (day.weekday() >= SATURDAY or not closed <= moved)
+    """Whether every market was closed, or one was and shows no move."""
+    names = {name for name, _ in quoted}
+    closed = {name for name in names if not calendar_of(name, holidays).is_open(day)}
+    moved = {name for name, tenor in levels if levels[name, tenor] != before.get((name, tenor))}
+    return bool(closed) and (closed == names or not closed <= moved)
 
 
 def read_history(source: QuotesLike, wanted: Collection[Key], as_of: date, holidays: Holidays) -> dict[date, Levels]:

@@ -15,7 +15,7 @@ from zaronia_ql.jse.terms import FACE
 from zaronia_ql.tables.cells import Cell, Cells
 from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import TableLike, read_table
-from zaronia_ql.values.errors import InputError, choose
+from zaronia_ql.values.errors import InputError, choose, warn
 from zaronia_ql.values.words import named
 
 _LAYOUT = layout("positions")
@@ -85,6 +85,8 @@ def marks(source: TableLike, futures: Futures, surface: Surface, as_of: date, co
     """A row a position. With `collect`, one that fails keeps its row, with the reason and no number."""
     table = read_table(source, _LAYOUT)
     table.require(*_LAYOUT.required, *(["side"] if any(table.cells("side")) else []))
+    if not len(table):
+        warn(f"{table.name} holds no positions")
     codes = dict.fromkeys(code for code, _ in futures)
     columns: dict[str, Cells] = {
         "id": [name or f"row {number}" for name, number in zip(table.text("id"), table.row_numbers, strict=True)],

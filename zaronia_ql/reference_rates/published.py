@@ -15,7 +15,7 @@ from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import TableLike, read_table
 from zaronia_ql.tables.table import Table
 from zaronia_ql.tables.units import rand_level
-from zaronia_ql.values.errors import InputError, choose, key, listed, shown, unknown
+from zaronia_ql.values.errors import InputError, choose, key, listed, shown, unknown, warn
 from zaronia_ql.values.numbers import exact
 from zaronia_ql.values.periods import parse_period
 
@@ -81,6 +81,8 @@ def _own_rows(table: Table, name: str) -> Table:
 
 def read_published(source: TableLike, convention: BenchmarkConvention) -> list[Published]:
     table = _own_rows(read_table(source, _LAYOUT), convention.published_as)
+    if not len(table):
+        warn(f"{table.name} has no rates below its header: export it again if it should have")
     if len(convention.tenors) > 1:
         if "tenor" not in table:
             raise InputError(f"{table.name} has no column tenor: {convention.published_as} needs one")
