@@ -94,9 +94,9 @@ def _json_grid(text: str, name: str) -> Grid:
         raise InputError(f"{name} must be a JSON list of records, each with the columns as its keys")
     header = list(dict.fromkeys(column for record in document for column in record))
     limits.check_size(name, len(document), len(header))
-    rows = [[record.get(column) for column in header] for record in document]
-    lists_as_text = [[";".join(map(str, c)) if isinstance(c, list | dict) else c for c in row] for row in rows]
-    return Grid(name, [header, *lists_as_text], first_row=0, title=title)
+    for at, record in enumerate(document):  # in place, so that the records are freed as the rows are made
+        document[at] = [";".join(map(str, c)) if isinstance(c, list | dict) else c for c in map(record.get, header)]
+    return Grid(name, [header, *document], first_row=0, title=title)
 
 
 def _unpacked(data: bytearray, name: str) -> bytearray:

@@ -7,6 +7,7 @@ MAX_BYTES = 500_000_000
 MAX_JSON_BYTES = 200_000_000
 MAX_XLS_BYTES = 60_000_000
 """These two forms take many times their size in memory, and are loaded at one go."""
+MAX_JSON_RECORDS = 2_000_000
 MAX_JSON_VALUES = 15_000_000
 MAX_XLS_CELLS = 8_000_000
 MAX_LINE_BYTES = 1_000_000

@@ -2,6 +2,7 @@
 
 import re
 import struct
+from collections import Counter
 from typing import Literal
 
 from zaronia_ql.tables import limits
@@ -11,6 +12,9 @@ from zaronia_ql.values.text import encoding_of
 Form = Literal["zip", "xls", "json", "text"]
 SEPARATORS = ",;\t|"
 _HEAD_BYTES = 4096
+_STEP_BYTES = 1 << 16
+_LEAST_RECORDS = 1_000
+"""A few records may hold long lists."""
 _JSON_START = re.compile(r"\s*(```\w*\s*)?(\[\s*[{\]]|\{)")
 _XLS_EXTENT = re.compile(rb"\x00\x02\x0e\x00(..\0\0..[\0\1]\0.\0.[\0\1])\0\0", re.DOTALL)
 """A sheet's DIMENSIONS record: its first row, the row after its last, and the same for its columns."""
@@ -30,48 +34,45 @@ class Gauge:
     def __init__(self, name: str) -> None:
         self._name = name
         self._form: Form | None = None
-        self._counts = dict.fromkeys(SEPARATORS + "\n\r{[", 0)
-        self._line = 0
+        self._counts = Counter[str]()
+        self._unbroken = 0
 
     def __call__(self, piece: bytes, size: int) -> None:
         self._form = self._form or form_of(piece)
-        if self._form in ("json", "xls"):
-            limit = limits.MAX_JSON_BYTES if self._form == "json" else limits.MAX_XLS_BYTES
-            self._refuse(
-                size > limit,
-                f"is over the limit of {limit / 1e6:,.0f} MB for {self._form}: save it as CSV, or split it",
+        if self._form == "xls":
+            self._hold(size, limits.MAX_XLS_BYTES, "MB for xls: save it as xlsx or CSV")
+        elif self._form == "json":
+            self._hold(size, limits.MAX_JSON_BYTES, "MB for JSON: save it as CSV")
+            records, commas, lists = self._counted(piece, "{,[")
+            self._hold(records, limits.MAX_JSON_RECORDS, "records for JSON: save it as CSV")
+            self._hold(commas + lists, limits.MAX_JSON_VALUES, "values for JSON: save it as CSV")
+            limits.check_size(self._name, 0, (commas + lists) // max(records, _LEAST_RECORDS), "at least ")
+            self._hold(self._longest(piece, ","), limits.MAX_LINE_BYTES, "MB for one value: check that it is a table")
+        elif self._form == "text":
+            lines, separators = max(self._counted(piece, "\n\r")), max(self._counted(piece, SEPARATORS))
+            limits.check_size(self._name, lines, separators // (lines + 1), "at least ")
+            self._hold(self._longest(piece, "\n\r"), limits.MAX_LINE_BYTES, "MB for one line: check that it is a table")
+
+    def _hold(self, size: int, limit: int, what: str) -> None:
+        if size > limit:
+            raise InputError(
+                f"{self._name} is over the limit of {limit // 10**6 if what[:2] == 'MB' else limit:,} {what}"
             )
-        if self._form in ("json", "text"):
-            for mark in self._counts if self._form == "text" else ",{[":
-                self._counts[mark] += piece.count(mark.encode())
-            (self._check_json if self._form == "json" else self._check_text)(piece)
 
-    def _refuse(self, is_over: bool, problem: str) -> None:
-        if is_over:
-            raise InputError(f"{self._name} {problem}")
+    def _counted(self, piece: bytes, marks: str) -> list[int]:
+        """How many of each the file has so far."""
+        self._counts.update({mark: piece.count(mark.encode()) for mark in marks})
+        return [self._counts[mark] for mark in marks]
 
-    def _check_json(self, _: bytes) -> None:
-        records, values = self._counts["{"], self._counts[","] + self._counts["["]
-        limits.check_size(
-            self._name, records, values // max(records, 1) if values > limits.MAX_SPARSE_CELLS else 0, "at least "
-        )
-        self._refuse(
-            values > limits.MAX_JSON_VALUES,
-            f"has over the limit of {limits.MAX_JSON_VALUES:,} values for JSON: save it as CSV",
-        )
-
-    def _check_text(self, piece: bytes) -> None:
-        lines = max(self._counts["\n"], self._counts["\r"])
-        limits.check_size(self._name, lines, max(map(self._counts.__getitem__, SEPARATORS)) // (lines + 1), "at least ")
-        step = limits.MAX_LINE_BYTES // 4
-        for start in range(0, len(piece), step):
-            part = piece[start : start + step]
-            end = max(part.rfind(b"\n"), part.rfind(b"\r"))
-            self._line = self._line + len(part) if end < 0 else len(part) - end - 1
-            self._refuse(
-                self._line > limits.MAX_LINE_BYTES,
-                f"has a line over the limit of {limits.MAX_LINE_BYTES / 1e6:,.0f} MB: give a table, a row a line",
-            )
+    def _longest(self, piece: bytes, marks: str) -> int:
+        """The longest stretch without one of these, to within a step."""
+        longest = 0
+        for start in range(0, len(piece), _STEP_BYTES):
+            part = piece[start : start + _STEP_BYTES]
+            end = max(part.rfind(mark.encode()) for mark in marks)
+            self._unbroken = self._unbroken + len(part) if end < 0 else len(part) - end - 1
+            longest = max(longest, self._unbroken)
+        return longest
 
 
 def check_xls_extent(data: bytes | bytearray, name: str) -> None:
