@@ -51,6 +51,19 @@ def flows(trades):
         (SWAPTION | {"tenor": "5Y", "Option Expiry": "2Y"}, SWAPTION),
         (SWAPTION | {"side": None, "B/S": "B", "P/R": "R"}, SWAPTION),
         (BASIS | {"Notional Currency": "USD"}, BASIS),
+        (SWAPTION | {"side": None, "P/R": "R", "B/S": "S"}, SWAPTION | {"side": "sell"}),
+        (SWAPTION | {"tenor": "5Y", "Expiry Date": "2027-05-27"}, SWAPTION | {"tenor": "1Y5Y"}),
+        (
+            SWAPTION | {"tenor": "5Y", "Expiry Date": "2027-06-09"},
+            SWAPTION | {"effective_date": "2027-06-09", "tenor": "5Y"},
+        ),
+        (SWAPTION | {"Option Type": "Receiver", "Swap Term": "5Y"}, SWAPTION),
+        ({"Period To Start": "1Y", "effective_date": "2027-05-27"}, {"tenor": "1Y3Y"}),
+        ({"Fixed Freq": "3M", "Float Freq": "3M"}, {"accrual_period": "3M"}),
+        ({"Float Spread": "-", "Notional Currency": "N/A", "Trade Time": "10:15"}, {}),
+        ({"Float Index": "ZARONIA O/N"}, {}),
+        ({"notional": None, "ZAR Notional": "80m"}, {}),
+        ({"spread": "", "Margin": "15bp"}, {"spread": "15bp"}),
     ],
     ids=str,
 )
@@ -89,18 +102,41 @@ def test_a_term_under_another_name_is_read(blotter, theirs, ours):
         (SWAPTION, "Index Name", "ZARONIA", "JIBAR"),
         ({"product": "caplet", "tenor": "6M3M"}, "Expiry", "6M", "3M"),
         (BASIS, "Float Basis", "ACT/360", "30/360"),
+        (BASIS, "Pay DCC", "ACT/365", "ACT/360"),
+        (BASIS, "Rec Ccy", "USD", "ZAR"),
+        (BASIS, "Final Exchange", "Y", "N"),
+        (BASIS, "Basis Spread", "20bp", "25bp"),
+        ({}, "Pay Leg", "Fixed", "Float"),
+        ({}, "Leg Type", "Fixed", "Floating"),
+        ({}, "Base Rate", "ZARONIA", "SOFR"),
+        ({}, "Roll Day", "27", "15"),
+        ({}, "Roll Convention", "STD", "EOM"),
+        ({}, "Position", "Long", "Short"),
+        ({}, "Term", "36M", "5Y"),
+        ({}, "Rec Notional", "-80m", "-60m"),
+        ({}, "Day Basis Fixed", "365", "360"),
+        ({"spread": "0bp"}, "Margin", "0bp", "25bp"),
+        ({"spread": "15bp"}, "Client Spread", "0.15", "0.25"),
+        ({}, "CAS (bp)", "0", "16"),
+        ({}, "Structure", "Vanilla", "Amortising"),
+        ({}, "Status", "Live", "Cancelled"),
+        (SWAPTION, "Type", "Receiver", "Bermudan"),
+        (SWAPTION | {"agreed_premium": "1.5m"}, "Premium Amount", "1500000", "1600000"),
+        ({"product": "cap"}, "Cap/Floor", "Cap", "Floor"),
     ],
     ids=str,
 )
 def test_a_column_that_may_hold_a_term_must_agree_with_the_trade(blotter, trade, header, same, other):
-    assert zq.schedule(blotter(trade | {header: same})).equals(zq.schedule(blotter(trade)))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*not used")  # where its first cell does not look like a term
+        assert zq.schedule(blotter(trade | {header: same})).equals(zq.schedule(blotter(trade)))
     with pytest.raises(zq.InputError, match=r"row [23], column .*= ignore") as refusal:
         zq.schedule(blotter(trade | {header: same}, trade | {header: other}), errors="collect")
     assert header in str(refusal.value)
     assert other in str(refusal.value)
 
 
-@pytest.mark.parametrize("header", ["Cap Level", "Roll Day", "Fixed Leg", "Reset Lag", "Floor", "Break Date"])
+@pytest.mark.parametrize("header", ["Cap Level", "Fixed Leg", "Reset Lag", "Floor", "Break Date", "Start Month"])
 def test_a_term_that_we_have_no_check_for_stops_the_run(blotter, header):
     with pytest.raises(zq.InputError, match=f'column {header}: .*"{header} = ignore"'):
         zq.read_trades(blotter({header: "15"}))
@@ -108,7 +144,7 @@ def test_a_term_that_we_have_no_check_for_stops_the_run(blotter, header):
 
 OWN = {
     "Trader Id": "T7",
-    "Trade Name": "five-year hedge",
+    "Trade Name": "2Y",
     "Book": "SOFR",
     "Reporting Currency": "USD",
     "Next Payment Date": "2027-05-31",
@@ -118,6 +154,17 @@ OWN = {
     "Type": "Vanilla",
     "Amount": "12",
     "Counterparty Rating": "AA",
+    "Cost Centre": "4410",
+    "Business Date": "2026-06-30",
+    "CSA Id": "C-17",
+    "Payment Ref": "PX1",
+    "Rate Source": "Reuters",
+    "Days To Maturity": "1096",
+    "Hedge Ratio": "100%",
+    "Deal Name": "Jibar swap 1",
+    "Checker": "Sonia",
+    "Start Balance": "100M",
+    "Forward Exposure": "3M",
 }
 
 
@@ -140,14 +187,14 @@ def test_that_line_stops_no_program_and_leaves_out_what_the_report_uses(blotter)
 
 def test_a_column_without_a_header_is_named_too(write):
     text = f"product,,{','.join(list(SWAP)[1:])}\nois,x,{','.join(list(SWAP.values())[1:])}"
-    with pytest.warns(zq.DataWarning, match="not used: column '#2'"):
+    with pytest.warns(zq.DataWarning, match="not used: column 'column 2'"):
         zq.read_trades(write("t.csv", text))
-    with pytest.raises(zq.InputError, match="column #2: '25bp'"):
+    with pytest.raises(zq.InputError, match="column 2: '25bp'"):
         zq.read_trades(write("t.csv", text.replace(",x,", ",25bp,")))
 
 
 def test_two_columns_for_one_term_fill_each_others_blanks(blotter):
-    book = blotter({"rate": None, "Fixed Rate": "7.2%"}, SWAPTION | {"rate": None, "Strike": "7.5%"})
+    book = blotter({"rate": None, "Fixed Rate (%)": "7.2", "Strike": "-"}, SWAPTION | {"rate": None, "Strike": "7.5%"})
     assert [trade.rate for trade in zq.read_trades(book)] == [0.072, 0.075]
 
 
@@ -183,10 +230,33 @@ def test_a_title_gives_the_currency_and_must_not_be_contradicted(write):
 
     with pytest.warns(zq.DataWarning, match="taken as USD"):
         assert zq.read_trades(titled("SOFR swaps"))[0].currency == "USD"
-    for title in ("Values in USD", "USD CSA book", "ZARONIA and SOFR", "Jibar transition"):
+    for title in (
+        "Values in USD",
+        "USD CSA book",
+        "ZARONIA and SOFR",
+        "Jibar transition",
+        "Base Currency,USD",
+        "Trader: Sonia",
+        "Amounts in R",
+        "Sterling Capital",
+    ):
         assert zq.read_trades(titled(title))[0].currency == "ZAR"
     with pytest.raises(zq.InputError, match="title says SOFR, and its rows are for ZAR"):
         zq.read_trades(titled("SOFR swaps", currency="ZAR"))
+    for title in ("Index: ZAR-JIBAR-SAFEX", "Euribor swaps"):
+        with pytest.raises(zq.InputError, match="rows are for ZARONIA"):
+            zq.read_trades(titled(title))
+        with zq.columns("title = ignore"):
+            assert zq.read_trades(titled(title))[0].currency == "ZAR"
+    with pytest.warns(zq.DataWarning, match="title says USD, and its rows are for ZAR"):
+        assert zq.read_trades(titled("Hedges of the USD bond"))[0].currency == "ZAR"
+
+
+def test_a_header_that_names_the_other_leg_stops_the_run(blotter):
+    for cells in ({"Receive Rate": "7.2%"}, {"Pay Index": "ZARONIA"}):
+        assert zq.read_trades(blotter(cells | {"side": "sell"}))
+        with pytest.raises(zq.InputError, match=f"column {min(cells)}"):
+            zq.read_trades(blotter(cells))
 
 
 def test_a_frequency_that_changes_no_date_is_no_departure(blotter):

@@ -88,6 +88,15 @@ def test_corrections_replace_and_errors_and_terminations_remove():
         zq.read_trades(book.assign(**{ID: "4.20885E+18"}))
 
 
+def test_a_correction_finds_its_trade_after_pandas_has_made_its_number_a_float(tmp_path):
+    first = "4208850141000000301"
+    book = reports({ID: first}, {ID: "4209310828000001001", ORIGINAL: first, "Action type": "CORR", RATE: "0.08"})
+    book.to_csv(tmp_path / "a.csv", index=False)
+    pd.read_csv(tmp_path / "a.csv").to_csv(tmp_path / "b.csv", index=False)
+    for source in (pd.read_csv(tmp_path / "a.csv"), tmp_path / "b.csv"):
+        assert [trade.rate for trade in zq.read_trades(source)] == [0.08]
+
+
 QUARTERLY = {FIXED_PERIOD: "MNTH", FLOAT_PERIOD: "MNTH"} | {name: "3" for name in REPORT if "multiplier" in name}
 
 
@@ -121,6 +130,7 @@ def test_terms_are_read_and_only_standard_spot_swaps_are_quotes():
     ("change", "reason"),
     [
         ({"Other payment amount": "20564.60"}, "row 2: left out, as it has a further payment"),
+        ({"Effective Date": ""}, "one of its dates is missing"),
         ({"Embedded Option type": "OPET"}, "embedded option"),
         ({"Non-standardized term indicator": "TRUE"}, "terms that the report does not show"),
         ({"Notional amount in effect on associated effective date-Leg 1": "50000000;25000000"}, "not one amount"),
@@ -142,3 +152,4 @@ def test_the_side_and_a_capped_notional_are_named():
     with pytest.warns(zq.DataWarning, match="(?s)does not say who pays.*row 1: its notional is the cap"):
         (trade,) = zq.read_trades(reports(capped))
     assert (trade.notional, trade.side) == (900e6, "long")
+    assert zq.read_trades(reports({"Side": "Receive"}))[0].side == "short"

@@ -29,11 +29,15 @@ def beside(header, cell):
         "instrument,tenor,bid,mid,ask\nzaronia_ois,1Y,7.00,7.05,7.20\nzaronia_ois,5Y,7.39,,7.41",
         "instrument,tenor,quote\nzaronia_ois,1Y,7.03/7.07\nzaronia_ois,5Y,7.39 / 7.41%",
         "instrument,tenor,quote,unit\nzaronia_ois,1Y,705,bp\nzaronia_ois,5Y,0.074,decimal",
-        "date,instrument,1Y,2Y,5Y\n2026-05-26,zaronia_ois,7,7.1,7.3\n2026-05-27,zaronia_ois,7.05,,7.4",
+        "date,instrument,1Y,2Y,5Y\n2026-05-26,zaronia_ois,7,,7.3\n2026-05-27,zaronia_ois,7.05,,7.4",
         "ZARONIA OIS\n,1Y (%),5Y (%)\n2026-05-27,7.05,7.4",
         "Date,ZARONIA 1Y,ZARONIA 5Y\n27 May 2026,7.05,7.4",
         "Date,Instrument,1Y Bid,1Y Ask,5Y Bid,5Y Ask\n27 May 2026,ZARONIA,7.04,7.06,7.3,7.5",
         "Index,Term,Last\nZAR-ZARONIA-OIS Compound,P1Y,7.05\nZAR-ZARONIA-OIS Compound,P5Y,7.4",
+        "Date,1Y ZARONIA,ZARONIA P5Y\n27 May 2026,7.05,7.4",
+        "date,instrument,Bid 1Y,Ask 1Y,Bid 5Y,Ask 5Y\n2026-05-26,ZARONIA,7,,7,7\n2026-05-27,ZARONIA,7,7.1,7.3,7.5",
+        beside("Discounting", "ZARONIA"),
+        beside("Start", "T+0"),
         beside("Ccy", "ZAR"),
         beside("Day Count", "ACT/365"),
         beside("Start Date", "2026-05-27"),
@@ -65,6 +69,10 @@ def test_a_start_in_a_column_of_its_own_is_the_forward_period(write):
         ("date,instrument,1Y,5Y\n2026-05-27,zaronia_ois,7.05,x", "row 2, column 5Y: 'x' is not a number"),
         ("date,instrument,1Y,1Y\n2026-05-27,zaronia_ois,7.05,7.06", "both give quote"),
         ("date,1Y,5Y\n2026-05-27,7.05,7.4", "no column instrument"),
+        ("ZARONIA zero rates (NACC)\ntenor,rate\n1Y,7", "no column instrument"),
+        (beside("Quote Type", "Zero"), "column Quote Type"),
+        (beside("Basis", "ACT/360"), "column Basis"),
+        (beside("Value Date", "2027-05-27"), "column Value Date"),
         (beside("Ccy", "USD"), "column Ccy: 'USD'"),
         (beside("Curve", "SOFR"), "column Curve: 'SOFR'"),
         (beside("Pay Freq", "Quarterly"), "column Pay Freq"),
@@ -77,6 +85,30 @@ def test_refusals(write, text, message):
         quotes(write("q.csv", text))
 
 
+@pytest.mark.parametrize(
+    ("text", "message", "quote"),
+    [
+        ("instrument,tenor,Last,Bid,Ask\nzaronia_ois,1Y,6.9,7.03,7.07", "not used: column 'Last'", 0.0705),
+        ("instrument,tenor,bid,ask\nzaronia_ois,1Y,7.10,7.74", "row 2: .* bid 7.100% and ask 7.740%", 0.0742),
+        ("date,instrument,1Y,2Y\n2026-05-26,ZARONIA,7,7\n2026-05-27,ZARONIA,7.05,#N/A", "row 3, column 2Y", 0.0705),
+    ],
+)
+def test_what_is_set_aside_or_odd_is_named(write, text, message, quote):
+    with pytest.warns(zq.DataWarning, match=message):
+        assert quotes(write("q.csv", text)) == [("zaronia_ois", "1Y", quote)]
+
+
+def test_a_slip_in_discount_factors_is_named(write):
+    rows = "".join(f"ZARONIA,{year}-05-27,{factor}\n" for year, factor in ((2027, 0.93), (2028, 0.68), (2029, 0.8)))
+    with pytest.warns(zq.DataWarning, match="row 3: the ZARONIA zero rate to 2028-05-27"):
+        zq.Market(DAY, curves=write("c.csv", f"curve,date,df\n{rows}"))
+
+
+def test_a_series_is_no_table_of_quotes():
+    with pytest.raises(zq.InputError, match="give each quote as"):
+        zq.Market(DAY, quotes=pd.Series({"1Y": 7.04}))
+
+
 def ladder(text, instrument="zaronia_ois", unit="%"):
     return {instrument: {tenor: f"{rate}{unit}" for tenor, rate in (each.split("=") for each in text.split())}}
 
@@ -84,7 +116,10 @@ def ladder(text, instrument="zaronia_ois", unit="%"):
 def test_years_and_months_among_spot_quotes_are_named():
     with pytest.warns(zq.DataWarning, match="row 2, column tenor: 1Y6M among spot .* 1Yx6M for that, or 18M"):
         quotes(ladder("1Y=7 1Y6M=7.1 2Y=7.2"))
-    for plain in ("1Y=7 1Yx6M=7.1 2Y=7.2", "1Y=7 P1Y6M=7.1 2Y=7.2", "6M=7 9M3M=7.1 1Y3M=7.2", "1Y=7 1Y1Y=7.1 3Y=7.2"):
+    for doubtful in ("1Y=7 1Y-6M=7.1 2Y=7.2", "1Y=7 3x6=7 1Y3M=7.1"):
+        with pytest.warns(zq.DataWarning, match="among spot quotes"):
+            quotes(ladder(doubtful))
+    for plain in ("1Y=7 1Yx6M=7.1 2Y=7.2", "1Y=7 P1Y6M=7.1 2Y=7.2", "1Y=7 1Y1Y=7.1 3Y=7.2"):
         assert len(quotes(ladder(plain))) == 3
 
 
@@ -187,6 +222,12 @@ def test_a_curve_or_a_scenario_of_another_currency_is_refused(write):
         zq.Market(DAY, curves=write("c.csv", "curve,Currency,date,df\nZARONIA,USD,2027-05-27,0.93"))
     with pytest.raises(zq.InputError, match="column Ccy: 'ZAR'"):
         zq.Scenario.read(write("s.csv", "scenario,Ccy,instrument,shift\nup,ZAR,all,25bp"))
+
+
+@pytest.mark.parametrize("text", ["shift,Direction\nx,all,25bp,Down", "5Y,10Y+\nx,all,25bp,30bp"])
+def test_a_scenarios_column_that_we_cannot_read_stops_the_run(write, text):
+    with pytest.raises(zq.InputError, match="may be a term"):
+        zq.Scenario.read(write("s.csv", f"scenario,instrument,{text}"))
 
 
 def test_scenarios_with_a_column_a_tenor(write):

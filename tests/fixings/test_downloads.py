@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 from datetime import date
 
 import openpyxl
@@ -89,6 +90,13 @@ def rows(header, *cells, title=""):
         ("f.csv", rows("date,Ticker,rate", "SOFRRATE Index"), "SOFR"),
         ("f.csv", rows("date,Description,rate", "Secured Overnight Financing Rate"), "SOFR"),
         ("f.csv", rows("date,ccy,rate", "GBP"), "SONIA"),
+        ("f.csv", rows("date,Index Name,rate", "USD-SOFR-1D"), "SOFR"),
+        ("f.csv", rows("date,Base Rate,rate", "SOFR"), "SOFR"),
+        ("f.csv", rows("date,Description,rate", "SOFR as published in New York"), "SOFR"),
+        ("f.csv", rows("date,rate\n,USD"), "SOFR"),
+        ("f.csv", rows("date,rate", title="US dollar overnight rate"), "SOFR"),
+        ("f.csv", rows("date,rate", title="Prepared by Sonia Naidoo\nSterling Capital"), "ZARONIA"),
+        ("f.json", json.dumps({"SOFR": [{"date": str(day), "value": rate} for day, rate in TWO_DAYS]}), "SOFR"),
         ("f.csv", rows("date,rate (USD)"), "SOFR"),
         ("f.csv", rows("date,rate", title="SONIA, from the treasury system"), "SONIA"),
         ("f.csv", rows("date,rate", title="USD overnight fixings"), "SOFR"),
@@ -117,6 +125,10 @@ def test_whatever_names_the_index_is_believed(write, name, text, index):
         ("f.csv", rows("date,ccy,rate", "EUR"), "says 'EUR'. We have only"),
         ("f.csv", rows("date,Series,rate", "EFFR"), "says 'EFFR'. We have only"),
         ("f.csv", rows("date,rate", title="Effective Federal Funds Rate"), "says Federal Funds"),
+        ("ZARONIA.csv", rows("date,rate", title="Jibar fixings from the JSE"), "cannot both be right"),
+        ("f.csv", rows("date,rate", title="ZARONIA 3M compounded average"), "an average or percentile"),
+        ("f.csv", rows("date,rate", title="South African prime lending rate"), "says prime lending rate"),
+        ("SOFR99.csv", rows("date,SOFR99"), "no column rate"),
         ("ESTR.csv", rows("date,rate"), "says ESTR"),
         ("f.csv", rows("date,index,tenor,rate", "ZARONIA", "3M"), "cannot both be right"),
         ("f.csv", rows("date,index,rate", "AUD-BBSW"), "which BBSW"),
@@ -149,6 +161,21 @@ def test_rows_and_columns_of_other_series_are_named(write):
         zq.read_fixings(write("f.csv", "date,index,rate\n2026-05-22,ZARONIA,6.6\n2026-05-25,ZARONA,6.6"))
     with pytest.warns(zq.DataWarning, match="not used: column 'DFF'"):
         assert zq.read_fixings(write("fredgraph.csv", rows("DATE,DFF,SOFR", "3.6"))).rates == TWO_DAYS
+
+
+def test_an_indexs_own_column_outranks_a_vague_one(write):
+    with pytest.warns(zq.DataWarning, match="not used: column 'Close'"):
+        assert zq.read_fixings(write("f.csv", rows("date,Close,SOFR", "18.2"))) == zq.Fixings(
+            index="SOFR", rates=TWO_DAYS
+        )
+    with pytest.raises(zq.InputError, match="'Date' both give date"):
+        zq.read_fixings(write("f.csv", rows("Date,Effective Date,rate", "2026-05-21")))
+
+
+def test_a_publishers_frame_keeps_its_publishers_unit():
+    frame = pd.DataFrame({"observation_date": ["2021-03-01"], "SOFR": [0.02]})
+    with pytest.warns(zq.DataWarning, match="taken as percent"):
+        assert zq.read_fixings(frame).rates == ((date(2021, 3, 1), 0.0002),)
 
 
 def test_percent_in_a_frame_or_series_gets_a_files_care():

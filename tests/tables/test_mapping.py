@@ -97,3 +97,27 @@ def test_a_column_of_ours_can_be_ignored_and_is_still_carried(write):
 def test_a_bad_mapping(write, mapping, message):
     with pytest.raises(zq.InputError, match=message), zq.columns(*LINES, mapping):
         terms(write("t.csv", BLOTTER))
+
+
+PLAIN = "product,trade_date,tenor,notional,rate,side,{}\nois,2026-05-27,2Y,100m,7%,pay,{}"
+
+
+@pytest.mark.parametrize("rule", ["spread = Marge", "[trade]\nMarge = spread (bp)"])
+def test_a_rule_that_comes_to_nothing_is_named(write, rule):
+    with zq.columns(rule), pytest.warns(zq.DataWarning) as caught:
+        terms(write("t.csv", PLAIN.format("Marge", 25)))
+    assert "does not apply to the trades" in str(caught[0].message)
+
+
+def test_a_rule_for_a_name_spares_its_twin_with_a_unit(write):
+    with zq.columns("Spread = ignore"):
+        assert terms(write("t.csv", PLAIN.format("Spread,Spread (bp)", "wide,25")))[2] == 0.0025
+
+
+@pytest.mark.parametrize("header", ["Fee #1", "[Fee]", "Fee (1=paid)", ""])
+def test_the_line_that_a_refusal_suggests_works(write, header):
+    path = write("t.csv", PLAIN.format(f"{header},Book", "25bp,"))
+    with pytest.raises(zq.InputError) as refusal:
+        terms(path)
+    write("columns.ini", str(refusal.value).splitlines()[0].split('"')[-2])
+    assert terms(path)[2] == 0

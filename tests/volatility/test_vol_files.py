@@ -32,13 +32,14 @@ def smile(header, *strikes):
     ("text", "expected"),
     [
         ("instrument,model,Expiry \\ Tenor,2 YR,5 YR\nswaption,normal,1Y,101,108\nswaption,normal,2Y,,111", ATM),
-        ("instrument,model,tenor,1Y,2Y\nswaption,normal,2Y,101bp,\nswaption,normal,5Y,108bp,111bp", ATM),
-        ("Swaption normal vols (bp)\n,2Y,5Y\n1Y,101,108\n2Y,-,111", ATM),
+        ("instrument,model,Swap Tenor,1Y,2Y\nswaption,normal,2Y,101bp,\nswaption,normal,5Y,108bp,111bp", ATM),
+        ("instrument,model,tenor,ATM-50,ATM,ATM+100\nswaption,normal,1Y5Y,104,108,119", SMILE),
+        ("Swaption normal vols (bp)\nExpiry,2Y,5Y\n1Y,101,108\n2Y,-,111", ATM),
         ("instrument,model,expiry,tenor,-50bp,ATM,+100bp\nswaption,normal,1Y,5Y,104,108,119", SMILE),
         ("instrument,model,expiry,tenor,-50,0,100\nswaption,normal,1Y,5Y,104,108,119", SMILE),
         ("instrument,model,tenor,ATM-0.5%,ATM,ATM+1%\nswaption,normal,1Y5Y,104,108,119", SMILE),
         (smile("Strike Offset (bp)", -50, 0, 100), SMILE),
-        (smile("strike,spread", "ATM,-0.5%", "ATM,", "ATM,1%"), SMILE),
+        (smile("strike,offset", "ATM,-0.5%", "ATM,", "ATM,1%"), SMILE),
         ("instrument,model,tenor,bid,ask\nswaption,normal,1Y5Y,105bp,111bp", {("1Y5Y", "ATM"): 0.0108}),
     ],
 )
@@ -47,12 +48,60 @@ def test_shapes(write, text, expected):
     assert {(tenor.replace(" YR", "Y"), strike): vol for (tenor, strike), vol in found.items()} == expected
 
 
+@pytest.mark.parametrize(
+    ("title", "instrument", "form"),
+    [
+        ("Swaption log-normal vols", "payer_swaption", "black_vol"),
+        ("Swaption straddle premium (bp)", "swaption_straddle", "premium_bp"),
+        ("Rand Merchant Bank\nReceiver swaptions: premium", "receiver_swaption", "premium_bp"),
+    ],
+)
+def test_a_title_is_read_whole(write, title, instrument, form):
+    (quote,) = read(write("v.csv", f"{title}\nExpiry,5Y\n1Y,15"))
+    assert (quote.instrument, quote.format) == (instrument, form)
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Swaption Black vols: ATM-100",
+        "Swaption normal vols (bp/day)",
+        "Swaption shifted lognormal vols",
+        "3M JIBAR swaption normal vols",
+        "Swaption normal vols, last week's changes",
+    ],
+)
+def test_or_it_is_refused(write, title):
+    with pytest.raises(zq.InputError, match=r"title|no column instrument"):
+        read(write("v.csv", f'"{title}"\nExpiry,5Y\n1Y,15'))
+
+
+@pytest.mark.parametrize(
+    ("corner", "tenor", "said"), [("Term", "5Y1Y", "rows are taken as swap"), ("", "1Y5Y", "as expiries")]
+)
+def test_a_corner_with_two_readings_is_named(write, corner, tenor, said):
+    with pytest.warns(zq.DataWarning, match=said):
+        assert points(write("v.csv", f"Swaption normal vols\n{corner},5Y\n1Y,108")) == {(tenor, "ATM"): 0.0108}
+
+
+def test_one_offset_leaves_the_other_strikes_as_they_are(write):
+    with pytest.warns(zq.DataWarning, match=r"\+50bp are taken"):
+        assert [each.strike for each in read(write("v.csv", smile("strike", "7%", "+50bp", "9%")))] == [
+            0.07,
+            "ATM+50bp",
+            0.09,
+        ]
+
+
 def test_a_pivoted_frame():
     grid = pd.DataFrame({"2Y": [0.0101, None], "5Y": [0.0108, 0.0111]}, index=pd.Index(["1Y", "2Y"], name="expiry"))
     assert points(grid.assign(instrument="swaption", model="normal")) == ATM
 
 
-@pytest.mark.parametrize("text", [smile("strike (bp)", -50, 0, 100), smile("strike", "-50bp", "ATM", "+100bp")])
+@pytest.mark.parametrize(
+    "text",
+    [smile("strike (bp)", -50, 0, 100), smile("strike", "-50bp", "ATM", "+100bp"), smile("strike", "-0.5%", 0, "1%")],
+)
 def test_strikes_around_zero_in_basis_points_are_offsets(write, text):
     with pytest.warns(zq.DataWarning, match="taken as offsets from ATM"):
         assert points(write("v.csv", text)) == SMILE
@@ -76,7 +125,10 @@ def test_the_currency_comes_from_a_title_or_an_index_and_must_not_conflict(write
             read(write("v.csv", wrong))
 
 
-@pytest.mark.parametrize(("header", "cell"), [("Expiry Date", "2027-05-27"), ("Shift", "2%"), ("Stk", "7%")])
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [("Expiry Date", "2027-05-27"), ("Shift", "2%"), ("Stk", "7%"), ("Moneyness", "1.1"), ("Maturity", "5Y")],
+)
 def test_a_column_that_may_place_the_quote_stops_the_run(write, header, cell):
     with pytest.raises(zq.InputError, match=f"column {header}: .*ignore"):
         read(write("v.csv", f"instrument,tenor,normal_vol,{header}\ncaplet,3M,80bp,{cell}"))

@@ -132,7 +132,7 @@ class Scenario(Frozen):
         table = read_unsettled(source, _LAYOUT)[0].without_gaps("shift")
         table.require(*_LAYOUT.required)
         targets = table.parsed("instrument", _target)
-        settle(table, _LAYOUT, by_row(lambda row: _conventions(targets[row]), targets))
+        settle(table, _LAYOUT, by_row(_LAYOUT, lambda row: _conventions(targets[row]), targets))
         columns = (table.text("scenario"), targets, table.text("tenor"), _sizes(table, targets))
         table.raise_problems()
         by_name = defaultdict(list)

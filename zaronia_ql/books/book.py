@@ -6,13 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from zaronia_ql.conventions.base import Convention
+from zaronia_ql.books.says import trade_says
 from zaronia_ql.conventions.index_names import index_name
 from zaronia_ql.fixings.history import MissingFixingsError
 from zaronia_ql.products.registry import PRODUCTS, product_name
 from zaronia_ql.products.terms import AnyTrade
 from zaronia_ql.tables.columns import Column
-from zaronia_ql.tables.doubts import agrees
 from zaronia_ql.tables.labels import of_cell
 from zaronia_ql.values.errors import FAILURES, Errors, Failures, InputError, alike, collects, listed, shown, some
 
@@ -22,7 +21,15 @@ TradesLike = Any
 _COLLECT = 'Pass errors="collect" to keep the other trades\' results.'
 _SAYS_NOTHING = {"spread": 0.0, "decay": "none", "agreed_premium": 0.0}
 """What a file of mixed products may have in a column that is not a row's own."""
-_DESCRIBES = ("index", "day_count", "accrual_period")
+_DESCRIBES = (
+    "index",
+    "day_count",
+    "accrual_period",
+    "option_type",
+    "payment_lag",
+    "calendar",
+    "business_day_convention",
+)
 """Terms that some products have without taking them."""
 _MOST_NAMED = 20
 
@@ -67,11 +74,6 @@ class Book:
             raise failures[0] if len(self.ids) == 1 else InputError(f"{self.listed(failures)}\n{mend}")
 
 
-def conventions_of(trade: AnyTrade) -> list[Convention]:
-    """Its own, and that of the swap that it is an option on."""
-    return [trade.rules, *filter(None, [getattr(trade, "swap_rules", None)])]
-
-
 def make_trade(terms: Mapping[str, Any], headers: Mapping[str, str] | None = None) -> AnyTrade:
     """A file of mixed products may fill a column that is not a row's own, if it says what the trade does anyway."""
     name = product_name(terms.get("product"))
@@ -81,12 +83,14 @@ def make_trade(terms: Mapping[str, Any], headers: Mapping[str, str] | None = Non
         for term, value in terms.items()
         if term in model.terms() or _SAYS_NOTHING.get(term, ...) != (value.lower() if isinstance(value, str) else value)
     }
+    if "trade_time" not in model.terms():
+        own.pop("trade_time", None)
     described = {term: own.pop(term) for term in _DESCRIBES if term in own and term not in model.terms()}
     if "index" in own and not index_name(str(own["index"])) and of_cell(own["index"]).plain:
-        described["index"] = own.pop("index")  # such as BBSW, without its tenor
+        described["index"] = own.pop("index")  # such as `ZARONIA O/N`, or BBSW without its tenor
     trade = model(**own | {"product": name})
     for term, value in described.items():
-        if not agrees(conventions_of(trade), term, value):
+        if not trade_says(trade, term, value):
             header = (headers or {}).get(term, term)
             raise InputError(
                 f"{header} is {shown(value)}, which is not this {name}'s {term}: check it, or leave it blank"

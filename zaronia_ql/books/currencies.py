@@ -5,11 +5,10 @@ from contextlib import suppress
 from functools import partial
 
 from zaronia_ql.conventions.base import Convention
-from zaronia_ql.conventions.indexes import indexes
 from zaronia_ql.products.registry import PRODUCTS
 from zaronia_ql.products.terms import Trade
 from zaronia_ql.tables.cells import Cell, Coded, coded_rows
-from zaronia_ql.tables.doubts import check_title, currency_in_title
+from zaronia_ql.tables.doubts import currency_in_title
 from zaronia_ql.tables.labels import of_cell
 from zaronia_ql.tables.table import Table, as_text
 from zaronia_ql.values.errors import InputError, key, warn
@@ -56,6 +55,4 @@ def read_currencies(table: Table, products: Coded, find: Callable[[Cell], Conven
                 f"it is {_code(of_notional)}, but this trade's notional is in {expected}",
                 "notional_currency",
             )
-    held = {*actual, *(PRODUCTS[product].notional_currency for product, *_ in kinds if product)}
-    check_title(table, [each for each in indexes() if each.currency in held])
     return Coded(codes, given), Coded(codes, actual)

@@ -1,5 +1,6 @@
 """A trades file's columns that may hold a term, checked against the trades that the other columns give."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -7,21 +8,22 @@ from typing import Any
 import numpy as np
 
 from zaronia_ql.books.batches import batches
-from zaronia_ql.books.book import Book, conventions_of
+from zaronia_ql.books.book import Book
+from zaronia_ql.books.says import conventions_of, has_leg, trade_says
+from zaronia_ql.conventions.base import Convention
 from zaronia_ql.dates.calendars import NO_ADDITIONS
-from zaronia_ql.dates.serials import Flags, Serials
+from zaronia_ql.dates.serials import DAY_OF_MONTH, Flags, Floats, Serials, add_months
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.products.batch import Batch, as_serial
 from zaronia_ql.products.registry import product_of
-from zaronia_ql.products.terms import AnyTrade
 from zaronia_ql.tables.cells import Cell, coded
-from zaronia_ql.tables.doubts import agrees, states
 from zaronia_ql.tables.table import Doubt, Table
 from zaronia_ql.tables.tenors import period_in
+from zaronia_ql.values.answers import NO, YES
 from zaronia_ql.values.errors import InputError, key
 from zaronia_ql.values.numbers import EXPONENT, parse_number
 from zaronia_ql.values.periods import Period
-from zaronia_ql.values.words import is_missing, words
+from zaronia_ql.values.words import AT_MATURITY, is_missing, words
 
 _DATES = {
     "trade_date": ("trade",),
@@ -30,24 +32,21 @@ _DATES = {
     "forward_period": ("start",),
     "start": ("start", "premium"),
     "end": ("end",),
+    "tenor": (),
     "expiry": ("first_expiry", "last_expiry", "end"),
+    "agreed_premium": ("premium",),
     "date": ("trade",),
-    "other": (),
 }
 """The trade's dates that a column of each term may repeat."""
-_OPTIONS_ALONE = ("settlement", "exercise_style")
-"""Terms that mean nothing to the other products."""
-
-
-def _has_side(trade: AnyTrade, cell: Cell) -> bool:
-    """Beside a swaption's side, pay or receive tells its swap."""
-    right = {"long": "payer", "short": "receiver"}.get(words("swap side").get(key(cell), ""))
-    rights = {*trade.product.split("_"), getattr(trade, "option_type", None)} & {"payer", "receiver"}
-    return right in rights if right and rights else words("side", "swap side").get(key(cell)) == trade.side
+_NUMBERS = ("notional", "rate", "spread", "agreed_premium", "roll")
+_AMOUNTS = ("notional", "agreed_premium")
+_MOST_WORDS = 1_000
+_LAG_DAYS = 5
+"""The most by which a spot lag and closed days move a start from its forward date."""
 
 
 class _Check:
-    """One batch's own terms."""
+    """One batch's own terms. Each method says for each of its trades whether that agrees."""
 
     def __init__(self, batch: Batch[Any]) -> None:
         self.batch, self.problems = batch, Problems()
@@ -56,14 +55,10 @@ class _Check:
     def _dates(self) -> dict[str, Serials]:
         """Of each trade, or 0. `periods` counts them."""
         batch, size = self.batch, len(self.batch)
-        dates = {
-            name: np.zeros(size, np.int64)
-            for name in ("start", "end", "first_expiry", "last_expiry", "premium", "periods")
-        }
-        rows = self.problems.noting(
-            lambda: product_of(batch.trade).pricer.schedule(batch, NO_ADDITIONS, self.problems), size
-        )
-        for each in rows or ():
+        names = ("start", "end", "first_expiry", "last_expiry", "premium", "periods")
+        dates = {name: np.zeros(size, np.int64) for name in names}
+        pricer = product_of(batch.trade).pricer
+        for each in self.problems.noting(lambda: pricer.schedule(batch, NO_ADDITIONS, self.problems), size) or ():
             owner = np.arange(size) if each.owner is None else each.owner
             dates["periods"] += np.bincount(owner, minlength=size)
             last = {"end": each.accrual_end, "last_expiry": each.expiry_date, "premium": each.premium_date}
@@ -81,48 +76,63 @@ class _Check:
             roll = self.batch.trade.roll()
             adjusted = roll.calendar.adjusted(days, roll.rule)
         for name in _DATES[term]:
-            same |= (days > 0) & ((days == self._dates[name]) | (adjusted == self._dates[name]))
+            same |= (days == self._dates[name]) | (adjusted == self._dates[name])
         return same
 
-    def period(self, term: str, period: Period) -> Flags:
-        """As the forward period, or as the whole time to the end. A caplet's expiry may be either."""
+    def numbers(self, term: str, readings: Floats) -> Flags:
+        """`readings` has a row a trade, and each way to read its cell."""
+        batch = self.batch
+        if term == "roll":
+            end = np.where(batch.timing.maturity_date > 0, batch.timing.maturity_date, self._dates["start"])
+            own = DAY_OF_MONTH[end].astype(float)
+        else:
+            name = "rate" if term == "spread" and product_of(batch.trade).rate_is_spread else term
+            own = batch.numbers.get(name, np.full(len(batch), getattr(batch.trade, name, None) or 0.0))
+        return np.asarray(np.isclose(own[:, None], readings, 1e-12, 0).any(axis=1))
+
+    def _period(self, term: str, period: Period) -> Flags:
+        """As the time to the start, or to the end. A caplet's expiry may be either."""
         timing = self.batch.timing
-        forward: Flags = (timing.forward_months == period.months) & (timing.forward_days == period.days)
-        forward &= timing.effective_date == 0
-        whole: Flags = (timing.forward_months + timing.months == period.months) & (
-            timing.forward_days + timing.days == period.days
-        )
+
+        def spans(start: Serials, end: Serials) -> Flags:
+            return np.asarray(np.abs(add_months(start, period.months) + period.days - end) <= _LAG_DAYS)
+
+        start, end = self._dates["start"], self._dates["end"]
+        if term in ("end", "tenor"):
+            return spans(start, end) | (spans(timing.trade_date, end) & (term == "end"))
         if term == "expiry" and period:
-            one_fixing = (self._dates["periods"] == 1) & (self._dates["first_expiry"] > 0) & (self._dates["end"] > 0)
-            return np.asarray(forward | (whole & ~one_fixing))
-        if term == "end":
-            return np.asarray(whole | ((timing.months == period.months) & (timing.days == period.days)))
-        return forward & (term == "forward_period")
+            expiry = self._dates["last_expiry"]
+            one_fixing = (self._dates["periods"] == 1) & (expiry > 0) & (end > 0)
+            to_the_end = spans(timing.trade_date, np.where(end > 0, end, expiry)) & ~one_fixing
+            return np.asarray(spans(timing.trade_date, start) | to_the_end)
+        return spans(timing.trade_date, start) & (term in ("forward_period", "start"))
 
-    def number(self, doubt: Doubt, cell: Cell, mark: str | None) -> Flags:
-        """A bare rate may be in any unit."""
+    def word(self, doubt: Doubt, cell: Cell) -> Flags | bool:
+        term, word = doubt.term, key(cell)
+        if term in _DATES and (period := period_in(cell, in_days=False)) is not None and term != "agreed_premium":
+            return self._period(term, period)
+        if term == "accrual_period" and words("frequency").get(word) == AT_MATURITY:
+            return np.asarray(self._dates["periods"] == 1)
+        if term == "roll" and word in ("eom", *YES, *NO):  # the rule matters only to a start at a month's end
+            at_month_end = DAY_OF_MONTH[self._dates["start"] + 1] == 1
+            has_rule = self.batch.trade.roll().end_of_month is not None
+            return np.asarray(at_month_end & has_rule if word == "eom" else ~at_month_end | (has_rule == (word in YES)))
+        return trade_says(self.batch.trade, term, cell, doubt.header)
+
+
+def _readings(doubt: Doubt, mark: str | None) -> Callable[[Cell], list[float]]:
+    """A bare rate may be in any unit, and the amount that is paid may be negative. Text gives NaN."""
+
+    def read(cell: Cell) -> list[float]:
         try:
-            number = parse_number(cell, mark, small=doubt.term != "notional")
+            number = parse_number(cell, mark, small=doubt.term not in _AMOUNTS)
         except InputError:
-            return np.zeros(len(self.batch), bool)
-        scale = 1 if number.multiple else 10**doubt.hints.exponent
-        units = [doubt.hints.unit or "decimal"] if doubt.hints.unit or doubt.term == "notional" else list(EXPONENT)
-        own = self.batch.numbers.get(doubt.term, np.zeros(len(self.batch)))
-        close = np.isclose(own[:, None], [number.rate(unit) * scale for unit in units], 1e-12, 0)
-        return np.asarray(close.any(axis=1))
+            return [np.nan] * len(EXPONENT)
+        if doubt.term in _AMOUNTS:
+            return [abs(number.rate()) * (1 if number.multiple else 10**doubt.hints.exponent)] * len(EXPONENT)
+        return [number.rate(doubt.hints.unit or unit) for unit in EXPONENT]
 
-    def cell(self, doubt: Doubt, cell: Cell, mark: str | None) -> Flags | bool:
-        """Whether each trade already says what one cell does."""
-        trade, term = self.batch.trade, doubt.term
-        tables = conventions_of(trade)
-        if term in _DATES:
-            period = period_in(cell)
-            return period is not None and self.period(term, period)
-        if term in ("notional", "rate", "spread"):
-            return self.number(doubt, cell, mark)
-        if term == "side":
-            return _has_side(trade, cell)
-        return agrees(tables, term, cell) or (term in _OPTIONS_ALONE and not states(tables, term))
+    return read
 
 
 class Dissent:
@@ -135,25 +145,25 @@ class Dissent:
     def _checks(self) -> list[_Check]:
         return [_Check(batch) for batch in batches(self._book)[0]]
 
+    def conventions(self) -> list[Convention]:
+        return [table for check in self._checks for table in conventions_of(check.batch.trade)]
+
     def __call__(self, doubt: Doubt) -> int | None:
-        codes, distinct = coded(doubt.cells)
-        days = np.zeros(len(codes), np.int64)
-        if doubt.term in _DATES:
-            days[:] = [*map(as_serial, self._table.dates_of(doubt))]
-        differs = np.zeros(len(codes), bool)
+        cells, size = coded(doubt.cells), len(doubt.cells)
+        days = np.array([*map(as_serial, self._table.dates_of(doubt))]) if doubt.term in _DATES else np.zeros(size, int)
+        read = _readings(doubt, self._table.decimal_mark)
+        numbers = cells.mapped(read) if doubt.term in _NUMBERS else np.full((size, 1), np.nan)
+        filled, differs = ~cells.mapped(is_missing), np.zeros(size, bool)
         for check in self._checks:
             rows = check.batch.rows
-            same = check.dates(doubt.term, days[rows]) if days[rows].any() else np.zeros(len(rows), bool)
-            waiting = np.flatnonzero(days[rows] == 0)
-            waiting = waiting[np.argsort(codes[rows[waiting]], kind="stable")]
-            for alike in np.split(waiting, np.flatnonzero(np.diff(codes[rows[waiting]])) + 1) if len(waiting) else ():
-                cell = distinct[codes[rows[alike[0]]]]
-                part = check if len(alike) == len(rows) else _Check(check.batch.take(alike))
-                same[alike] = is_missing(cell) or part.cell(doubt, cell, self._table.decimal_mark)
-                if not same[alike].all():
-                    break  # one is enough
-            else:
-                differs[rows] = ~same & ~check.problems.failed(len(rows))
-                continue
-            differs[rows[alike[~same[alike]]]] = True
+            is_date, is_number = days[rows] > 0, ~np.isnan(numbers[rows, 0])
+            same = ~filled[rows]
+            if is_date.any():
+                same |= is_date & check.dates(doubt.term, days[rows])
+            if is_number.any():
+                own_leg = has_leg(check.batch.trade, doubt.header, fixed=doubt.term == "rate") or doubt.term != "rate"
+                same |= is_number & check.numbers(doubt.term, numbers[rows]) & own_leg
+            for code in np.unique(cells.codes[rows][filled[rows] & ~is_date & ~is_number])[:_MOST_WORDS].tolist():
+                same |= (cells.codes[rows] == code) & check.word(doubt, cells.distinct[code])
+            differs[rows] = ~same & ~check.problems.failed(len(rows))
         return int(differs.argmax()) if differs.any() else None

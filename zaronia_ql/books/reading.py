@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,15 +11,14 @@ import pandas as pd
 from zaronia_ql.books.book import Book, TradesLike, all_trades, make_trade
 from zaronia_ql.books.columns import in_folder, trades_layout, typed_columns
 from zaronia_ql.books.doubts import Dissent
+from zaronia_ql.books.gathering import gather
 from zaronia_ql.curves import dtcc
-from zaronia_ql.products.registry import PRODUCTS, product_name
 from zaronia_ql.products.terms import AnyTrade, Trade
 from zaronia_ql.tables.cells import coded
 from zaronia_ql.tables.columns import Column
-from zaronia_ql.tables.doubts import settle
+from zaronia_ql.tables.doubts import check_title, settle
 from zaronia_ql.tables.reader import read_unsettled
 from zaronia_ql.tables.table import as_text
-from zaronia_ql.tables.tenors import take_forward_periods
 from zaronia_ql.values.errors import Failures, InputError, warn
 
 
@@ -40,19 +38,12 @@ def _ids(given: Iterable[object]) -> list[str]:
     return ids
 
 
-def _leads(term: str, product: object) -> bool:
-    """Whether a period under this term is the product's forward period."""
-    with suppress(InputError):
-        return term == "forward_period" or (term == "expiry" and PRODUCTS[product_name(product)].expires_at_start)
-    return False
-
-
 def _from_table(source: pd.DataFrame | str | PathLike[str], used: Sequence[str]) -> Book:
     table, layout = read_unsettled(source, dtcc.REPORTS, trades_layout())
     if not len(table) and not table.from_python:
         raise InputError(f"{table.name} has a header and no trades: add a row a trade")
     table = dtcc.as_trades(table) if layout is dtcc.REPORTS else table
-    take_forward_periods(table, _leads, "product")
+    gather(table)
     folder = Path() if isinstance(source, pd.DataFrame) else Path(source).parent
     ids, columns = _ids(table.cells("id")), typed_columns(table, folder)
 
@@ -69,7 +60,10 @@ def _from_table(source: pd.DataFrame | str | PathLike[str], used: Sequence[str])
     own = {header: cells for header, cells in table.others.items() if header not in checked}
     by_header = {header: table.columns[name] for name, header in table.headers.items()} | table.others
     book = Book(ids, columns, failures, trade, own, by_header)
-    settle(table, trades_layout(), Dissent(table, book), used)
+    dissent = Dissent(table, book)
+    if table.label:
+        check_title(table, dissent.conventions())
+    settle(table, trades_layout(), dissent, used)
     return book
 
 

@@ -4,7 +4,8 @@ The codes are those of the CFTC's technical specification for Parts 43 and 45.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from statistics import median
@@ -29,6 +30,7 @@ _STANDING = ("NEWT", "MODI", "CORR", "REVI")
 """The actions after which a trade stands. An error withdraws it, and a termination ends it."""
 _DAY_COUNTS = {"A001": "30/360", "A004": "ACT/360", "A005": "ACT/365 Fixed", "A007": "30E/360", "A008": "ACT/ACT ISDA"}
 _MONTHS_IN = {"MNTH": 1, "QURT": 3, "YEAR": 12}
+_FLOAT_DIGITS = 15
 _MOST_ROWS = 10
 _AT_MATURITY = "EXPI"
 _SPREAD_EXPONENT = {"3": 0, "4": -4}
@@ -56,20 +58,51 @@ class Reported(NamedTuple):
     maturity_date: date
     notional: float
     capped: bool
+    side: str
+    """Empty, unless the user has added it."""
     rate: float
     spread: float
     overrides: dict[str, str]
 
 
+def _lost_digits(table: Table) -> InputError:
+    return InputError(
+        f"{table.name}: its identifiers have lost digits, as in a spreadsheet or as floats, so a correction "
+        "cannot be matched to its trade: give the file as it was downloaded"
+    )
+
+
+def _named(table: Table, originals: Sequence[Cell], ids: Sequence[str | None]) -> list[str | None]:
+    """The identifier that each correction names. Once it has been a float, only its first digits are left to match."""
+    known: dict[str, set[str]] = defaultdict(set)
+    names: list[str | None] = []
+    for cell in originals:
+        text = None if cell is None else as_text(cell)
+        if isinstance(cell, float | Decimal) or (
+            text and (not text.isdigit() or text[_FLOAT_DIGITS:].strip("0") == "")
+        ):
+            for each in filter(None, ids if not known else ()):
+                known[_first_digits(each)].add(each)
+            if len(near := known[_first_digits(str(text))]) > 1:
+                raise _lost_digits(table)
+            text = min(near, default=text)
+        names.append(text)
+    return names
+
+
+def _first_digits(identifier: str) -> str:
+    with suppress(InputError):
+        return f"{parse_number(identifier).value:.{_FLOAT_DIGITS - 2}e}"
+    return identifier
+
+
 def _standing(table: Table) -> list[int]:
     """The row of each trade's last report, unless that withdraws or ends it."""
-    ids, originals, actions = table.text(_ID), table.text(_ORIGINAL), table.text("Action type")
+    ids, actions = table.text(_ID), table.text("Action type")
+    originals = _named(table, table.cells(_ORIGINAL), ids)
     amends = {name: original for name, original in zip(ids, originals, strict=True) if original}
     if amends and len({*zip(ids, actions, table.text("Execution Timestamp"), strict=True)}) > len(set(ids)):
-        raise InputError(
-            f"{table.name}: its identifiers have lost digits, as when a spreadsheet saves them, so a correction cannot "
-            "be matched to its trade: use the file as it was downloaded"
-        )
+        raise _lost_digits(table)
 
     def first_report(name: str | None) -> str | None:
         seen = set()
@@ -173,13 +206,12 @@ def _swaps(whole: Table) -> Iterator[Reported]:
     instruments = {row: name for row in standing if (name := _instrument(_Report(whole, row)))}
     table, left_out = whole.keep(instruments), []
     dates = ("Execution Timestamp", "Effective Date", "Expiration Date")
-    table.require(*dates)
     columns = [table.dates(name) for name in dates]
-    table.raise_problems()
     for row, (instrument, traded, start, end) in enumerate(zip(instruments.values(), *columns, strict=True)):
         report, rules = _Report(table, row), INSTRUMENTS[instrument].rules
-        assert traded and start and end
         try:
+            if not (traded and start and end):
+                raise InputError("one of its dates is missing")
             _check_terms(report, rules.currency)
             yield Reported(
                 row=table.row_numbers[row],
@@ -192,6 +224,7 @@ def _swaps(whole: Table) -> Iterator[Reported]:
                 maturity_date=end,
                 notional=float(max(report.number(f"Notional amount-Leg {leg}") for leg in (1, 2))),
                 capped=report.text("Notional amount-Leg 1").endswith("+"),
+                side=report.text("side"),
                 rate=float(sum(report.number(f"Fixed rate-Leg {leg}", small=True) for leg in (1, 2))),
                 spread=report.spread(),
                 overrides=_overrides(report, rules, nearest_period(start, end)),
@@ -224,7 +257,7 @@ def as_trades(table: Table) -> Table:
             "currency": swap.rules.currency,
             **{name: getattr(swap, name) for name in ("trade_date", "effective_date", "maturity_date", "notional")},
             "rate": _percent(swap.rate),
-            "side": "long",
+            "side": swap.side or "long",
             **({"spread": _percent(swap.spread)} if swap.spread else {}),
             **swap.overrides,
         }
@@ -237,7 +270,7 @@ def as_trades(table: Table) -> Table:
         if swap.capped
     ]
     remark = f"{table.name}: a report does not say who pays, so each swap is taken as paying fixed"
-    warn_of([remark, *capped], _MOST_ROWS)
+    warn_of([*[remark] * (not all(swap.side for swap in swaps)), *capped], _MOST_ROWS)
     return trades
 
 

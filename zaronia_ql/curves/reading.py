@@ -1,6 +1,6 @@
 """Reads the `quotes` file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Sized
 from datetime import date
 from os import PathLike
 from typing import Any
@@ -12,10 +12,10 @@ from zaronia_ql.curves import dtcc
 from zaronia_ql.curves.fx_quotes import parse_fx_rate, parse_points, points_in_rand
 from zaronia_ql.curves.instruments import INSTRUMENTS, instrument_name
 from zaronia_ql.curves.quotes import MarketQuote, quote_tenor
-from zaronia_ql.curves.slips import far_quotes
+from zaronia_ql.curves.slips import far_quotes, wide_quotes
 from zaronia_ql.dates.calendars import NO_ADDITIONS, Holidays
 from zaronia_ql.quantlib.types import LiveQuote
-from zaronia_ql.tables.cells import tidy
+from zaronia_ql.tables.cells import Cell, tidy
 from zaronia_ql.tables.dated import on_date, says_illustrative
 from zaronia_ql.tables.doubts import by_row, check_title, settle
 from zaronia_ql.tables.labels import of_cell
@@ -23,11 +23,11 @@ from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.placing import lacks
 from zaronia_ql.tables.reader import read_unsettled
 from zaronia_ql.tables.table import Doubt, Table
-from zaronia_ql.tables.tenors import doubtful_forwards, period_in, take_forward_periods, tenor_in
+from zaronia_ql.tables.tenors import names_a_period, period_in, prefix_tenors, tenor_in, warn_of_two_readings
 from zaronia_ql.tables.units import SPREAD, rate_level
-from zaronia_ql.values.errors import InputError, warn_of
+from zaronia_ql.values.errors import InputError, key, warn_of
 from zaronia_ql.values.periods import parse_tenor
-from zaronia_ql.values.words import is_missing
+from zaronia_ql.values.words import AT_MATURITY, is_missing, words
 
 QuotesLike = Any
 """A file, a DataFrame, rows of (instrument, tenor, quote), or a mapping by instrument and then tenor."""
@@ -40,7 +40,9 @@ _SPOT_DAYS = 7
 def _fill_instrument(table: Table) -> None:
     """An index with one quoted instrument stands for it, in a column, the title or the file's name."""
     column = next((each.cells for each in table.doubts if each.term == "index"), None)
-    named = next((found for found in (table.label, *map(of_cell, table.file_names)) if found.indexes), None)
+    named = next(
+        (found for found in (table.label, *map(of_cell, table.file_names)) if found.indexes and found.plain), None
+    )
     if column is None and not (named and len(named.indexes) == 1):
         raise InputError(f"{table.name}: {lacks(table, _LAYOUT, ['instrument'])}")
     table.columns["instrument"] = list(column) if column is not None else [str(named)] * len(table)
@@ -53,6 +55,8 @@ def quotes_table(source: QuotesLike, holidays: Holidays) -> Table:
         source = [(name, tenor, quote) for name, each in source.items() for tenor, quote in each.items()]
     if not isinstance(source, pd.DataFrame | str | PathLike):
         rows = list(source)
+        if not all(isinstance(row, Mapping | Sized) and not isinstance(row, str) for row in rows):
+            raise InputError("give each quote as (instrument, tenor, quote)")
         if rows and not isinstance(rows[0], Mapping):
             if any(len(row) != len(_LAYOUT.required) for row in rows):
                 raise InputError("give each quote as (instrument, tenor, quote)")
@@ -64,7 +68,9 @@ def quotes_table(source: QuotesLike, holidays: Holidays) -> Table:
         return dtcc.as_quotes(table, holidays)
     if "instrument" not in table:
         _fill_instrument(table)
-    take_forward_periods(table, lambda term, _: term == "start")
+    for doubt in table.doubts:
+        if doubt.term == "start" and names_a_period(doubt.header):
+            prefix_tenors(table, [period_in(cell, in_days=False) for cell in doubt.cells])
     return table
 
 
@@ -74,8 +80,16 @@ def _settle(table: Table, names: Sequence[str | None], days: Sequence[date | Non
     check_title(table, [each for tables in conventions.values() for each in tables])
 
     def dissent(doubt: Doubt) -> int | None:
+        if doubt.term == "accrual_period":  # a swap of a year or less pays once, whatever that is called
+            once = [bool(tenor and tenor.length.years <= 1) for tenor in map(tenor_in, table.cells("tenor"))]
+            doubt = doubt._replace(
+                cells=[
+                    None if is_once and words("frequency").get(key(cell)) == AT_MATURITY else cell
+                    for cell, is_once in zip(doubt.cells, once, strict=True)
+                ]
+            )
         if doubt.term != "start":
-            return by_row(lambda row: conventions.get(str(names[row])), names)(doubt)
+            return by_row(_LAYOUT, lambda row: conventions.get(str(names[row])), names)(doubt)
         rows = zip(doubt.cells, table.dates_of(doubt), days, map(tenor_in, table.cells("tenor")), strict=True)
         for row, (cell, start, day, tenor) in enumerate(rows):
             if is_missing(cell) or tenor is None or not day:  # a dated tenor has its own start
@@ -91,11 +105,21 @@ def _settle(table: Table, names: Sequence[str | None], days: Sequence[date | Non
     settle(table, _LAYOUT, dissent)
 
 
+def _marks(table: Table) -> Iterator[tuple[Cell, ...]]:
+    return zip(*map(table.cells, _LAYOUT.required), strict=True)
+
+
 def read_quotes(
     source: QuotesLike, as_of: date, holidays: Holidays = NO_ADDITIONS
 ) -> tuple[list[MarketQuote], dict[int, LiveQuote], bool]:
     """The day's quotes; the user's own QuantLib quotes by their place among them; whether they are illustrative."""
-    table = on_date(quotes_table(source, holidays), as_of).without_gaps("quote")
+    whole = quotes_table(source, holidays)
+    day = on_date(whole, as_of)
+    table = day.without_gaps("quote")
+    if len(table) < len(day):
+        quoted = {mark[:2] for mark in _marks(whole) if mark[2] is not None}
+        gaps = (row for row, mark in enumerate(_marks(day)) if mark[2] is None and mark[:2] in quoted)
+        warn_of(f"{day.where(row, 'quote')}: it is empty, so the curve has no such quote" for row in gaps)
     return *typed_quotes(table, [as_of] * len(table)), says_illustrative(table)
 
 
@@ -109,7 +133,8 @@ def _warn_of_slips(
             years = parse_tenor(quote.tenor).length.years * (spot or 1) if kind == "points" else 1
             rows.append((row, day, quote.instrument, quote.tenor, quote.value / years))
     ladders = [quote.instrument for quote in quotes]
-    warn_of([*doubtful_forwards(table, ladders, [quote.tenor for quote in quotes]), *far_quotes(table, rows)])
+    warn_of_two_readings(table, ladders, [quote.tenor for quote in quotes])
+    warn_of([*far_quotes(table, rows), *wide_quotes(table, rows)])
 
 
 def typed_quotes(table: Table, days: Sequence[date | None]) -> tuple[list[MarketQuote], dict[int, LiveQuote]]:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from zaronia_ql.conventions.base import Convention
@@ -12,18 +13,20 @@ from zaronia_ql.conventions.index_names import index_name
 from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.curves.bootstrap import Built
 from zaronia_ql.curves.instruments import INTERPOLATIONS, curve_name
+from zaronia_ql.curves.slips import off_the_curve
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR
 from zaronia_ql.legs.nodes import Nodes
 from zaronia_ql.tables.dated import on_date, says_illustrative
 from zaronia_ql.tables.doubts import by_row, check_title, in_currency, settle
 from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import VERSION_COLUMN, TableLike, read_unsettled
-from zaronia_ql.values.errors import InputError, choose
+from zaronia_ql.values.errors import InputError, choose, warn_of
 from zaronia_ql.values.numbers import parse_number
 from zaronia_ql.values.saved import FORMAT_VERSION
 
 _COLUMNS = ("curve", "tenor", "date", "discount_factor", "zero_rate", "quote", "repriced", "start", "end")
 _LAYOUT = layout("curves")
+_FIRST_JUDGED_DAYS = 28
 
 
 def _nodes(name: str, rows: dict[date, tuple[float, str]], as_of: date) -> Nodes:
@@ -59,6 +62,14 @@ def _indexes(curve: str) -> list[Convention]:
     )
 
 
+def _odd_nodes(nodes: Nodes) -> list[date]:
+    """Factors of the first days are too near 1 to give a zero rate, unless they have many decimals."""
+    days, logs = nodes.arrays
+    later = np.flatnonzero(days - days[0] >= _FIRST_JUDGED_DAYS)
+    years = (days[later] - days[0]) / DAYS_IN_YEAR
+    return [nodes.dates[later[at]] for at, _ in off_the_curve(years.tolist(), (-logs[later] / years).tolist())]
+
+
 def read_curves(source: TableLike, as_of: date) -> tuple[list[Nodes], bool]:
     """Each curve's nodes, and whether they are illustrative. An `as_of` column may hold a history."""
     table = on_date(read_unsettled(source, _LAYOUT)[0], as_of, "as_of")
@@ -70,17 +81,24 @@ def read_curves(source: TableLike, as_of: date) -> tuple[list[Nodes], bool]:
         table.parsed("interpolation", lambda text: choose("interpolation", text, INTERPOLATIONS)),
     )
     indexes = {name: _indexes(name) for name in set(columns[0]) if name}
-    check_title(table, [index for each in indexes.values() for index in each])
-    settle(table, _LAYOUT, by_row(lambda row: indexes.get(str(columns[0][row])), columns[0]))
+    check_title(table, [index for each in indexes.values() for index in each], by_index=False)
+    settle(table, _LAYOUT, by_row(_LAYOUT, lambda row: indexes.get(str(columns[0][row])), columns[0]))
     curves: dict[str, dict[date, tuple[float, str]]] = defaultdict(dict)
     for row, (name, day, factor, kind) in enumerate(zip(*columns, strict=True)):
         if name and day and factor and curves[name].setdefault(day, (factor, kind or "log_linear"))[0] != factor:
             table.note(row, f"{name} has a second discount factor for {day}: remove one")
     table.raise_problems()
     try:
-        return [_nodes(name, rows, as_of) for name, rows in curves.items()], says_illustrative(table)
+        given = [_nodes(name, rows, as_of) for name, rows in curves.items()]
     except InputError as error:
         raise InputError(f"{table.name}: {error}") from None
+    rows = {mark: row for row, mark in enumerate(zip(*columns[:2], strict=True))}
+    warn_of(
+        f"{table.where(rows[nodes.curve, day])}: the {nodes.curve} zero rate to {day} is far from others: check it"
+        for nodes in given
+        for day in _odd_nodes(nodes)
+    )
+    return given, says_illustrative(table)
 
 
 def _rows(built: Built) -> Iterator[dict[str, object]]:

@@ -4,12 +4,16 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 
 from zaronia_ql.curves.instruments import INSTRUMENTS
-from zaronia_ql.tables.slips import slips
+from zaronia_ql.tables.slips import Slip, slips
 from zaronia_ql.tables.table import Table
 from zaronia_ql.tables.tenors import tenor_in
+from zaronia_ql.tables.units import rate_level
+from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.numbers import BASIS_POINT
 
 Row = tuple[int, date, str, str, float]
@@ -20,8 +24,19 @@ _HUMP = {"rate": 30 * BASIS_POINT, "basis": 20 * BASIS_POINT, "points": 100 * BA
 _END = 4
 """A curve's first and last quotes may lie this many times as far, since it slopes."""
 _DAILY_MOVE = 100 * BASIS_POINT
+_HALF_SPREAD = 25 * BASIS_POINT
 _SHORTEST_POINTS = 28 / 365
 """In years. Over a turn, shorter FX swaps imply any rate."""
+
+
+def off_the_curve(times: Sequence[float], rates: Sequence[float], kind: str = "rate") -> list[Slip]:
+    """The rates, in order of their maturities, that no real curve has beside their neighbours."""
+
+    def allowed(at: int, neighbours: tuple[int, ...]) -> float:
+        span = sum(abs(math.log(times[other] / times[at])) for other in neighbours)
+        return _HUMP[kind] * (1 + span) * (_END if len(neighbours) == 1 else 1)
+
+    return slips(rates, _HUMP[kind], allowed)
 
 
 def _along_curves(rows: Sequence[Row]) -> Iterator[tuple[Row, list[Row]]]:
@@ -37,13 +52,7 @@ def _along_curves(rows: Sequence[Row]) -> Iterator[tuple[Row, list[Row]]]:
             ladders[day, name, "meetings"].append((int(meeting[1]) + 1, row))
     for ladder in ladders.values():
         times, ordered = zip(*sorted(ladder), strict=True)
-        hump = _HUMP[INSTRUMENTS[ordered[0][2]].kind]
-
-        def allowed(at: int, neighbours: tuple[int, ...], times: Sequence[float] = times, hump: float = hump) -> float:
-            span = sum(abs(math.log(times[other] / times[at])) for other in neighbours)
-            return hump * (1 + span) * (_END if len(neighbours) == 1 else 1)
-
-        for at, neighbours in slips([row[-1] for row in ordered], hump, allowed):
+        for at, neighbours in off_the_curve(times, [row[-1] for row in ordered], INSTRUMENTS[ordered[0][2]].kind):
             yield ordered[at], [ordered[other] for other in neighbours]
 
 
@@ -69,3 +78,20 @@ def far_quotes(table: Table, rows: Sequence[Row]) -> Iterator[str]:
         )
         verb = "implies" if INSTRUMENTS[name].kind == "points" else "is"
         yield f"{table.where(row)}: {name} {tenor} {verb} {value:.3%}, far from {beside}: check it"
+
+
+def wide_quotes(table: Table, rows: Sequence[Row]) -> Iterator[str]:
+    """A rate's bid or ask that is far from its mid."""
+    if "bid" not in table or "ask" not in table:
+        return
+    rated = {row[0]: row for row in rows if INSTRUMENTS[row[2]].kind == "rate"}
+    levels = [
+        rate_level(INSTRUMENTS[each[2]].benchmark, each[1]) if (each := rated.get(row)) else None
+        for row in range(len(table))
+    ]
+    with suppress(InputError):  # sides that cannot be read have not been used
+        sides = [replace(table, problems={}, units=dict(table.units)).rates(side, levels) for side in ("bid", "ask")]
+        for row, _, name, tenor, mid in rated.values():
+            bid, ask = (each[row] for each in sides)
+            if bid is not None and ask is not None and max(abs(bid - mid), abs(ask - mid)) > _HALF_SPREAD:
+                yield f"{table.where(row)}: {name} {tenor} is {mid:.3%}, bid {bid:.3%} and ask {ask:.3%}: check them"

@@ -102,6 +102,7 @@ def _gather(source: FixingsLike, claims: Sequence[Claim], default: str | None) -
         name = str(getattr(source, "name", None) or "")
         note = next((f" ({note.strip()})" for _, note in with_notes(name) if note and hints(note)), "")
         named = [claim(f"the name {shown(name)}", found)] if (found := of_cell(name)) else []
+        source = source.to_timestamp() if isinstance(getattr(source, "index", None), pd.PeriodIndex) else source  # type: ignore[union-attr]
         yield from _rows(
             pd.DataFrame(list(source.items()), columns=["date", f"rate{note}"]), [*claims, *named], default
         )

@@ -1,6 +1,7 @@
 """Which index each row of a fixings table holds. All that says so is believed, and must agree."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -8,11 +9,14 @@ from zaronia_ql.conventions.index_names import index_name
 from zaronia_ql.conventions.indexes import currency_index, index_convention, indexes
 from zaronia_ql.tables.labels import Label, of_cell
 from zaronia_ql.tables.table import Table, as_text
-from zaronia_ql.values.errors import InputError, shown, some, warn
+from zaronia_ql.values.errors import InputError, key, notice, shown, some, warn
 from zaronia_ql.values.periods import parse_period
+from zaronia_ql.values.words import words
 
 _ALL = frozenset[str](each.name for each in indexes())
 _MOST_NAMED = 12
+_REMARK = "remark"
+"""The term of a column that names an index or currency under a header of its own."""
 
 
 class Claim(NamedTuple):
@@ -24,26 +28,23 @@ class Claim(NamedTuple):
 
 
 def claim(source: str, found: Label) -> Claim:
+    if found.derived:
+        return Claim(f"{source} says an average or percentile of {found}", frozenset())
     return Claim(f"{source} says {found}", found.possible, found.plain)
 
 
 def _of_tenor(text: str) -> frozenset[str]:
     with suppress(InputError):
-        period = parse_period("ON" if text.lower() == "daily" else text)
+        period = parse_period(words("daily").get(key(text), text))
         return frozenset(each.name for each in indexes() if parse_period(each.tenor or "ON") == period)
     return frozenset()
 
 
 def _of_row(term: str, header: str, cell: object) -> Claim:
-    """An index's name must stand alone: `SOFR 30-day average` is another series."""
-    found = of_cell(cell)
-    possible = (
-        _of_tenor(as_text(cell))
-        if term == "tenor"
-        else found.possible
-        if found.plain or term == "other"
-        else frozenset()
-    )
+    """In the column for it, an index's name must stand alone. `ZARONIA 3M` is another series anywhere."""
+    found, text = of_cell(cell), as_text(cell)
+    in_passing = term == _REMARK and not found.derived and not re.search(r"(?i)\d ?[wmy]", text)
+    possible = _of_tenor(text) if term == "tenor" else found.possible if found.plain or in_passing else frozenset()
     return Claim(f"{header} says {shown(cell)}", possible)
 
 
@@ -53,10 +54,14 @@ def _of_file(table: Table, given: Sequence[Claim]) -> tuple[list[Claim], list[Cl
     header = "" if "rate" in table.from_grid else table.headers["rate"]
     if found := of_cell(header):
         sure.append(claim(f"column {header}", found))
+    if currency := table.hint("rate").currency:
+        sure.append(claim("the unit of its rates", of_cell(currency)))
     if found := table.label:
         (sure if found.certain else unsure).append(claim("its title", found))
     for name in filter(of_cell, table.file_names):
-        (sure if of_cell(name).plain else unsure).append(claim(f"the name {shown(name)}", of_cell(name)))
+        (sure if of_cell(name).plain or of_cell(name).derived else unsure).append(
+            claim(f"the name {shown(name)}", of_cell(name))
+        )
     return sure, sorted(unsure, key=lambda each: len(each.possible) or len(_ALL))
 
 
@@ -85,47 +90,58 @@ def _chosen(table: Table, possible: frozenset[str], plain: bool, default: str | 
     raise InputError(f"{table.name} does not say {which if len(families) == 1 else whose}")
 
 
-def series(table: Table, given: Sequence[Claim], default: str | None) -> list[str | None]:
-    """Each row's index, or None for a benchmark that we do not use. `default` counts where several are possible."""
+def _row_claims(table: Table) -> tuple[list[tuple[object, ...]], Callable[[tuple[object, ...]], list[Claim]]]:
+    """Each row's cells in the columns that speak of its index, and what such cells claim."""
     table.require(*["index"] * ("index" in table))
-    sources = [
-        (name, table.headers.get(name), table.cells(name)) for name in ("index", "tenor", "currency") if name in table
-    ]
-    sources += [
-        (each.term, each.header, list(each.cells)) for each in table.doubts if each.term in ("index", "currency")
-    ]
+    ours = (name for name in ("index", "tenor", "currency") if name in table)
+    sources = [(name, table.headers.get(name), table.cells(name)) for name in ours]
+    sources += [(_REMARK, each.header, list(each.cells)) for each in table.doubts if each.term in ("index", "currency")]
     table.doubts = [each for each in table.doubts if each.term not in ("index", "currency")]
-    rows = list(zip(*(cells for *_, cells in sources), strict=True)) if sources else [()] * len(table)
-    sure, unsure = _of_file(table, given)
-    of_file = _ALL.intersection(*(each.possible for each in sure))
-    if not of_file:
-        raise _conflict(table, sure)
-    names: dict[tuple[object, ...], str | None] = {}
-    passed_over: list[Claim] = []
-    for cells in dict.fromkeys(rows):
-        claims = [
+
+    def claims(cells: tuple[object, ...]) -> list[Claim]:
+        return [
             _of_row(term, f"column {header}" if header else "its header", cell)
             for (term, header, _), cell in zip(sources, cells, strict=True)
             if cell is not None
         ]
+
+    return list(zip(*(cells for *_, cells in sources), strict=True)) if sources else [()] * len(table), claims
+
+
+def _narrowed(table: Table, possible: frozenset[str], unsure: Sequence[Claim]) -> tuple[frozenset[str], bool]:
+    """By the claims that count only where several indexes are still possible; and whether all of those were plain."""
+    plain = True
+    for each in unsure if len(possible) > 1 else ():
+        if possible & each.possible:
+            possible, plain = possible & each.possible, plain and each.plain
+        elif possible == _ALL:
+            raise _conflict(table, [each])
+    return possible, plain
+
+
+def series(table: Table, given: Sequence[Claim], default: str | None) -> list[str | None]:
+    """Each row's index, or None for a benchmark that we do not use. `default` counts where several are possible."""
+    (rows, claims_of), (sure, unsure) = _row_claims(table), _of_file(table, given)
+    if not (of_file := _ALL.intersection(*(each.possible for each in sure))):
+        raise _conflict(table, sure)
+    names: dict[tuple[object, ...], str | None] = {}
+    passed_over: list[Claim] = []
+    for cells in dict.fromkeys(rows):
+        claims = claims_of(cells)
         possible = _ALL.intersection(*(each.possible for each in claims))
         if not possible and all(each.possible for each in claims):
             raise _conflict(table, claims, table.where(rows.index(cells)))
         passed_over += [each for each in claims if not each.possible][:1]
-        possible = possible & of_file or possible
-        plain = all(each.plain for each in sure)
-        for each in unsure if len(possible) > 1 else ():
-            if not possible & each.possible and possible == _ALL:
-                raise _conflict(table, [each])
-            if possible & each.possible:
-                possible, plain = possible & each.possible, plain and each.plain
-        plain = plain and not any(each.possible & possible and not each.plain for each in unsure)
-        names[cells] = _chosen(table, possible, plain or "index" in table, default) if possible else None
-    held = set(filter(None, names.values()))
+        possible, plain = _narrowed(table, possible & of_file or possible, unsure)
+        plain = "index" in table or (plain and all(each.plain for each in sure))
+        names[cells] = _chosen(table, possible, plain, default) if possible else None
+    held = frozenset(filter(None, names.values()))
     if rows and not held:
         raise _conflict(table, passed_over)
     if rows and not held & of_file:
-        raise _conflict(table, [Claim(f"its rows say {' and '.join(sorted(held))}", frozenset(held)), *sure])
+        raise _conflict(table, [Claim(f"its rows say {' and '.join(sorted(held))}", held), *sure])
     if others := [*dict.fromkeys(each.says for each in passed_over)]:
         warn(f"{table.name}: rows are not used where {some(others, _MOST_NAMED, ', or ')}")
+    if rows and table.label.is_named and not held & table.label.possible:
+        notice(f"{table.name} is read as {' and '.join(sorted(held))}, though its title mentions {table.label}")
     return [names[cells] for cells in rows]

@@ -10,6 +10,7 @@ from zaronia_ql.conventions.index_names import index_name
 from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.conventions.linear import OISConvention
 from zaronia_ql.conventions.registry import lookup
+from zaronia_ql.curves.slips import off_the_curve
 from zaronia_ql.dates.calendars import QL_RULE, Calendar
 from zaronia_ql.dates.day_counts import TIME, day_counter, year_fraction
 from zaronia_ql.dates.serials import from_ql, serial, to_ql
@@ -22,7 +23,7 @@ from zaronia_ql.quantlib.types import CurveLike
 from zaronia_ql.tables.dated import on_date
 from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import TableLike, read_table
-from zaronia_ql.values.errors import InputError, choose
+from zaronia_ql.values.errors import InputError, choose, warn_of
 from zaronia_ql.values.periods import MAX_YEARS, Period, Tenor, parse_period, parse_tenor
 
 _LAYOUT = layout("swap_curve")
@@ -106,14 +107,21 @@ def _from_table(source: TableLike, as_of: date, days: Days) -> SwapCurve:
         "index", lambda text: choose("index", _INDEXES.get(str(index_name(text)), text), _INDEXES.values())
     )
     quotes: dict[Tenor, float] = {}
+    rows: dict[Tenor, int] = {}
     ends: dict[float, Tenor] = {}
     for row, tenor, rate in sound_rows(
         table, table.parsed("tenor", parse_tenor), positive_rates(table, "rate", rand_rates())
     ):
         other = ends.setdefault(round(tenor.forward_period.years + tenor.length.years, 9), tenor)
+        rows[tenor] = row
         if other != tenor or quotes.setdefault(tenor, rate) != rate:
             table.note(row, f"it ends on the same day as {other} in an earlier row: keep one")
     table.raise_problems()
+    years, tenors = sorted(ends), [ends[end] for end in sorted(ends)]
+    warn_of(
+        f"{table.where(rows[tenors[at]])}: {tenors[at]} is {quotes[tenors[at]]:.3%}, far from its neighbours: check it"
+        for at, _ in off_the_curve(years, [quotes[tenor] for tenor in tenors])
+    )
     try:
         if len(set(indexes)) != 1:
             raise InputError("give the quotes of one index, Jibar or ZARONIA")

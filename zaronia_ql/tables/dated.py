@@ -1,5 +1,6 @@
 """Files of market data: which day their rows are of, and whether they are made up."""
 
+from dataclasses import replace
 from datetime import date
 
 from zaronia_ql.tables.table import Table
@@ -16,9 +17,10 @@ def on_date(table: Table, as_of: date, column: str = "date") -> Table:
     """The rows of one day, where a column of dates holds a history."""
     if column not in table:
         return table
-    table.require(column)
-    days = table.dates(column)
-    table.raise_problems()
+    dated = replace(table, problems={})  # another day's faults do not matter
+    dated.require(column)
+    days = dated.dates(column)
+    dated.raise_problems()
     if len(table) and as_of not in days:
         known = sorted(filter(None, days))
         span = f"from {known[0]} to {known[-1]}" if known[0] != known[-1] else f"for {known[0]}"

@@ -14,7 +14,7 @@ from zaronia_ql.tables.layouts import Layout
 from zaronia_ql.tables.mapping import FILE_NAME
 from zaronia_ql.tables.placing import how_to_map
 from zaronia_ql.tables.table import Doubt, Table, as_text
-from zaronia_ql.values.answers import NO
+from zaronia_ql.values.answers import NO, YES
 from zaronia_ql.values.errors import InputError, key, notice, shown
 from zaronia_ql.values.fields import parse_frequency
 from zaronia_ql.values.numbers import parse_number
@@ -25,12 +25,7 @@ Dissent = Callable[[Doubt], int | None]
 """Gives the first row in which a column is not what the row already says, if there is one."""
 EVERY_COLUMN = ("*",)
 """For a caller that carries all of the user's own columns into its result."""
-_COLUMN_OF = {
-    "start": "effective_date",
-    "forward_period": "effective_date",
-    "end": "maturity_date",
-    "nothing": "spread",
-}
+_COLUMN_OF = {"start": "effective_date", "forward_period": "effective_date", "end": "maturity_date"}
 """The column to suggest for a term of another name."""
 
 
@@ -72,13 +67,17 @@ def agrees(tables: Sequence[Convention], term: str, cell: Cell) -> bool:
     if term == "nothing":
         return key(text) in (*NO, "none") or _is_number(cell, 0)
     if term == "one":
-        return _is_number(cell, 1)
+        return key(text) in YES or _is_number(cell, 1)
     if term in ("index", "currency"):
-        found = of_cell(text.upper().replace("USDZAR", "USD ZAR"))
+        found = of_cell(text)
         return bool(found) and _fits(found, tables)
     if term == "csa":
         own = {getattr(table, "csa", None) or getattr(table, "currency", None) for table in tables[:1]}
-        return of_cell(text).all_currencies == own
+        return of_cell(text).all_currencies in (own, set())
+    if term == "averaging" and key(text) in YES:
+        text = "compounded"
+    if term.endswith("day_count") and text.isdigit():
+        text = f"ACT/{text}"
     if key(text) in words("daily") and term in ("accrual_period", "averaging"):
         return any(not index_convention(name).tenor for name in indexes_of(tables))
     for table, name in _stated(tables, term):
@@ -94,7 +93,9 @@ def states(tables: Sequence[Convention], term: str) -> bool:
     return bool(_stated(tables, term))
 
 
-def by_row(conventions: Callable[[int], Sequence[Convention] | None], kinds: Sequence[object]) -> Dissent:
+def by_row(
+    layout: Layout, conventions: Callable[[int], Sequence[Convention] | None], kinds: Sequence[object]
+) -> Dissent:
     """Checks a column against each row's conventions. Rows of one kind share them, and a row with none passes."""
 
     def dissent(doubt: Doubt) -> int | None:
@@ -103,7 +104,9 @@ def by_row(conventions: Callable[[int], Sequence[Convention] | None], kinds: Seq
         }
         for row in sorted(first_rows.values()):
             tables, cell = conventions(row), doubt.cells[row]
-            if tables is not None and not is_missing(cell) and not agrees(tables, doubt.term, cell):
+            if tables is None or is_missing(cell):
+                continue
+            if layout.is_term_word(cell) if doubt.term == "word" else not agrees(tables, doubt.term, cell):
                 return row
         return None
 
@@ -115,36 +118,49 @@ def in_currency(currency: str | None) -> list[Convention]:
 
 
 def currency_in_title(table: Table) -> str | None:
-    """The one currency that the title names, or failing that a plain name of the sheet or file."""
-    found = next(filter(None, (table.label, *(each for each in map(of_cell, table.file_names) if each.plain))), Label())
+    """The one currency that the title surely names, or failing that a plain name of the sheet or file."""
+    names = (each for each in map(of_cell, table.file_names) if each.plain)
+    found = next((each for each in (table.label, *names) if each.certain), Label())
     return min(found.all_currencies) if len(found.all_currencies) == 1 else None
 
 
-def check_title(table: Table, tables: Sequence[Convention]) -> None:
-    """Refuse a file whose title names an index or currency that none of its rows has."""
+def check_title(table: Table, tables: Sequence[Convention], *, by_index: bool = True) -> None:
+    """Refuse a file whose title names an index or currency that none of its rows has. A passing mention is named."""
     title = table.label
-    currencies = title.all_currencies
-    if tables and title.certain and currencies and not currencies & currencies_of(tables):
-        own = " and ".join(sorted(currencies_of(tables)))
-        raise InputError(f"{table.name}: its title says {title}, and its rows are for {own}: mend the wrong one")
+    if not tables or not title.is_named:
+        return
+    currencies = currencies_of(tables)
+    other_currency = title.all_currencies and not title.all_currencies & currencies
+    other_index = by_index and title.plain and title.indexes and not title.indexes & indexes_of(tables)
+    if other_currency or other_index:
+        own = " and ".join(sorted(currencies if other_currency else indexes_of(tables) or currencies))
+        problem = f"{table.name}: its title says {title}, and its rows are for {own}"
+        if title.certain:
+            raise InputError(f'{problem}: mend the wrong one, or pass the title over with --columns "title = ignore"')
+        notice(f"{problem}. If the title is right, say so in a column")
+
+
+def _cause(table: Table, doubt: Doubt) -> str:
+    if doubt.instead_of:
+        return f"it and {shown(table.headers[doubt.instead_of])} both give {doubt.instead_of}, and they differ"
+    if doubt.term in ("index", "currency"):
+        return f"that is not the {doubt.term} that the rest of the row gives"
+    return "it may be a term that we cannot place"
 
 
 def settle(table: Table, layout: Layout, dissent: Dissent | None = None, used: Sequence[str] = ()) -> None:
     """Stop at the columns in doubt, and name in one line those that are not used. The caller reads the `used` ones."""
     own = in_currency(layout.currency)
-    check_title(table, own)
-    dissent = dissent or by_row(lambda _: own, [None] * len(table))
+    check_title(table, own, by_index=False)
+    dissent = dissent or by_row(layout, lambda _: own, [None] * len(table))
     problems = []
     for doubt in table.doubts:
         if (row := dissent(doubt)) is not None:
             column = doubt.instead_of or _COLUMN_OF.get(doubt.term, doubt.term)
-            cause = (
-                f"it and {shown(table.headers[doubt.instead_of])} both give {doubt.instead_of}, and they differ"
-                if doubt.instead_of
-                else "it may be a term that we cannot place"
-            )
+            cause = _cause(table, doubt)
             mend = how_to_map(doubt.header, column if column in layout.columns and column not in table else None)
-            problems.append(f"{table.where(row)}, column {doubt.header}: {shown(doubt.cells[row])}: {cause}. {mend}")
+            place = table.where(row, doubt.header.removeprefix("column "))
+            problems.append(f"{place}: {shown(doubt.cells[row])}: {cause}. {mend}")
     if problems:
         again = f"Such lines can stand in a file {FILE_NAME} beside the input. In Python, give them to zq.columns"
         raise InputError("\n".join([*problems, again]))

@@ -72,6 +72,15 @@ def _no_repeats(pairs: list[tuple[str, Cell]]) -> dict[str, Cell]:
     return record
 
 
+def _texts(document: dict[str, Cell]) -> Iterator[str]:
+    """What stands beside the records: the name of their list, and text at any depth."""
+    for name, value in document.items():
+        if isinstance(value, dict):
+            yield from _texts(value)
+        elif isinstance(value, str | list):
+            yield value if isinstance(value, str) else name
+
+
 def _json_grid(text: str, name: str) -> Grid:
     load = partial(json.loads, parse_float=Decimal, parse_constant=str, object_pairs_hook=_no_repeats)
     try:
@@ -88,7 +97,7 @@ def _json_grid(text: str, name: str) -> Grid:
         lists = [
             value for value in document.values() if isinstance(value, list) and value and isinstance(value[0], dict)
         ]
-        title = tuple(value for value in document.values() if isinstance(value, str) and len(lists) == 1)
+        title = tuple(_texts(document)) if len(lists) == 1 else ()
         document = lists[0] if len(lists) == 1 else [document]
     if not all(isinstance(record, dict) for record in document):
         raise InputError(f"{name} must be a JSON list of records, each with the columns as its keys")

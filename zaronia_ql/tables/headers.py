@@ -58,6 +58,9 @@ def with_notes(header: str) -> Iterator[tuple[str, str]]:
         yield text, ""
     if bracket := re.fullmatch(r"(.*?)[(\[](.*)[)\]]\W*", text, re.DOTALL):
         yield bracket[1], bracket[2]
+    first, _, rest = text.partition(" ")
+    if len(first) == len("ZAR") and (meaning := hints(first)) and meaning.currency:
+        yield rest, first
     for gap in re.finditer(r"[ %]", text):
         name, note = text[: gap.start()], text[gap.start() :]
         if len(note.split()) < 3 and hints(note) is not None:
@@ -88,5 +91,6 @@ def says(header: str, phrases: Iterable[str]) -> bool:
     return any(f" {each} " in spaced or (run_together and len(each) > 5 and key(each) in spaced) for each in phrases)
 
 
-def is_users_own(header: str) -> bool:
-    return says(header, vocabulary()["words"]["own"])
+def has_word(header: str, *kinds: str) -> bool:
+    """Of one of the lists under `words` in layouts.toml."""
+    return any(says(header, vocabulary()["words"][kind]) for kind in kinds)

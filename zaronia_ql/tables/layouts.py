@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from zaronia_ql.tables.headers import header_words, is_users_own, says, vocabulary, with_notes
+from zaronia_ql.tables.headers import has_word, header_words, says, vocabulary, with_notes
 from zaronia_ql.values.errors import key
 
 MAPPED, OWN_NAME, SYNONYM, LOOSE = range(4)
@@ -31,6 +31,7 @@ class Layout:
     names: Mapping[str, Sequence[str]] = field(default_factory=dict)
     loose: Mapping[str, Sequence[str]] = field(default_factory=dict)
     terms: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    cells: Sequence[str] = ()
     known: Sequence[str] = ()
     currency: str | None = None
     across: Sequence[str] = ()
@@ -73,22 +74,33 @@ class Layout:
         """Whether it is one of the columns that come with such a file, or is a note."""
         return any(fnmatchcase(key(header), "*".join(map(key, each.split("*")))) for each in (*self.known, "note"))
 
+    @cached_property
+    def _term_words(self) -> frozenset[str]:
+        return frozenset(map(key, self.cells))
+
+    def is_term_word(self, cell: object) -> bool:
+        return isinstance(cell, str) and key(cell[:40]) in self._term_words
+
     def term_in(self, header: str) -> str | None:
         """The term that a header's words point to, where it names no column. `Related Party` is one despite `party`."""
-        own = is_users_own(header)
+
+        def is_own(text: str) -> bool:
+            return has_word(text, "own", "identifier")
+
+        own = is_own(header)
         for term, phrases in self.terms.items():
-            if says(header, filter(is_users_own, phrases) if own else phrases):
+            if says(header, filter(is_own, phrases) if own else phrases):
                 return term
         return None
 
     def misspelt(self, header: str, present: Collection[str]) -> str | None:
         """The absent column that an unknown header is a slip or two away from."""
         name = re.sub(r"[(\[].*", "", header[:200])
-        if is_users_own(name) or self._good_words.issuperset(header_words(name)):
+        if has_word(name, "own", "identifier", "name") or self._good_words.issuperset(header_words(name)):
             return None
         for spelling, (column, rank) in self._by_key.items():
-            allowed = 0 if len(spelling) < 4 or rank == LOOSE else 1 if len(spelling) < 8 or rank == SYNONYM else 2
-            if column not in (*present, *LABELS) and _slips(key(name), spelling, allowed) <= allowed:
+            allowed = 0 if len(spelling) < 4 else 1 if len(spelling) < 8 or rank == SYNONYM else 2
+            if rank != LOOSE and column not in (*present, *LABELS) and _slips(key(name), spelling, allowed) <= allowed:
                 return column
         return None
 
@@ -99,10 +111,14 @@ def layout(name: str) -> Layout:
 
 
 @cache
+def all_inputs() -> dict[str, Layout]:
+    return {key(name): layout(name) for name in vocabulary() if name not in _NOT_LAYOUTS}
+
+
+@cache
 def all_columns() -> frozenset[str]:
     """The keys of the columns that some kind of file has."""
-    layouts = [layout(name) for name in vocabulary() if name not in _NOT_LAYOUTS]
-    return frozenset(key(name) for each in layouts for name in (*each.columns, *each.names, *each.loose))
+    return frozenset(key(name) for each in all_inputs().values() for name in (*each.columns, *each.names, *each.loose))
 
 
 def _in_any_order(name: str) -> tuple[str, ...]:

@@ -1,7 +1,7 @@
 """A user's own word on what a column is, as in `Value Date = effective_date`."""
 
 import configparser
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from os import PathLike
@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from zaronia_ql.tables import limits
-from zaronia_ql.tables.headers import with_notes
-from zaronia_ql.tables.layouts import MAPPED, Layout, Match, all_columns
-from zaronia_ql.values.errors import InputError, key, shown, unknown
+from zaronia_ql.tables.headers import hints, with_notes
+from zaronia_ql.tables.layouts import MAPPED, Layout, Match, all_columns, all_inputs
+from zaronia_ql.values.errors import InputError, key, shown, unknown, warn_of
 from zaronia_ql.values.text import read_settings
 
 FILE_NAME = "columns.ini"
@@ -79,28 +79,47 @@ class Mapper:
         self._rules = [*(_rules(beside) if beside and beside.is_file() else ()), *_given.get()]
         self._file_names = (path.name, path.stem) if path else ()
 
-    def _rules_for(self, header: str, layout: Layout) -> Iterator[tuple[Rule, str]]:
-        """Each with the header's note that it leaves out."""
+    def _rules_for(self, header: str, layout: Layout, beside: Sequence[str] = ()) -> Iterator[tuple[Rule, str]]:
+        """Each with the header's note. A rule for `Spread` is also for `Spread (bp)`, unless it stands `beside`."""
         sections = {key(name) for name in (_ALL_INPUTS, layout.what, *self._file_names)}
-        notes = {key(header): ""} | {key(name): note for name, note in with_notes(header)}
-        for rule in reversed(self._rules):
-            if key(rule.header) in notes and key(rule.only_for) in sections:
-                yield rule, notes[key(rule.header)] or next((note for note in notes.values() if note), "")
+        parted = list(with_notes(header)) if self._rules else []
+        names = {key(header), *({key(name) for name, _ in parted} - set(map(key, beside)))} if self._rules else set()
+        note = next((note for _, note in parted if note and hints(note)), "")
+        yield from (
+            (rule, note)
+            for rule in reversed(self._rules)
+            if key(rule.header) in names and key(rule.only_for) in sections
+        )
 
-    def match(self, header: str, layout: Layout) -> Match | None:
+    def match(self, header: str, layout: Layout, beside: Sequence[str] = ()) -> Match | None:
         """A rule whose column is another input's does not apply."""
-        for rule, note in self._rules_for(header, layout) if self._rules else ():
+        for rule, note in self._rules_for(header, layout, beside) if self._rules else ():
             if key(rule.target) == IGNORE:
                 return Match(IGNORE, MAPPED, "")
             if found := layout.match(rule.target):
                 return Match(found.column, MAPPED, found.note or note)
         return layout.match(header)
 
-    def check(self, header: str, layout: Layout) -> None:
-        """Refuse a rule for this header whose column no input has."""
-        for rule, _ in self._rules_for(header, layout) if self._rules else ():
+    def matches(self, headers: Sequence[str], layout: Layout) -> list[Match | None]:
+        """For a whole header row. A rule for one of them whose column no input has is refused."""
+        for rule in (rule for header in headers if self._rules for rule, _ in self._rules_for(header, layout, headers)):
             names = {key(name) for name, _ in with_notes(rule.target)}
             elsewhere = key(rule.only_for) == _ALL_INPUTS and names & all_columns()
             if key(rule.target) != IGNORE and not layout.match(rule.target) and not elsewhere:
                 problem = unknown(f"column of {layout.what}", rule.target, (*layout.columns, IGNORE))
                 raise InputError(f"{rule.source}, {rule.header}: {problem}")
+        return [self.match(header, layout, headers) for header in headers]
+
+    def ignores_title(self, layout: Layout) -> bool:
+        return any(key(rule.target) == IGNORE for rule, _ in self._rules_for("title", layout))
+
+    def warn_of_idle_rules(self, unused: Sequence[str], layout: Layout) -> None:
+        """Those that name a column which has come to nothing: reversed, or meant for another input."""
+        names = {key(name) for header in unused if self._rules for name in (header, *dict(with_notes(header)))}
+        warn_of(
+            f"{rule.source}: {rule.header} = {rule.target} does not apply to the {layout.what}. Write the file's "
+            f"header, then one of our columns, under [{layout.what}] or under no section"
+            for rule in self._rules
+            if (key(rule.target) in names and layout.match(rule.header))
+            or (key(rule.header) in names and key(rule.only_for) not in all_inputs() and "." not in rule.only_for)
+        )

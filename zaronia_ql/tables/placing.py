@@ -1,26 +1,21 @@
 """Gives each column of an input its place: as one of the layout's, as the user's own, or as one in doubt."""
 
+import re
 from collections.abc import Sequence
-from contextlib import suppress
-from decimal import Decimal
-from itertools import islice
 from typing import NamedTuple
 
 from zaronia_ql.tables import limits
-from zaronia_ql.tables.cells import Cell, Cells, blank
-from zaronia_ql.tables.headers import Hints, hints, is_users_own, with_notes
-from zaronia_ql.tables.labels import of_cell
+from zaronia_ql.tables.cells import Cell, Cells, blank, coded
+from zaronia_ql.tables.forms import form_of, reads_as, term_of
+from zaronia_ql.tables.headers import Hints, has_word, hints, with_notes
 from zaronia_ql.tables.layouts import LABELS, LOOSE, OWN_NAME, Layout, Match
 from zaronia_ql.tables.mapping import IGNORE, Mapper
+from zaronia_ql.tables.merging import merged, with_unit
 from zaronia_ql.tables.table import Doubt, Table
-from zaronia_ql.values.days import readings
 from zaronia_ql.values.errors import InputError, key, listed, shown
-from zaronia_ql.values.numbers import parse_number
-from zaronia_ql.values.periods import parse_period
-from zaronia_ql.values.words import is_missing, spellings, words
+from zaronia_ql.values.words import is_missing
 
 _SAMPLE = 1_000
-"""Filled cells by which a column's kind is judged."""
 
 
 class Given(NamedTuple):
@@ -38,58 +33,8 @@ class Given(NamedTuple):
         return hints(note or self.unit)
 
     def sample(self) -> list[Cell]:
-        return list(dict.fromkeys(islice((cell for cell in self.cells if not is_missing(cell)), _SAMPLE)))
-
-
-def _value(cell: Cell) -> Decimal | str:
-    """Equal for two spellings of one value."""
-    with suppress(InputError):
-        return Decimal(repr(parse_number(cell).rate()))
-    return key(cell)
-
-
-def merged(first: Cells, second: Cells) -> Cells | None:
-    """Two columns as one, unless they disagree in a row that both fill."""
-    if first == second:
-        return first
-    pairs = list(zip(first, second, strict=True))
-    if any(a is not None and b is not None and a != b and _value(a) != _value(b) for a, b in set(pairs)):
-        return None
-    return [b if a is None else a for a, b in pairs]
-
-
-def _names_an_index(sample: Sequence[Cell]) -> bool:
-    return 2 * sum(bool(found.indexes) and found.plain for found in map(of_cell, sample)) >= len(sample) > 0
-
-
-def _term_of_cell(cell: Cell) -> str | None:
-    """The term that a cell's form points to."""
-    text = str(cell)
-    if (found := of_cell(cell)) and found.plain:
-        return "index" if found.indexes else "currency"
-    if key(text) in (*words("day count"), *map(key, spellings()["day count"])):
-        return "day_count"
-    if len(text) > 3 and text.isalpha() and key(text) in words("frequency"):
-        return "accrual_period"
-    with suppress(InputError):
-        return "other" if isinstance(cell, str) and parse_number(cell).unit else None
-    with suppress(InputError):
-        return "other" if parse_period(text).months else None
-    with suppress(ValueError):
-        return "date" if readings(cell, year_last=True) else None
-    return None
-
-
-def _term_of_cells(sample: Sequence[Cell], layout: Layout) -> str | None:
-    """Only an index or a currency counts in every kind of file that has one."""
-    if layout.all_terms:
-        terms = {_term_of_cell(cell) for cell in sample[:20]}
-        return terms.pop() if len(terms) == 1 else None
-    if layout.currency or "currency" in (*layout.terms, *layout.columns):
-        if _names_an_index(sample):
-            return "index"
-        return "currency" if all(_term_of_cell(cell) == "currency" for cell in sample[:20]) else None
-    return None
+        """Its distinct values."""
+        return [cell for cell in coded(self.cells).distinct[:_SAMPLE] if not is_missing(cell)]
 
 
 class Placing:
@@ -98,27 +43,39 @@ class Placing:
     def __init__(self, table: Table, layout: Layout, mapper: Mapper) -> None:
         self.table, self.layout, self.mapper = table, layout, mapper
         self.problems: list[str] = []
-        self._ranks: dict[str, int] = {}
+        self.ranks: dict[str, int] = {}
+        """How each column that has been taken was named."""
 
-    def place_named(self, columns: Sequence[Given]) -> list[tuple[Given, Match | None]]:
-        """Take the columns whose headers are ours. Gives the others, each with any column that it lost to another."""
-        matches = [self.mapper.match(each.header, self.layout) for each in columns]
+    def _term(self, given: Given, *, by_header: bool = True) -> str | None:
+        return term_of(given.header, given.sample(), given.hints() or Hints(), self.layout, by_header=by_header)
+
+    def _match(self, columns: Sequence[Given]) -> list[Match | None]:
+        matches = self.mapper.matches([each.header for each in columns], self.layout)
         named = [match.column for match in matches if match]
         for at, (given, match) in enumerate(zip(columns, matches, strict=True)):
-            self.mapper.check(given.header, self.layout)
             own = self.layout.match(given.header) if match and match.column == IGNORE else None
             if own and own.column in self.layout.required and own.column not in named:
                 matches[at] = own  # the rule is for another input
-            elif match and match.column in LABELS and match.rank > OWN_NAME and self._holds_indexes(given):
+            elif (
+                match
+                and match.column == "id"
+                and match.rank > OWN_NAME
+                and self._term(given, by_header=False) == "index"
+            ):
                 matches[at] = None
+        return matches
 
-        def order(at: int) -> tuple[bool, int]:
-            match = matches[at]
-            return (
-                (named.count(match.column) > 1 and bool(blank(columns[at].cells).all()), match.rank)
-                if match
-                else (True, 0)
-            )
+    def place_named(self, columns: Sequence[Given]) -> list[tuple[Given, Match | None]]:
+        """Take the columns whose headers are ours. Gives the others, each with any column that it lost to another."""
+        matches = self._match(columns)
+        named = [match.column for match in matches if match]
+
+        def order(at: int) -> tuple[bool, int, bool]:
+            """An empty column yields to any other. Pay and receive yield to buy and sell, which suit every product."""
+            if (match := matches[at]) is None or named.count(match.column) == 1:
+                return False, 0, False
+            given = columns[at]
+            return bool(blank(given.cells).all()), match.rank, key(given.header).startswith(("pay", "pr"))
 
         left = []
         for at in sorted(range(len(columns)), key=order):
@@ -129,8 +86,13 @@ class Placing:
                 left.append(at)
         return [(columns[at], matches[at]) for at in sorted(left)]
 
-    def _holds_indexes(self, given: Given) -> bool:
-        return not is_users_own(given.header) and _names_an_index(given.sample()[:20])
+    def _yields(self, given: Given, match: Match) -> bool:
+        """Whether a second name for a column is likelier to mean something else."""
+        if match.column in LABELS:
+            return True
+        form = form_of(given.sample(), given.hints() or Hints(), self.layout)
+        is_checked = match.column in self.layout.terms and reads_as(match.column, form)
+        return match.rank == LOOSE > self.ranks[match.column] and not is_checked
 
     def _take(self, given: Given, match: Match) -> bool:
         table, name, meaning = self.table, match.column, given.hints(match.note)
@@ -140,32 +102,43 @@ class Placing:
                     f"column {shown(given.header)} has a unit or note that we do not know: use %, bp, decimal or none"
                 )
             table.columns[name], table.headers[name], table.hints[name] = given.cells, given.header, meaning or Hints()
-            self._ranks[name] = match.rank
+            self.ranks[name] = match.rank
             return True
-        if match.rank == LOOSE > self._ranks[name] or blank(given.cells).all():
+        if blank(given.cells).all() or self._yields(given, match):
             return False
-        both = merged(table.columns[name], given.cells) if meaning == table.hints[name] else None
-        if both is not None and name not in LABELS:
-            table.columns[name] = both
-        elif both is None and match.rank == self._ranks[name] and name not in (*LABELS, *self.layout.terms):
+        first, second, agree = table.columns[name], given.cells, False
+        if meaning and meaning._replace(unit=None) == table.hints[name]._replace(unit=None):
+            units = (table.hints[name].unit, meaning.unit)
+            if units[0] != units[1] and not table.formats_lost:
+                first, second = (
+                    [with_unit(cell, unit) for cell in cells]
+                    for cells, unit in zip((first, second), units, strict=True)
+                )
+                table.hints[name], units = meaning._replace(unit=None), (None, None)
+            if units[0] == units[1]:
+                table.columns[name], agree = merged(first, second)
+        if not agree and match.rank == self.ranks[name] and name not in self.layout.terms:
             self.problems.append(
                 f"columns {shown(table.headers[name])} and {shown(given.header)} both give {name}: keep one"
             )
-        else:
-            return False
-        return True
+            return True
+        return agree
 
-    def place_other(self, given: Given, lost: Match | None) -> None:
+    def release(self, name: str) -> Given:
+        """Give up a column that was taken."""
+        del self.table.hints[name]
+        return Given(self.table.headers.pop(name), self.table.columns.pop(name))
+
+    def place_other(self, given: Given, lost: Match | None, *, in_grid: bool = False) -> None:
         """A column that is not ours is carried. It is also named, or put in doubt, unless it is empty or known."""
-        table, layout, header = self.table, self.layout, given.header
+        table, layout, header, sample = self.table, self.layout, given.header, given.sample()
         if key(header) == key(limits.VERSION_NAME):
-            for version in given.sample():
+            for version in sample:
                 limits.check_format(table.name, version)
             return
-        sample = given.sample()
         if sample or header not in table.others:
             table.others[header] = given.cells
-        if layout.knows(header) and not _names_an_index(sample):
+        if layout.knows(header) and self._term(given, by_header=False) not in ("index", "word"):
             return
         if not lost and (meant := layout.misspelt(header, table.columns)):
             self.problems.append(
@@ -173,13 +146,23 @@ class Placing:
             )
         if not sample:
             return
-        if lost and (lost.rank == LOOSE or lost.column in LABELS):
-            term = "index" if _names_an_index(sample) and not is_users_own(header) else None
+        if lost and self._yields(given, lost):
+            term, lost = self._term(given, by_header=False), None
+            term = term if term in ("index", "word") else None
         elif lost and lost.column in layout.terms:
             term = lost.column
         else:
-            term = layout.term_in(header) or (None if is_users_own(header) else _term_of_cells(sample, layout))
-        if term and (layout.all_terms or term not in table or term in ("index", "currency")):
+            term = self._term(given)
+            if term in table.columns.keys() - {"index", "currency"} and not layout.all_terms:
+                term = None
+            elif (
+                in_grid
+                and not term
+                and form_of(sample, Hints(), layout) in ("number", "rate")
+                and not has_word(header, "own")
+            ):
+                term = "other"  # it may be a label that we cannot read
+        if term:
             table.doubts.append(Doubt(header, term, given.cells, given.hints() or Hints(), lost and lost.column))
         else:
             table.unused.append(header)
@@ -198,6 +181,8 @@ def lacks(table: Table, layout: Layout, missing: Sequence[str]) -> str:
 
 
 def how_to_map(header: str, column: str | None) -> str:
+    """A line of mappings cannot hold every mark, and needs none."""
+    header = " ".join(re.sub(r'[][=;"#]', " ", header).split())
     return (
         f'Say what it is with --columns "{header} = {column or "COLUMN"}", or leave it out with "{header} = {IGNORE}"'
     )

@@ -67,7 +67,9 @@ class RateColumn:
             return int(odd.argmax())
         may_be_percent = self.bare & (size / 100 >= self.low * (1 - 1e-12))
         return (
-            int(self.bare.argmax()) if not prefer and may_be_percent.any() and may_be_percent[self.bare].all() else None
+            int(self.bare.argmax())
+            if prefer != "decimal" and may_be_percent.any() and may_be_percent[self.bare].all()
+            else None
         )
 
     def only_unit(self, prefer: Unit | None, name: str, header: str, row_numbers: Sequence[int]) -> Unit:

@@ -13,11 +13,11 @@ from zaronia_ql.tables.cells import FrameCells, collector_paused, tidy
 from zaronia_ql.tables.doubts import settle
 from zaronia_ql.tables.finding import COMPLETE, find_header, fit_of
 from zaronia_ql.tables.grids import EXTENSIONS
-from zaronia_ql.tables.layouts import Layout
+from zaronia_ql.tables.layouts import LOOSE, OWN_NAME, Layout, Match
 from zaronia_ql.tables.mapping import Mapper
 from zaronia_ql.tables.placing import Given, Placing, lacks
 from zaronia_ql.tables.rows import is_data, is_units_row, without_footers
-from zaronia_ql.tables.shapes import heading, is_grid, take_mids, take_units, unfolded
+from zaronia_ql.tables.shapes import Heading, heading, is_grid, is_index, take_mids, take_units, unfolded
 from zaronia_ql.tables.table import Table, as_text
 from zaronia_ql.values.errors import InputError, key, warn
 from zaronia_ql.values.numbers import clean
@@ -26,26 +26,43 @@ TableLike = pd.DataFrame | str | PathLike[str]
 VERSION_COLUMN = limits.VERSION_NAME
 
 
+def _grid(placing: Placing, left: list[tuple[Given, Match | None]]) -> list[tuple[Given, Heading]]:
+    """The columns that stand under labels. An index's own column, or a bid and an ask, outrank a vaguer name."""
+    table, layout = placing.table, placing.layout
+    rank = placing.ranks.get(str(layout.value), OWN_NAME)
+    has_series = "index" in layout.across and any(not lost and is_index(given.header) for given, lost in left)
+    if (rank > OWN_NAME and has_series) or (rank == LOOSE and "bid" in table and "ask" in table):
+        left.append((placing.release(str(layout.value)), None))
+    if not is_grid(layout, table.columns):
+        return []
+    if layout.corner and not table.columns and left and left[0][0].header == _place(1):
+        table.columns[layout.corner] = left.pop(0)[0].cells
+    return [
+        (given, each) for given, lost in left if not lost and (each := heading(given.header, layout, table.columns))
+    ]
+
+
+def _place(number: int) -> str:
+    """Stands for the header of a column that has none."""
+    return f"column {number}"
+
+
 def _placed(table: Table, columns: list[Given], layout: Layout, mapper: Mapper) -> Table:
     """The table with each column in its place, and a row a value."""
+    table.header_row = [each.header for each in columns if each.header]
+    table.title = () if mapper.ignores_title(layout) else table.title
     placing = Placing(table, layout, mapper)
-    left, grid = placing.place_named(columns), []
-    if is_grid(layout, table.columns):
-        if layout.corner and not table.columns and not columns[0].header:
-            table.columns[layout.corner] = left.pop(0)[0].cells
-        grid = [
-            (given, each) for given, lost in left if not lost and (each := heading(given.header, layout, table.columns))
-        ]
-    in_grid = {id(given) for given, _ in grid}
+    left = placing.place_named([each._replace(header=each.header or _place(at)) for at, each in enumerate(columns, 1)])
+    grid = _grid(placing, left)
+    under_labels = {id(given) for given, _ in grid}
     for given, lost in left:
-        if id(given) not in in_grid:
-            place = next(at for at, each in enumerate(columns, 1) if each is given)
-            placing.place_other(given._replace(header=given.header or f"#{place}"), lost)
+        if id(given) not in under_labels:
+            placing.place_other(given, lost, in_grid=bool(grid) and "index" not in layout.across)
+    mapper.warn_of_idle_rules(table.unused, layout)
     table = unfolded(table, grid) if grid else table
     if layout.value:
         take_mids(table, layout.value)
         take_units(table, layout.value)
-    table.header_row = [each.header for each in columns if each.header]
     if missing := [name for name in layout.required if name not in (*table.columns, *layout.implied)]:
         placing.problems.append(lacks(table, layout, missing))
     placing.raise_problems()
@@ -90,7 +107,7 @@ def _from_file(path: Path, layouts: Sequence[Layout]) -> tuple[Table, Layout]:
     ]
     if len(kept) < len(body):
         columns = [[cells[number] for number in kept] for cells in columns]
-    title = [*grid.title, *(cell for row in rows[:at] for cell in tidy(row) if cell is not None)]
+    title = [*grid.title, *(" ".join(as_text(cell) for cell in tidy(row) if cell is not None) for row in rows[:at])]
     table = Table(grid.name, [first_row + number for number in kept], {}, title=title, separator=grid.separator)
     table.formats_lost, table.file_names = grid.formats_lost, (grid.sheet, path.stem)
     if long_rows:
@@ -116,6 +133,7 @@ def _frame_header(frame: pd.DataFrame) -> list[str]:
 
 def _from_frame(frame: pd.DataFrame, layouts: Sequence[Layout]) -> tuple[Table, Layout]:
     mapper = Mapper(None)
+    frame = frame.to_timestamp() if isinstance(frame.index, pd.PeriodIndex) else frame
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
     elif isinstance(frame.index, pd.DatetimeIndex) and "date" not in map(key, frame.columns):

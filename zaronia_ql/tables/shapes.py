@@ -10,17 +10,16 @@ from zaronia_ql.tables.cells import Cell, Cells
 from zaronia_ql.tables.headers import Hints, hints, with_notes
 from zaronia_ql.tables.labels import label
 from zaronia_ql.tables.layouts import Layout
-from zaronia_ql.tables.placing import Given, merged
+from zaronia_ql.tables.merging import SUFFIXES, merged, with_unit
+from zaronia_ql.tables.placing import Given
 from zaronia_ql.tables.table import Table, as_text
 from zaronia_ql.tables.workbooks import ERROR_CELL
-from zaronia_ql.values.errors import InputError, shown
+from zaronia_ql.values.errors import InputError, key, shown
 from zaronia_ql.values.numbers import Number, clean, parse_number
 from zaronia_ql.values.periods import parse_tenor
-from zaronia_ql.values.strikes import atm_offset
 from zaronia_ql.values.words import is_missing
 
 _SIDES = ("bid", "ask")
-_SUFFIXES = {"percent": "%", "bp": "bp"}
 _POINTS = re.compile(r"(?i)\s*(pips?|points?|pts)$")
 
 
@@ -32,19 +31,22 @@ def _is_tenor(text: str) -> bool:
 
 def _is_strike(text: str) -> bool:
     with suppress(InputError):
-        return atm_offset(text) is not None or not parse_number(text, small=True).multiple
+        return (
+            key(text) in ("atm", "atmf")
+            or not parse_number(re.sub(r"(?i)^atmf? ?(?=[-+])", "", text), small=True).multiple
+        )
     return False
 
 
-def _is_index(text: str) -> bool:
-    return (found := label(text)).plain and bool(found.ours)
+def is_index(header: str) -> bool:
+    return any((found := label(text)).plain and bool(found.ours) for text, _ in with_notes(header))
 
 
 _FITS: dict[str, Callable[[str], bool]] = {
     "tenor": _is_tenor,
     "expiry": _is_tenor,
     "strike": _is_strike,
-    "index": _is_index,
+    "index": lambda text: label(text).plain and bool(label(text).ours),
 }
 
 
@@ -58,32 +60,41 @@ class Heading(NamedTuple):
 
 
 def _labels(text: str, layout: Layout, present: Collection[str]) -> tuple[tuple[str, str], ...]:
-    """A tenor may follow the name of what is quoted, as in `ZARONIA 5Y`."""
+    """A tenor may stand beside the name of what is quoted, as in `ZARONIA 5Y`."""
     if name := next((name for name in layout.across if name not in present and _FITS[name](text)), None):
         return ((name, text),)
-    what, _, tenor = text.rpartition(" ")
     absent = [name for name in (*layout.implied, "tenor") if name not in present]
-    if len(absent) == 2 and _is_tenor(tenor) and label(what.replace("USDZAR", "USD").replace("usdzar", "USD")):
-        return (absent[0], what), ("tenor", tenor)
+    for gap in re.finditer(" ", text) if len(absent) == 2 else ():
+        before, after = text[: gap.start()], text[gap.end() :]
+        for what, tenor in ((before, after), (after, before)):
+            if _is_tenor(tenor) and label(what):
+                return (absent[0], what), ("tenor", tenor)
     return ()
 
 
 def heading(header: str, layout: Layout, present: Collection[str]) -> Heading | None:
     for text, note in ((clean(header[:200]), ""), *with_notes(header)):
-        rest, _, last = text.strip().rpartition(" ")
-        side = layout.match(last) if rest else None
-        ways = [(text.strip(), str(layout.value))]
-        ways += [(rest, side.column)] if side and side.column in (*_SIDES, layout.value) else []
+        parts = text.split()
+        ways = [(parts, str(layout.value))]
+        for word, rest in ((parts[-1], parts[:-1]), (parts[0], parts[1:])) if len(parts) > 1 else ():
+            if (side := layout.match(word)) and side.column in (*_SIDES, layout.value):
+                ways.append((rest, side.column))
         for name, column in ways if hints(note) is not None else ():
-            if labels := _labels(name, layout, present):
+            if labels := _labels(" ".join(name), layout, present):
                 return Heading(labels, column, note)
     return None
 
 
+def _lacks_formats(present: Collection[str]) -> bool:
+    """A column named after its format, such as `normal_vol`, leaves nothing for a bid and an ask to give."""
+    return not any(name.endswith(("_vol", "_bp")) for name in present)
+
+
 def is_grid(layout: Layout, present: Collection[str]) -> bool:
     """Whether its values, if it has any, must stand under labels."""
-    has_values = any(name in (layout.value, *_SIDES) or name.endswith(("_vol", "_bp")) for name in present)
-    return bool(layout.across) and not has_values
+    return (
+        bool(layout.across) and _lacks_formats(present) and not any(name in (layout.value, *_SIDES) for name in present)
+    )
 
 
 def unfolded(table: Table, grid: Sequence[tuple[Given, Heading]]) -> Table:
@@ -93,8 +104,8 @@ def unfolded(table: Table, grid: Sequence[tuple[Given, Heading]]) -> Table:
     for given, (labels, column, _) in grid:
         alike = next((each for each in by_labels if _keys(each) == _keys(labels)), labels)
         values = by_labels.setdefault(alike, {})
-        both = merged(values.get(column, given.cells), given.cells)
-        if both is None:
+        both, agree = merged(values.get(column, given.cells), given.cells)
+        if not agree:
             raise InputError(
                 f"{table.name}: columns {shown(headers[alike])} and {shown(given.header)} both give {column}: keep one"
             )
@@ -116,7 +127,7 @@ def unfolded(table: Table, grid: Sequence[tuple[Given, Heading]]) -> Table:
             None if is_missing(c) and c != ERROR_CELL else c for row in zip(*columns, strict=True) for c in row
         ]
         long.headers[name] = first if count == 1 else f"{first} to {last}"
-        long.hints[name] = Hints(next((each.unit for each in notes if each.unit), None))
+        long.hints[name] = max(notes, key=lambda each: (bool(each.unit), bool(each.currency)))
         long.from_grid.add(name)
     return long
 
@@ -141,18 +152,19 @@ def _mid(bid: Cell, ask: Cell, mark: str | None) -> Cell:
     if (low[1:], low_points) != (high[1:], points):
         raise InputError(f"{shown(bid)} and {shown(ask)} are not written in one unit")
     mid: Decimal = (low.value + high.value) / 2
-    suffix = _SUFFIXES.get(str(low.unit), points)
+    suffix = SUFFIXES.get(str(low.unit), points)
     return f"{low.currency or ''}{mid:f}e0{suffix}" if suffix or low.currency else float(mid)
 
 
 def take_mids(table: Table, column: str) -> None:
     """Fill a column from `bid` and `ask` where it is blank, and from a cell such as `7.03/7.07`."""
-    sides = [name for name in _SIDES if name in table]
+    sides = [name for name in _SIDES if name in table and (column in table or _lacks_formats(table.columns))]
     if sides and column not in table:
         if len({table.hint(name).unit for name in sides} - {None}) > 1:
             raise InputError(f"{table.name}: its bid and ask are in two units: write them in one")
         table.headers[column] = table.headers[sides[0]]
         table.hints[column] = max((table.hint(name) for name in sides), key=lambda each: bool(each.unit))
+        table.from_grid |= {column} if table.from_grid else set()
     elif column not in table:
         return
     elif any(table.hint(name).unit != table.hint(column).unit for name in sides):
@@ -189,11 +201,4 @@ def take_units(table: Table, column: str) -> None:
         if not table.formats_lost and None not in units.values():
             table.doubts.remove(doubt)
             pairs = zip(table.cells(column), doubt.cells, strict=True)
-            table.columns[column] = [_with_unit(cell, units.get(unit)) for cell, unit in pairs]
-
-
-def _with_unit(cell: Cell, note: Hints | None) -> Cell:
-    with suppress(InputError):
-        if note and note.unit and cell is not None and not (number := parse_number(cell, small=True)).unit:
-            return f"{number.value * 100:f}%" if note.unit == "decimal" else f"{number.value:f}{_SUFFIXES[note.unit]}"
-    return cell
+            table.columns[column] = [with_unit(cell, (units.get(unit) or Hints()).unit) for cell, unit in pairs]

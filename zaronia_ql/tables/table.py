@@ -13,7 +13,7 @@ import numpy as np
 
 from zaronia_ql.tables.cells import Cell, Cells, Coded, Flags, Floats, blank, coded, optional, plain_numbers
 from zaronia_ql.tables.headers import Hints
-from zaronia_ql.tables.labels import Label, together
+from zaronia_ql.tables.labels import Label, of_title
 from zaronia_ql.tables.rates import RateColumn, rate_and_unit
 from zaronia_ql.tables.units import Plausible
 from zaronia_ql.values.days import SERIAL_ZERO, Order, readings
@@ -33,7 +33,7 @@ def as_text(cell: object) -> str:
     return text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text
 
 
-def _date_readings(cell: object, year_last: bool) -> dict[Order | None, date]:
+def date_readings(cell: object, year_last: bool) -> dict[Order | None, date]:
     whole = (
         clean(str(cell)).replace(",", ".").partition(".")[0] if isinstance(cell, str | int | float | Decimal) else ""
     )
@@ -74,8 +74,8 @@ class Table:
     unused: list[str] = field(default_factory=list)
     """The headers of the user's own columns, until they have been named."""
     header_row: Sequence[str] = ()
-    title: Cells = ()
-    """The cells above the header."""
+    title: Sequence[str] = ()
+    """The rows above the header."""
     file_names: Sequence[str] = ()
     """The sheet's name and the file's."""
     from_grid: set[str] = field(default_factory=set)
@@ -101,7 +101,7 @@ class Table:
     @property
     def label(self) -> Label:
         """The indexes and currencies that the title names."""
-        return together(*self.title)
+        return of_title(self.title)
 
     def hint(self, column: str) -> Hints:
         return self.hints.get(column, Hints())
@@ -208,7 +208,7 @@ class Table:
         """Day/month order comes from the header, the publisher's `order`, or dates that fit only one."""
         cells = self.cells(column)
         stated = self.hint(column).order
-        read = partial(_date_readings, year_last=bool(stated))
+        read = partial(date_readings, year_last=bool(stated))
         meanings = {}
         for cell in set(cells) - {None}:
             with suppress(ValueError):  # `convert` notes it
@@ -320,7 +320,9 @@ class Table:
         as_typed = as_typed and bool((np.abs(numbers) < written.limit)[written.bare].all())
         header = self.headers.get(column, column)
         if as_typed and (odd := written.doubtful_decimal(prefer)) is not None:
-            as_typed = not (published and written.units() == ["percent"])
+            as_typed = not (published and written.units() in (["percent"], ["decimal", prefer]))
+            if not as_typed and "decimal" in written.units():
+                notice(f"{self.name}, column {header}: its numbers are taken as percent, as their publisher gives them")
             if as_typed:
                 say = notice if written.low[odd] <= abs(numbers[odd]) <= written.high[odd] else warn
                 say(

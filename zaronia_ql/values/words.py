@@ -6,6 +6,9 @@ from pathlib import Path
 
 from zaronia_ql.values.errors import choose, key
 
+AT_MATURITY = "100Y"
+"""The frequency of a trade with one period."""
+
 
 @cache
 def spellings() -> dict[str, dict[str, list[str]]]:

@@ -14,13 +14,13 @@ from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.placing import lacks
 from zaronia_ql.tables.reader import TableLike, read_unsettled
 from zaronia_ql.tables.table import Table
-from zaronia_ql.tables.tenors import doubtful_forwards
+from zaronia_ql.tables.tenors import warn_of_two_readings
 from zaronia_ql.tables.units import BLACK_VOL, NORMAL_VOL, is_near_zero, rate_level
 from zaronia_ql.values.errors import InputError, key, unknown, warn_of
 from zaronia_ql.values.periods import parse_period, parse_tenor, respelt
 from zaronia_ql.values.words import words
 from zaronia_ql.volatility.quotes import QUOTE_FORMATS, VolQuote
-from zaronia_ql.volatility.shapes import fill_from_title, fill_offsets
+from zaronia_ql.volatility.shapes import fill_from_title, fill_offsets, say_which_way_round
 from zaronia_ql.volatility.slips import far_vols
 
 _LAYOUT = layout("vols")
@@ -77,7 +77,8 @@ def _table(source: TableLike | list[Mapping[str, object]], as_of: date) -> Table
     if "ZAR" in indexes:  # rand volatilities are ZARONIA's, and those of Jibar are no stand-in for them
         indexes["ZAR"] = [currency_index("ZAR")]
     check_title(table, [index for each in indexes.values() for index in each])
-    settle(table, _LAYOUT, by_row(lambda row: indexes[currencies[row]], currencies))
+    settle(table, _LAYOUT, by_row(_LAYOUT, lambda row: indexes[currencies[row]], currencies))
+    say_which_way_round(table)
     fill_offsets(table, any(is_near_zero(currency_index(each), as_of) for each in indexes))
     return table
 
@@ -104,10 +105,6 @@ def read_vols(source: TableLike | list[Mapping[str, object]], as_of: date) -> tu
         for row, quote in enumerate(quotes)
     ]
     places = (table.where(row, "quote" if table.from_grid else None) for row in range(len(table)))
-    warn_of(
-        [
-            *doubtful_forwards(table, caps, [quote.tenor for quote in quotes]),
-            *far_vols(dict(zip(places, quotes, strict=True))),
-        ]
-    )
+    warn_of_two_readings(table, caps, [quote.tenor for quote in quotes])
+    warn_of(far_vols(dict(zip(places, quotes, strict=True))))
     return quotes, says_illustrative(table)

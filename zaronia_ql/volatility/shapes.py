@@ -1,40 +1,78 @@
 """What a table of volatilities leaves to its title or its other columns: instrument, model, currency and strikes."""
 
 import re
-from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
 from zaronia_ql.tables.cells import Cell
 from zaronia_ql.tables.doubts import currency_in_title
-from zaronia_ql.tables.headers import Hints, header_words, hints
+from zaronia_ql.tables.headers import Hints, hints, says, vocabulary
 from zaronia_ql.tables.labels import of_cell
 from zaronia_ql.tables.table import Table, as_text
 from zaronia_ql.tables.units import SPREAD
-from zaronia_ql.values.errors import InputError, warn
-from zaronia_ql.values.numbers import BASIS_POINT, parse_number
+from zaronia_ql.values.errors import InputError, notice, shown, some, warn
+from zaronia_ql.values.numbers import BASIS_POINT, Unit, parse_number
 from zaronia_ql.values.words import words
 
-_INSTRUMENTS = ("swaption", "cap", "caplet", "floor", "floorlet")
+_SWAPTIONS = {"payer": "payer_swaption", "receiver": "receiver_swaption", "straddle": "swaption_straddle"}
+_CAPS = ("cap", "caplet", "floor", "floorlet")
+_IN_A_TITLE = {
+    *_SWAPTIONS,
+    *_CAPS,
+    "swaption",
+    "atm",
+    "premiums",
+    "implied",
+    "grid",
+    "matrix",
+    "surface",
+    "bp",
+    "in",
+    "and",
+}
+_BEYOND_US = re.compile(r"(?i)atmf? ?[-+] ?\d|strike\W*\d|\bshift|/ ?day|daily vol")
+"""In a title: a strike, or another kind of volatility."""
+_LARGEST_OFFSET = 0.0301
 
 
 def _one(found: set[Any]) -> Any:
     return found.pop() if len(found) == 1 else None
 
 
+def _instrument(said: set[str]) -> str | None:
+    if "swaption" in said:
+        kinds = said & _SWAPTIONS.keys()
+        return None if said & set(_CAPS) else _one({_SWAPTIONS[kind] for kind in kinds}) if kinds else "swaption"
+    kinds = said & set(_CAPS)
+    if "straddle" in said:
+        return "cap_floor_straddle" if kinds & {"cap", "floor"} else None
+    return "cap" if kinds == {"cap", "floor"} and "premium" not in said else _one(kinds)  # they share a volatility
+
+
 def fill_from_title(table: Table) -> None:
-    """Only where the table has no such column."""
-    said = {word for text in (*table.title, *table.file_names) for word in header_words(str(text))}
-    instruments = {name for name in _INSTRUMENTS if said & {name, f"{name}s"}}
+    """Only where the table has no such column, and only from a line that says nothing else."""
+    lines = [re.sub(r"(?i)log\W?normal", "lognormal", line) for line in (*table.title, *table.file_names)]
+    for line in lines[: len(table.title) + 1]:
+        if (found := _BEYOND_US.search(line)) and ("strike" not in table or not re.search(r"\d", found[0])):
+            raise InputError(
+                f"{table.name}: we cannot take {shown(line)} from a title. Give a strike in a column, and yearly "
+                'volatilities without a shift. If they are so, pass the title over with --columns "title = ignore"'
+            )
+    known = {*_IN_A_TITLE, *words("model"), *vocabulary()["words"]["label"]}
+    said: set[str] = set()
+    for line in lines:
+        own = {word if word in known else word.removesuffix("s") for word in re.findall(r"[a-z]+", line.lower())}
+        if all(word in known or of_cell(word) for word in own):
+            said |= {word.removesuffix("s") for word in own}
     implied = {
-        "instrument": _one(instruments - {"floor"} if "cap" in instruments else instruments),
-        "model": _one({words("model")[word] for word in said if word in words("model")}),
+        "instrument": _instrument(said),
+        "model": _one({words("model")[word] for word in said & words("model").keys()}),
     }
     for name, value in implied.items():
         if value and name not in table:
             table.columns[name] = [value] * len(table)
     if "quote" in table.from_grid and not table.hint("quote").unit:
-        notes = (hints(note) for text in table.title for note in re.findall(r"\((.*?)\)", str(text)))
+        notes = (hints(note) for text in table.title for note in re.findall(r"\((.*?)\)", text))
         table.hints["quote"] = Hints(_one({each.unit for each in notes if each and each.unit}))
     stated = next((each.cells for each in table.doubts if each.term in ("index", "currency")), None)
     if "currency" not in table and stated is not None:
@@ -43,48 +81,80 @@ def fill_from_title(table: Table) -> None:
         table.columns["currency"] = [currency] * len(table)
 
 
-def _size(cell: Cell) -> tuple[float, str | None] | None:
+def say_which_way_round(table: Table) -> None:
+    """A grid's corner of `Tenor`, or of nothing, may be the name of its rows or of its columns."""
+    across = next((name for name in ("expiry", "tenor") if name in table.from_grid), None)
+    down = {"expiry": "tenor", "tenor": "expiry"}.get(str(across))
+    corner = table.headers.get(str(down), "")
+    if down == "tenor" and not says(corner, ["swap", "underlying", "tail", "expiry"]):
+        warn(
+            f"{table.name}: its rows are taken as swap tenors, and its columns as expiries. "
+            f"Name column {corner} 'Swap tenor' or 'Expiry'"
+        )
+    elif down == "expiry" and down in table and not corner:
+        notice(f"{table.name}: its rows are taken as expiries, and its columns as swap tenors")
+
+
+def _size(cell: Cell, unit: Unit | None) -> float | None:
+    """As a decimal. Only its rough size matters, so a bare number is taken in the unit that makes it an offset."""
     with suppress(InputError):
         number = parse_number(cell, small=True)
-        return float(number.value), number.unit
+        return number.rate(
+            unit or ("bp" if abs(number.value) >= 20 else "percent" if abs(number.value) >= 0.2 else "decimal")
+        )
     return None
 
 
-def _are_offsets(table: Table, cells: Sequence[Cell], near_zero: bool) -> bool:
-    """A strike with a plus sign is one. So are strikes around zero in a grid, or in basis points."""
-    sizes = [each for each in map(_size, set(cells)) if each]
-    in_bp = all((unit or table.hint("strike").unit) == "bp" or not size for size, unit in sizes)
-    signed = any(as_text(cell).startswith("+") for cell in set(cells))
-    return signed or (not near_zero and any(size < 0 for size, _ in sizes) and (in_bp or "strike" in table.from_grid))
+def _offset_cells(table: Table, near_zero: bool) -> set[Cell]:
+    """The strikes that are distances from ATM: each small one with a plus sign, or all if they lie around zero."""
+    sizes = {
+        cell: size
+        for cell in set(table.cells("strike"))
+        if (size := _size(cell, table.hint("strike").unit)) is not None
+    }
+    small = {cell for cell, size in sizes.items() if abs(size) < _LARGEST_OFFSET}
+    signed = {cell for cell in small if as_text(cell).startswith("+")}
+    around_zero = signed or (not near_zero and min(sizes.values(), default=0) < 0)
+    if around_zero and max(sizes.values()) <= max(_LARGEST_OFFSET, -min(sizes.values())):
+        return set(sizes)
+    return signed
 
 
 def fill_offsets(table: Table, near_zero: bool) -> None:
     """Write offsets from the money as `ATM+50bp`. Where rates were `near_zero`, a negative strike may be absolute."""
-    strikes = table.cells("strike")
+    strikes, in_grid = table.cells("strike"), "strike" in table.from_grid
     column = "offset" if "offset" in table else "strike"
-    if column == "strike":
-        if not _are_offsets(table, strikes, near_zero):
-            return
-        if "strike" not in table.from_grid:
-            warn(
-                f"{table.name}, column {table.headers['strike']}: its numbers are taken as offsets from ATM. "
-                "To say so, name it strike_offset"
-            )
     cells = table.cells(column)
-    # Beside a column of offsets, a strike that is a number is the one that the offset came to.
-    wanted = [
-        _size(cell) is not None and (column == "strike" or _size(strike) is None)
-        for cell, strike in zip(cells, strikes, strict=True)
-    ]
-    offsets = table.rates(column, [SPREAD if each else None for each in wanted])
+    if column == "offset":  # a strike that is a number is then the one that the offset came to
+        wanted = [
+            _size(cell, None) is not None and _size(strike, None) is None
+            for cell, strike in zip(cells, strikes, strict=True)
+        ]
+    else:
+        bare = {
+            cell: match[1]
+            for cell in set(cells)
+            if in_grid and (match := re.fullmatch(r"(?i)atmf? ?([-+] ?[\d.]+)", cell))
+        }
+        offsets = _offset_cells(table, near_zero)
+        if offsets and not in_grid:
+            warn(
+                f"{table.name}, column {table.headers['strike']}: {some(sorted(map(as_text, offsets)), 8)} "
+                "are taken as offsets from ATM. To say so, write them as ATM+50bp, or name it strike_offset"
+            )
+        wanted = [cell in offsets or cell in bare for cell in cells]
+        if not any(wanted):
+            return
+        table.columns["strike"] = [bare.get(cell, cell) for cell in cells]
+    sizes = table.rates(column, [SPREAD if each else None for each in wanted])
     table.units.pop(column, None)
+    table.headers.setdefault("strike", table.headers.get(column, "strike"))
     table.columns["strike"] = [
-        f"ATM{offset / BASIS_POINT:+.12g}bp" if offset is not None else cell if strike is None else strike
-        for offset, cell, strike in zip(offsets, cells, strikes, strict=True)
+        f"ATM{size / BASIS_POINT:+.12g}bp" if size is not None else cell if strike is None else strike
+        for size, cell, strike in zip(sizes, cells, strikes, strict=True)
     ]
     for row, (cell, strike) in enumerate(zip(cells, strikes, strict=True)):
         if column == "offset" and wanted[row] and strike is not None and as_text(strike).upper() not in ("ATM", "ATMF"):
             table.note(
                 row, f"the strike {strike} and the offset {cell} both give a distance from ATM: keep one", column
             )
-    table.headers.setdefault("strike", table.headers.get(column, "strike"))

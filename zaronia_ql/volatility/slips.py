@@ -34,6 +34,7 @@ def far_vols(quotes: Mapping[str, VolQuote]) -> Iterator[str]:
         logs = [math.log(quotes[place].value) for place in places]
         for at, neighbours in slips(logs, least, lambda _, neighbours: least * 2 / len(neighbours)):
             found.setdefault(places[at], [quotes[places[other]] for other in neighbours])
+    yield from (f"{place}: {quote} is 0: check it" for place, quote in quotes.items() if not quote.value)
     for place in (place for place in quotes if place in found):
         beside = " and ".join(map(_shown, found[place]))
         yield f"{place}: {quotes[place]} is {_shown(quotes[place])}, far from its neighbours' {beside}: check it"

@@ -1,0 +1,70 @@
+"""Terms that a trades file spreads over several columns, brought into one."""
+
+from contextlib import suppress
+from datetime import date
+
+from zaronia_ql.products.registry import PRODUCTS, product_name
+from zaronia_ql.tables.cells import Cell
+from zaronia_ql.tables.headers import says
+from zaronia_ql.tables.table import Doubt, Table
+from zaronia_ql.tables.tenors import names_a_period, period_in, prefix_tenors
+from zaronia_ql.values.errors import InputError
+from zaronia_ql.values.periods import Period, nearest_period
+
+_OF_EACH_LEG = ("accrual_period", "day_count", "payment_lag", "calendar", "business_day_convention")
+_WEEKEND_DAYS = 2
+_NOT_APPLICABLE = ("-", "--", "N/A", "NA")
+
+
+def _expires_at_start(product: Cell) -> bool:
+    with suppress(InputError):
+        return PRODUCTS[product_name(product)].expires_at_start
+    return False
+
+
+def _period_to(expiry: date | None, traded: date | None) -> Period | None:
+    """Whole months if they give the day, or the weekend before it. Otherwise its days."""
+    if not expiry or not traded or expiry <= traded:
+        return None
+    months = nearest_period(traded, expiry)
+    late = (expiry - months.after(traded)).days
+    rolled = 0 < late <= _WEEKEND_DAYS and expiry.weekday() == 0
+    return months if months and (not late or rolled) else Period(days=(expiry - traded).days)
+
+
+def _forward_periods(table: Table, doubt: Doubt) -> list[Period | None]:
+    """A period to the start, or a swaption's expiry. A trade that has its effective date needs neither."""
+    periods = {cell: period_in(cell, in_days=False) for cell in set(doubt.cells)}
+    found = [periods[cell] for cell in doubt.cells]
+    if doubt.term == "expiry":
+        expires = {product: _expires_at_start(product) for product in set(table.cells("product"))}
+        days = table.dates_of(doubt)
+        traded = (
+            table.dates_of(doubt._replace(cells=table.cells("trade_date"), hints=table.hint("trade_date")))
+            if any(days)
+            else days
+        )
+        found = [
+            (period or _period_to(day, first)) if expires[product] else None
+            for period, day, first, product in zip(found, days, traded, table.cells("product"), strict=True)
+        ]
+    return [
+        period if start is None else None for period, start in zip(found, table.cells("effective_date"), strict=True)
+    ]
+
+
+def gather(table: Table) -> None:
+    """What is gathered stays in doubt, so it is also checked against the trade that it gives."""
+    for name in table.columns.keys() - {"id", "product", "trade_date", "notional", "rate", "side"}:
+        if table.headers.get(name, name) != name:
+            table.columns[name] = [None if cell in _NOT_APPLICABLE else cell for cell in table.columns[name]]
+    for doubt in table.doubts:
+        if doubt.term in ("forward_period", "expiry") and names_a_period(doubt.header):
+            prefix_tenors(table, _forward_periods(table, doubt))
+    for term in (term for term in _OF_EACH_LEG if term not in table):
+        legs = [
+            next((each for each in table.doubts if each.term == term and says(each.header, [leg])), None)
+            for leg in ("fixed", "float")
+        ]
+        if legs[0] and legs[1] and legs[0].cells == legs[1].cells:
+            table.columns[term], table.headers[term] = legs[0].cells, legs[0].header
