@@ -12,7 +12,8 @@ from zaronia_ql.books.book import Book, TradesLike, all_trades, make_trade
 from zaronia_ql.books.columns import in_folder, trades_layout, typed_columns
 from zaronia_ql.books.doubts import Dissent
 from zaronia_ql.books.gathering import gather
-from zaronia_ql.curves import dtcc
+from zaronia_ql.curves.dtcc.swaps import REPORTS
+from zaronia_ql.curves.dtcc.tables import as_trades
 from zaronia_ql.products.terms import AnyTrade, Trade
 from zaronia_ql.tables.cells import coded
 from zaronia_ql.tables.columns import Column
@@ -39,10 +40,10 @@ def _ids(given: Iterable[object]) -> list[str]:
 
 
 def _from_table(source: pd.DataFrame | str | PathLike[str], used: Sequence[str]) -> Book:
-    table, layout = read_unsettled(source, dtcc.REPORTS, trades_layout())
+    table, layout = read_unsettled(source, REPORTS, trades_layout())
     if not len(table) and not table.from_python:
         raise InputError(f"{table.name} has a header and no trades: add a row a trade")
-    table = dtcc.as_trades(table) if layout is dtcc.REPORTS else table
+    table = as_trades(table) if layout is REPORTS else table
     gather(table)
     folder = Path() if isinstance(source, pd.DataFrame) else Path(source).parent
     ids, columns = _ids(table.cells("id")), typed_columns(table, folder)

@@ -8,7 +8,9 @@ from typing import Any
 import pandas as pd
 import QuantLib as ql
 
-from zaronia_ql.curves import dtcc
+from zaronia_ql.curves.doubts import settle_quotes
+from zaronia_ql.curves.dtcc.swaps import REPORTS
+from zaronia_ql.curves.dtcc.tables import as_quotes
 from zaronia_ql.curves.fx_quotes import parse_fx_rate, parse_points, points_in_rand
 from zaronia_ql.curves.instruments import INSTRUMENTS, instrument_name
 from zaronia_ql.curves.quotes import MarketQuote, quote_tenor
@@ -17,24 +19,20 @@ from zaronia_ql.dates.calendars import NO_ADDITIONS, Holidays
 from zaronia_ql.quantlib.types import LiveQuote
 from zaronia_ql.tables.cells import Cell, tidy
 from zaronia_ql.tables.dated import on_date, says_illustrative
-from zaronia_ql.tables.doubts import by_row, check_title, settle
 from zaronia_ql.tables.labels import of_cell
 from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.placing import lacks
 from zaronia_ql.tables.reader import read_unsettled
-from zaronia_ql.tables.table import Doubt, Table
-from zaronia_ql.tables.tenors import names_a_period, period_in, prefix_tenors, tenor_in, warn_of_two_readings
+from zaronia_ql.tables.table import Table
+from zaronia_ql.tables.tenors import names_a_period, period_in, prefix_tenors, warn_of_two_readings
 from zaronia_ql.tables.units import SPREAD, rate_level
-from zaronia_ql.values.errors import InputError, key, warn_of
+from zaronia_ql.values.errors import InputError, warn_of
 from zaronia_ql.values.periods import parse_tenor
-from zaronia_ql.values.words import AT_MATURITY, is_missing, words
 
 QuotesLike = Any
 """A file, a DataFrame, rows of (instrument, tenor, quote), or a mapping by instrument and then tenor."""
 
 _LAYOUT = layout("quotes")
-_SPOT_DAYS = 7
-"""The most calendar days from a trade to its spot date."""
 
 
 def _fill_instrument(table: Table) -> None:
@@ -55,54 +53,21 @@ def quotes_table(source: QuotesLike, holidays: Holidays) -> Table:
         source = [(name, tenor, quote) for name, each in source.items() for tenor, quote in each.items()]
     if not isinstance(source, pd.DataFrame | str | PathLike):
         rows = list(source)
-        if not all(isinstance(row, Mapping | Sized) and not isinstance(row, str) for row in rows):
-            raise InputError("give each quote as (instrument, tenor, quote)")
         if rows and not isinstance(rows[0], Mapping):
-            if any(len(row) != len(_LAYOUT.required) for row in rows):
+            if any(not isinstance(row, Sized) or len(row) != len(_LAYOUT.required) for row in rows):
                 raise InputError("give each quote as (instrument, tenor, quote)")
             columns = dict(zip(_LAYOUT.required, map(tidy, zip(*rows, strict=True)), strict=True))
             return Table("the quotes table", range(1, len(rows) + 1), columns, from_python=True)
         source = pd.DataFrame(rows, columns=None if rows else list(_LAYOUT.required))
-    table, found = read_unsettled(source, dtcc.REPORTS, _LAYOUT)
-    if found is dtcc.REPORTS:
-        return dtcc.as_quotes(table, holidays)
+    table, found = read_unsettled(source, REPORTS, _LAYOUT)
+    if found is REPORTS:
+        return as_quotes(table, holidays)
     if "instrument" not in table:
         _fill_instrument(table)
     for doubt in table.doubts:
         if doubt.term == "start" and names_a_period(doubt.header):
             prefix_tenors(table, [period_in(cell, in_days=False) for cell in doubt.cells])
     return table
-
-
-def _settle(table: Table, names: Sequence[str | None], days: Sequence[date | None]) -> None:
-    """Other columns, and the title, must agree with each row's instrument."""
-    conventions = {name: [INSTRUMENTS[name].rules] for name in set(names) if name}
-    check_title(table, [each for tables in conventions.values() for each in tables])
-
-    def dissent(doubt: Doubt) -> int | None:
-        if doubt.term == "accrual_period":  # a swap of a year or less pays once, whatever that is called
-            once = [bool(tenor and tenor.length.years <= 1) for tenor in map(tenor_in, table.cells("tenor"))]
-            doubt = doubt._replace(
-                cells=[
-                    None if is_once and words("frequency").get(key(cell)) == AT_MATURITY else cell
-                    for cell, is_once in zip(doubt.cells, once, strict=True)
-                ]
-            )
-        if doubt.term != "start":
-            return by_row(_LAYOUT, lambda row: conventions.get(str(names[row])), names)(doubt)
-        rows = zip(doubt.cells, table.dates_of(doubt), days, map(tenor_in, table.cells("tenor")), strict=True)
-        for row, (cell, start, day, tenor) in enumerate(rows):
-            if is_missing(cell) or tenor is None or not day:  # a dated tenor has its own start
-                continue
-            if not (
-                abs((start - tenor.forward_period.after(day)).days) <= _SPOT_DAYS
-                if start
-                else period_in(cell) == tenor.forward_period
-            ):
-                return row
-        return None
-
-    settle(table, _LAYOUT, dissent)
 
 
 def _marks(table: Table) -> Iterator[tuple[Cell, ...]]:
@@ -142,7 +107,7 @@ def typed_quotes(table: Table, days: Sequence[date | None]) -> tuple[list[Market
     live = {row: cell for row, cell in enumerate(cells) if isinstance(cell, ql.Quote | ql.QuoteHandle)}
     table.require("instrument", "quote")
     names, tenors = table.parsed("instrument", instrument_name), table.parsed("tenor", quote_tenor)
-    _settle(table, names, days)
+    settle_quotes(table, names, days)
     kinds = [INSTRUMENTS[name].kind if name and row not in live else None for row, name in enumerate(names)]
     for row, name in enumerate(names):
         if name and INSTRUMENTS[name].kind != "spot" and not tenors[row] and row not in table.problems:

@@ -6,10 +6,10 @@ from contextlib import suppress
 from typing import Literal
 
 from zaronia_ql.tables.cells import Cell
+from zaronia_ql.tables.days import date_readings
 from zaronia_ql.tables.headers import Hints, has_word, says
 from zaronia_ql.tables.labels import of_cell
 from zaronia_ql.tables.layouts import Layout
-from zaronia_ql.tables.table import date_readings
 from zaronia_ql.values.errors import InputError, key
 from zaronia_ql.values.numbers import parse_number
 from zaronia_ql.values.periods import parse_period

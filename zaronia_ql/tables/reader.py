@@ -102,9 +102,10 @@ def _from_file(path: Path, layouts: Sequence[Layout]) -> tuple[Table, Layout]:
         kept.pop(0)
     else:
         units = [None] * width
-    del kept[
-        without_footers(len(kept), lambda n: tidy(body[kept[n]]), lambda n: f"{grid.name}, row {first_row + kept[n]}") :
-    ]
+    size = without_footers(
+        len(kept), lambda n: tidy(body[kept[n]]), lambda n: f"{grid.name}, row {first_row + kept[n]}"
+    )
+    del kept[size:]
     if len(kept) < len(body):
         columns = [[cells[number] for number in kept] for cells in columns]
     title = [*grid.title, *(" ".join(as_text(cell) for cell in tidy(row) if cell is not None) for row in rows[:at])]

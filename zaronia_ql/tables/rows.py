@@ -40,9 +40,9 @@ def _is_figure(cell: object) -> bool:
     return True
 
 
-def _is_footer(row: Cells) -> bool:
+def _is_footer(filled: Cells) -> bool:
     """A footnote alone in its row, or a total: its label, and nothing else but figures."""
-    label, *rest = [cell for cell in row if cell is not None] or [""]
+    label, *rest = filled
     if _TOTAL.fullmatch(str(label)[:100]):
         return all(map(_is_figure, rest))
     return not rest and bool(_FOOTNOTE.match(str(label)))
@@ -50,8 +50,10 @@ def _is_footer(row: Cells) -> bool:
 
 def without_footers(count: int, row_at: Callable[[int], Cells], where: Callable[[int], str]) -> int:
     """How many of the rows stay. Each closing footer is named."""
-    while count and _is_footer(row := row_at(count - 1)):
+    while count:
+        if filled := [cell for cell in row_at(count - 1) if cell is not None]:
+            if not _is_footer(filled):
+                break
+            warn(f"{where(count - 1)}: {shown(filled[0])} is taken as a footer, and not read")
         count -= 1
-        label = next(cell for cell in row if cell is not None)
-        warn(f"{where(count)}: {shown(label)} is taken as a footer, and not read")
     return count

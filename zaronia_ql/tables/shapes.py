@@ -12,7 +12,7 @@ from zaronia_ql.tables.labels import label
 from zaronia_ql.tables.layouts import Layout
 from zaronia_ql.tables.merging import SUFFIXES, merged, with_unit
 from zaronia_ql.tables.placing import Given
-from zaronia_ql.tables.table import Table, as_text
+from zaronia_ql.tables.table import Table
 from zaronia_ql.tables.workbooks import ERROR_CELL
 from zaronia_ql.values.errors import InputError, key, shown
 from zaronia_ql.values.numbers import Number, clean, parse_number
@@ -137,11 +137,9 @@ def _keys(labels: tuple[tuple[str, str], ...]) -> list[str]:
 
 
 def _side(cell: Cell, mark: str | None) -> tuple[Number, str]:
-    text = as_text(cell)
-    points = _POINTS.search(text)
-    return parse_number(_POINTS.sub("", text) if isinstance(cell, str) else cell, mark, small=not mark), " pips" * bool(
-        points
-    )
+    """Its number, and the word for pips if it has one."""
+    bare = _POINTS.sub("", cell) if isinstance(cell, str) else cell
+    return parse_number(bare, mark, small=not mark), "" if bare == cell else " pips"
 
 
 def _mid(bid: Cell, ask: Cell, mark: str | None) -> Cell:
@@ -187,7 +185,7 @@ def take_mids(table: Table, column: str) -> None:
 def _mid_of_cell(cell: str, mark: str | None) -> Cell:
     """The unit may stand once, at the end. A dealer's `7.03/07` gives the ask's last digits alone, and is refused."""
     bid, ask = (part.strip() for part in cell.split("/"))
-    if bool(re.search(r"\d[.,]\d", bid)) != bool(re.search(r"\d[.,]\d", ask)):
+    if bool(re.search(r"\d[.,]\d", bid)) != bool(re.search(r"\d[.,]\d", ask)) or re.match(r"0\d", ask):
         raise InputError(f"{shown(cell)} is not a bid and an ask: write both in full, with as many decimals")
     return _mid(bid + re.sub(r".*\d", "", ask) * bid[-1].isdigit(), ask, mark)
 

@@ -1,27 +1,25 @@
 """A file's columns as typed values, with every bad cell noted by row and column."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from datetime import date, timedelta
-from decimal import Decimal
-from functools import cached_property, partial
+from datetime import date
+from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from zaronia_ql.tables.cells import Cell, Cells, Coded, Flags, Floats, blank, coded, optional, plain_numbers
+from zaronia_ql.tables.days import DateColumn
 from zaronia_ql.tables.headers import Hints
 from zaronia_ql.tables.labels import Label, of_title
 from zaronia_ql.tables.rates import RateColumn, rate_and_unit
 from zaronia_ql.tables.units import Plausible
-from zaronia_ql.values.days import SERIAL_ZERO, Order, readings
+from zaronia_ql.values.days import Order
 from zaronia_ql.values.errors import InputError, listed, notice, shown, warn
-from zaronia_ql.values.numbers import Unit, clean, decimal_mark, parse_number
+from zaronia_ql.values.numbers import Unit, decimal_mark, parse_number
 
 T = TypeVar("T")
-_SERIAL_DATES = range(30_000, 110_000)
 _CELLS_FOR_DECIMAL_MARK = 2_000
 
 
@@ -31,15 +29,6 @@ def as_text(cell: object) -> str:
         return str(int(cell))
     text = str(cell)
     return text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text
-
-
-def date_readings(cell: object, year_last: bool) -> dict[Order | None, date]:
-    whole = (
-        clean(str(cell)).replace(",", ".").partition(".")[0] if isinstance(cell, str | int | float | Decimal) else ""
-    )
-    if whole.isascii() and whole.isdigit() and len(whole) in (5, 6) and int(whole) in _SERIAL_DATES:
-        return {None: SERIAL_ZERO + timedelta(int(whole))}
-    return readings(whole if len(whole) == 8 and whole.isdigit() else cell, year_last=year_last)
 
 
 class Doubt(NamedTuple):
@@ -207,37 +196,9 @@ class Table:
     def dates(self, column: str, order: Order | None = None) -> list[date | None]:
         """Day/month order comes from the header, the publisher's `order`, or dates that fit only one."""
         cells = self.cells(column)
-        stated = self.hint(column).order
-        read = partial(date_readings, year_last=bool(stated))
-        meanings = {}
-        for cell in set(cells) - {None}:
-            with suppress(ValueError):  # `convert` notes it
-                meanings[cell] = read(cell)
-        ordered = {cell: days for cell, days in meanings.items() if None not in days}
-        proofs = {next(iter(days)): cell for cell, days in ordered.items() if len(days) == 1}
-        order = stated or (next(iter(proofs)) if len(proofs) == 1 else order)
-        doubtful = [cell for cell, days in ordered.items() if len(set(days.values())) > 1]
-        if order is None and (doubtful or len(proofs) > 1):
-            header = self.headers.get(column, column)
-            cause = (
-                f"{shown(proofs['day_first'])} has the day first and {shown(proofs['month_first'])} the month"
-                if proofs
-                else f"{shown(min(doubtful))} may have the day or the month first"
-            )
-            raise InputError(
-                f"{self.name}, column {header}: {cause}. Write dates as 2026-05-27, or name the column "
-                f"'{header} (dd/mm/yyyy)' or '{header} (mm/dd/yyyy)'"
-            )
-
-        self.date_order = self.date_order or order
-
-        def convert(cell: Cell) -> date:
-            days = meanings.get(cell) or read(cell)
-            if order and None not in days and order not in days:
-                raise InputError(f"{shown(cell)} is not a date with the {order.replace('_', ' ')}")
-            return days.get(order) or next(iter(days.values()))
-
-        return self._converted(column, cells, convert)
+        written = DateColumn(cells, self.hint(column).order, order, self.name, self.headers.get(column, column))
+        self.date_order = self.date_order or written.order
+        return self._converted(column, cells, written.convert)
 
     def dates_of(self, doubt: Doubt) -> list[date | None]:
         """The dates in a column that is not ours. Its other cells are None."""
