@@ -107,6 +107,21 @@ def test_a_term_under_another_name_is_read(blotter, theirs, ours):
         (BASIS, "Final Exchange", "Y", "N"),
         (BASIS, "Basis Spread", "20bp", "25bp"),
         ({}, "Pay Leg", "Fixed", "Float"),
+        ({}, "Float Leg", "Rec", "Pay"),
+        ({}, "Pay Fixed", "Yes", "No"),
+        ({}, "Floating Rate", "ZARONIA", "ZARONIA + 25bp"),
+        ({}, "Receive Leg", "ZARONIA", "ZARONIA+25"),
+        ({}, "Receive Rate", "Float", "7.2%"),
+        ({}, "Reset Type", "In Arrears", "In Advance"),
+        ({}, "Amortisation", "Bullet", "Linear"),
+        ({}, "Floor", "No", "0%"),
+        ({"notional": "90m;60m;30m"}, "Amortising", "Yes", "No"),
+        ({"tenor": "6M"}, "Fixed Freq", "6M", "3M"),
+        ({"side": "sell"}, "Pay Leg", "Float", "Fixed"),
+        ({"spread": "15bp"}, "Pay Spread", "0", "15bp"),
+        ({"product": "jibar_swap"}, "Compounding", "None", "Flat"),
+        (SWAPTION, "Payer/Receiver", "Receiver", "Pay"),
+        (BASIS, "Rec Spread", "0", "20bp"),
         ({}, "Leg Type", "Fixed", "Floating"),
         ({}, "Base Rate", "ZARONIA", "SOFR"),
         ({}, "Roll Day", "27", "15"),
@@ -139,7 +154,7 @@ def test_a_column_that_may_hold_a_term_must_agree_with_the_trade(blotter, trade,
 @pytest.mark.parametrize("header", ["Cap Level", "Fixed Leg", "Reset Lag", "Floor", "Break Date", "Start Month"])
 def test_a_term_that_we_have_no_check_for_stops_the_run(blotter, header):
     with pytest.raises(zq.InputError, match=f'column {header}: .*"{header} = ignore"'):
-        zq.read_trades(blotter({header: "15"}))
+        zq.read_trades(blotter({header: "2"}))  # which is also the payment lag
 
 
 OWN = {
@@ -216,6 +231,8 @@ def test_one_index_column_serves_a_mixed_book(blotter):
         (BASIS | {"Notional Currency": "ZAR"}, "it is ZAR, but this trade's notional is in USD"),
         ({"Floating Index": "JIBAR3M"}, "JIBAR3M"),
         ({"Notional Currency": "EUR"}, "unknown currency 'EUR'"),
+        ({"index": "ZARONIA - 50"}, "unknown overnight index"),
+        ({"Notional (USD)": "80m"}, "both give notional"),
         ({"Reference": "USD-SOFR"}, "column Reference"),
     ],
 )
@@ -257,6 +274,26 @@ def test_a_header_that_names_the_other_leg_stops_the_run(blotter):
         assert zq.read_trades(blotter(cells | {"side": "sell"}))
         with pytest.raises(zq.InputError, match=f"column {min(cells)}"):
             zq.read_trades(blotter(cells))
+
+
+def test_a_titles_scale_is_not_dropped(write):
+    text = "Notionals in ZAR millions\n" + pd.DataFrame([SWAP]).to_csv(index=False)
+    assert zq.read_trades(write("t.csv", text))[0].notional == 80e6
+    with pytest.raises(zq.InputError, match=r"Name the column 'notional \(m\)'"):
+        zq.read_trades(write("t.csv", text.replace("80m", "80")))
+
+
+def test_a_converted_book_keeps_its_value_beside_a_column_with_a_loose_name(blotter):
+    quotes = {"zaronia_ois": {"1Y": "7%", "5Y": "7.4%"}, "jibar_deposit": {"3M": "7%"}, "jibar_fra": {"6x9": "7.2%"}}
+    market = zq.Market("2026-05-27", quotes=quotes)
+    converted = zq.convert(blotter({"product": "jibar_swap", "spread": "0", "Margin": "25"}), market)
+    with pytest.warns(zq.DataWarning, match="not used: column 'Margin'"):
+        assert zq.price(converted, market).npv.tolist() == pytest.approx(converted.value_after.tolist(), abs=0.01)
+
+
+def test_a_frames_index_of_dates_and_its_odd_cells_do_no_harm():
+    frame = pd.DataFrame([SWAP | {"note": (1, [2])}], index=pd.to_datetime(["2026-06-30"]))
+    assert len(zq.read_trades(frame)) == 1
 
 
 def test_a_frequency_that_changes_no_date_is_no_departure(blotter):

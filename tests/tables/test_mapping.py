@@ -121,3 +121,23 @@ def test_the_line_that_a_refusal_suggests_works(write, header):
         terms(path)
     write("columns.ini", str(refusal.value).splitlines()[0].split('"')[-2])
     assert terms(path)[2] == 0
+
+
+def test_a_rule_for_a_name_with_a_unit_spares_its_twin_without(write):
+    with zq.columns("Spread (%) = ignore"):
+        assert terms(write("t.csv", PLAIN.format("Spread,Spread (%)", "25bp,9")))[2] == 0.0025
+
+
+def test_a_mapped_header_keeps_its_currency_and_scale(write):
+    def notional(header, rule):
+        with zq.columns(rule):
+            (trade,) = zq.read_trades(
+                write("t.csv", f"product,trade_date,tenor,rate,side,{header}\nois,2026-05-27,2Y,7%,pay,5")
+            )
+        return trade.currency, trade.notional
+
+    assert notional("Size (USD)", "Size = notional (m)") == ("USD", 5e6)
+    assert notional("Size (millions of rand)", "Size = notional") == ("ZAR", 5e6)
+    for header, message in (("Size (EUR)", "unknown currency 'EUR'"), ("Size (lakh)", "note that we do not know")):
+        with pytest.raises(zq.InputError, match=message):
+            notional(header, "Size = notional")

@@ -12,7 +12,7 @@ from zaronia_ql.fixings.history import MissingFixingsError
 from zaronia_ql.products.registry import PRODUCTS, product_name
 from zaronia_ql.products.terms import AnyTrade
 from zaronia_ql.tables.columns import Column
-from zaronia_ql.tables.labels import of_cell
+from zaronia_ql.tables.labels import is_name_alone
 from zaronia_ql.values.errors import FAILURES, Errors, Failures, InputError, alike, collects, listed, shown, some
 
 TradesLike = Any
@@ -86,7 +86,7 @@ def make_trade(terms: Mapping[str, Any], headers: Mapping[str, str] | None = Non
     if "trade_time" not in model.terms():
         own.pop("trade_time", None)
     described = {term: own.pop(term) for term in _DESCRIBES if term in own and term not in model.terms()}
-    if "index" in own and not index_name(str(own["index"])) and of_cell(own["index"]).plain:
+    if "index" in own and not index_name(str(own["index"])) and is_name_alone(own["index"]):
         described["index"] = own.pop("index")  # such as `ZARONIA O/N`, or BBSW without its tenor
     trade = model(**own | {"product": name})
     for term, value in described.items():

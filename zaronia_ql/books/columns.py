@@ -1,5 +1,6 @@
 """The columns of a trades file, read into the types that trades take."""
 
+import re
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
@@ -19,7 +20,7 @@ from zaronia_ql.tables.columns import Column, money, rate_lists, strikes
 from zaronia_ql.tables.layouts import Layout, layout
 from zaronia_ql.tables.table import Table
 from zaronia_ql.tables.units import BLACK_VOL, NORMAL_VOL, SPREAD, rate_level
-from zaronia_ql.values.errors import InputError
+from zaronia_ql.values.errors import InputError, shown
 
 _UNCLEAR = {
     "vol": "a volatility needs its model: name the column black_vol or normal_vol",
@@ -27,6 +28,7 @@ _UNCLEAR = {
     "premium": "name the column premium_bp for today's quote, or agreed_premium for the amount that is paid",
 }
 _SHARED: dict[str, ColumnKind] = {"spread": "spread", "notionals": "amount", "agreed_premium": "amount"}
+_SCALE = re.compile(r"(?i)\b(?:thousand|million|billion)s?\b|'000|\b(?:r|zar|usd) ?'?(?:m|mn|bn)\b")
 _VOLS = {"black_vol": BLACK_VOL, "normal_vol": NORMAL_VOL}
 
 
@@ -56,6 +58,21 @@ def in_folder(term: Any, folder: Path) -> Any:
     return str(folder / term) if isinstance(term, str) and ".toml" in term.lower() else term
 
 
+def _check_scale(table: Table, notionals: Column) -> None:
+    """A title's `R millions` may be about the notionals or about other columns, so it is not applied."""
+    line = next(filter(_SCALE.search, table.title), None)
+    if (
+        line
+        and not table.hint("notional").exponent
+        and notionals.numbers is not None
+        and (notionals.numbers < 1e6).any()
+    ):
+        raise InputError(
+            f"{table.name}: its title says {shown(line)}. Name the column '{table.headers['notional']} (m)' or '(k)', "
+            'or pass the title over with --columns "title = ignore"'
+        )
+
+
 def typed_columns(table: Table, folder: Path) -> dict[str, Column]:
     """Each column in the type that a trade takes, with units and date order settled for the whole column."""
     if "tenor" not in table and "maturity_date" not in table:
@@ -79,6 +96,7 @@ def typed_columns(table: Table, folder: Path) -> dict[str, Column]:
     columns |= {"product": Column(products), "rate": strikes(table, "rate", levels)}
     columns |= {"currency": Column(given)} if any(given.distinct) or "currency" in table else {}
     columns["notional"] = money(table, "notional", notional_currency)
+    _check_scale(table, columns["notional"])
     kind_of = _SHARED | {name: kind for product in PRODUCTS.values() for name, kind in product.columns.items()}
     for name in (name for name in table.columns if name not in (*columns, *_UNCLEAR, "id", "notional_currency")):
         match kind_of.get(name, name):

@@ -6,6 +6,7 @@ import pandas as pd
 
 from zaronia_ql.books.batches import horizon
 from zaronia_ql.books.book import TradesLike, each_trade
+from zaronia_ql.books.columns import trades_layout
 from zaronia_ql.books.reading import read_book
 from zaronia_ql.books.rows import as_row
 from zaronia_ql.legs.problems import Problems
@@ -59,6 +60,10 @@ def convert(
         for row, name in enumerate(book.ids)
         for each in rows[row]
     ]
+    if any((match := trades_layout().match(header)) and match.column == "spread" for header in book.others):
+        table = [
+            {"spread": 0.0} | row for row in table
+        ]  # or a column such as `Margin` would be read back as the spread
     further = dict.fromkeys(name for each in table for name in each if name not in (*_TERMS, *_RESULTS))
     return book.noting(failures, pd.DataFrame(table, columns=[*_TERMS, *further, *_RESULTS]))
 

@@ -23,7 +23,7 @@ from zaronia_ql.values.answers import NO, YES
 from zaronia_ql.values.errors import InputError, key
 from zaronia_ql.values.numbers import EXPONENT, parse_number
 from zaronia_ql.values.periods import Period
-from zaronia_ql.values.words import AT_MATURITY, is_missing, words
+from zaronia_ql.values.words import is_missing, words
 
 _DATES = {
     "trade_date": ("trade",),
@@ -79,14 +79,18 @@ class _Check:
             same |= (days == self._dates[name]) | (adjusted == self._dates[name])
         return same
 
-    def numbers(self, term: str, readings: Floats) -> Flags:
-        """`readings` has a row a trade, and each way to read its cell."""
-        batch = self.batch
+    def numbers(self, doubt: Doubt, readings: Floats) -> Flags:
+        """`readings` has a row a trade, and each way to read its cell. The other leg's rate or spread is 0."""
+        batch, term = self.batch, doubt.term
+        name = "rate" if term == "spread" and product_of(batch.trade).rate_is_spread else term
+        if doubt.hints.currency not in (None, product_of(batch.trade).notional_currency or batch.trade.currency):
+            return np.asarray(readings[:, 0] == 0)
         if term == "roll":
             end = np.where(batch.timing.maturity_date > 0, batch.timing.maturity_date, self._dates["start"])
             own = DAY_OF_MONTH[end].astype(float)
+        elif name in ("rate", "spread") and not has_leg(batch.trade, doubt.header, fixed=name == "rate"):
+            own = np.zeros(len(batch))
         else:
-            name = "rate" if term == "spread" and product_of(batch.trade).rate_is_spread else term
             own = batch.numbers.get(name, np.full(len(batch), getattr(batch.trade, name, None) or 0.0))
         return np.asarray(np.isclose(own[:, None], readings, 1e-12, 0).any(axis=1))
 
@@ -111,8 +115,10 @@ class _Check:
         term, word = doubt.term, key(cell)
         if term in _DATES and (period := period_in(cell, in_days=False)) is not None and term != "agreed_premium":
             return self._period(term, period)
-        if term == "accrual_period" and words("frequency").get(word) == AT_MATURITY:
-            return np.asarray(self._dates["periods"] == 1)
+        if term == "accrual_period" and (period := period_in(words("frequency").get(word, cell))):
+            span = self._dates["end"] - self._dates["start"]  # any period that covers a lone one gives the same
+            is_whole = (self._dates["periods"] == 1) & (span <= period.years * 366 + _LAG_DAYS)
+            return np.asarray(is_whole | trade_says(self.batch.trade, term, cell, doubt.header))
         if term == "roll" and word in ("eom", *YES, *NO):  # the rule matters only to a start at a month's end
             at_month_end = DAY_OF_MONTH[self._dates["start"] + 1] == 1
             has_rule = self.batch.trade.roll().end_of_month is not None
@@ -161,8 +167,7 @@ class Dissent:
             if is_date.any():
                 same |= is_date & check.dates(doubt.term, days[rows])
             if is_number.any():
-                own_leg = has_leg(check.batch.trade, doubt.header, fixed=doubt.term == "rate") or doubt.term != "rate"
-                same |= is_number & check.numbers(doubt.term, numbers[rows]) & own_leg
+                same |= is_number & check.numbers(doubt, numbers[rows])
             for code in np.unique(cells.codes[rows][filled[rows] & ~is_date & ~is_number])[:_MOST_WORDS].tolist():
                 same |= (cells.codes[rows] == code) & check.word(doubt, cells.distinct[code])
             differs[rows] = ~same & ~check.problems.failed(len(rows))

@@ -10,6 +10,7 @@ from zaronia_ql.tables.doubts import agrees, states
 from zaronia_ql.tables.headers import header_words, says
 from zaronia_ql.tables.labels import of_cell
 from zaronia_ql.tables.layouts import layout
+from zaronia_ql.values.answers import NO, YES
 from zaronia_ql.values.errors import key
 from zaronia_ql.values.words import words
 
@@ -29,30 +30,59 @@ def _pays(header: str) -> bool | None:
     return pays if pays != bool({"receive", "receives"} & set(header_words(header))) else None
 
 
+def _rights(trade: AnyTrade) -> set[str]:
+    return {*trade.product.split("_"), str(getattr(trade, "option_type", None))} & {"payer", "receiver"}
+
+
+def _pays_fixed(trade: AnyTrade) -> bool:
+    """In the swap that it is, or that it may become. A basis swap's `rate` counts as fixed."""
+    return (trade.side == "long") != ("receiver" in _rights(trade))
+
+
 def has_leg(trade: AnyTrade, header: str, *, fixed: bool) -> bool:
-    """Whether the leg that a header names, as `Receive Rate` does, is the fixed or floating one. Long pays fixed."""
-    return _pays(header) in (None, (trade.side == "long") == fixed)
+    """Whether the leg that a header names, as `Receive Rate` does, is the fixed one, or else the floating one."""
+    return _pays(header) in (None, _pays_fixed(trade) == fixed)
 
 
-def _has_side(trade: AnyTrade, cell: Cell) -> bool:
-    """Beside a swaption's side, pay or receive tells its swap."""
-    right = {"long": "payer", "short": "receiver"}.get(words("swap side").get(key(cell), ""))
-    rights = {*trade.product.split("_"), getattr(trade, "option_type", None)} & {"payer", "receiver"}
-    return right in rights if right and rights else words("side", "swap side").get(key(cell), key(cell)) == trade.side
+def _has_side(trade: AnyTrade, cell: Cell, header: str) -> bool:
+    """Pay and receive are of the fixed leg unless the header says otherwise, and of a swaption they tell its kind."""
+    if (side := words("swap side").get(key(cell))) is None:
+        return words("side").get(key(cell), key(cell)) == trade.side
+    if rights := _rights(trade):
+        return ("payer" if side == "long" else "receiver") in rights
+    return (side == trade.side) != says(header, ["float"])
+
+
+def _own_words(trade: AnyTrade, header: str) -> set[str]:
+    tables = conventions_of(trade)
+    rows = (getattr(table, name) for table in tables for name in table.computing_features())
+    own = {key(row) for row in rows if isinstance(row, str) and not any(map(str.isdigit, row))}
+    own |= {*trade.product.replace("let", "").split("_"), "vanilla", "standard", "std", "none"}
+    own |= {"amortising", "amortizing", "accreting"} if _amortises(trade) else {"bullet"}
+    if says(header, ["reset", "fixing"]):  # an overnight rate is known at its period's end, and a term rate before
+        own = own - {"inarrears", "inadvance"} | {"inarrears" if states(tables, "averaging") else "inadvance"}
+    return own
+
+
+def _amortises(trade: AnyTrade) -> bool:
+    return len(set(getattr(trade, "notionals", ()))) > 1
 
 
 def _is_described_by(trade: AnyTrade, cell: Cell, header: str) -> bool:
-    """By a word of its product's name, of its conventions' rows, or for one of its legs."""
+    """By a word of its product's name or of its conventions' rows, or by one for its side or for one of its legs."""
     word = key(cell)
     if word in _LEGS:
         is_that_leg = _LEGS[word] or _pays(header) is not None or says(header, ["float"]) or "2" in header
         return is_that_leg and has_leg(trade, header, fixed=_LEGS[word])
-    if word in words("swap side") and len(word) > 1:
-        return _has_side(trade, cell)
-    rows = (getattr(table, name) for table in conventions_of(trade) for name in table.computing_features())
-    own = {*map(key, rows), *trade.product.replace("let", "").split("_"), "vanilla", "standard", "std"}
-    own |= {"amortising", "amortizing", "accreting"} if getattr(trade, "notionals", ()) else set()
-    return words("averaging").get(word, word) in own | {"none"}
+    if says(header, ["call", "put"]) and word in words("call or put"):
+        return words("call or put")[word] in trade.product.split("_")
+    if word in words("swap side"):
+        return _has_side(trade, cell, header)
+    if word in (*YES, *NO) and not word.isdigit():
+        if _pays(header) is not None and says(header, ["fixed", "float"]):
+            return has_leg(trade, header, fixed=says(header, ["fixed"])) == (word in YES)
+        return word in NO and not says(header, ["fixed", "float", "payer", "receiver"])
+    return words("averaging").get(word, word) in _own_words(trade, header)
 
 
 def _says_of_leg(trade: AnyTrade, term: str, cell: Cell, header: str, received_if_long: str) -> bool:
@@ -70,12 +100,23 @@ def _says_of_leg(trade: AnyTrade, term: str, cell: Cell, header: str, received_i
 
 def trade_says(trade: AnyTrade, term: str, cell: Cell, header: str = "") -> bool:
     tables, first_leg = conventions_of(trade), product_of(trade).notional_currency
+    word, is_term_word = key(cell), layout("trades").is_term_word(cell)
     if term == "side":
-        return _has_side(trade, cell)
-    if term == "word":
-        return not layout("trades").is_term_word(cell) or _is_described_by(trade, cell, header)
-    if term in ("other", "option_type"):
+        return _has_side(trade, cell, header)
+    if term == "word" and not is_term_word and word not in (*_LEGS, *words("swap side")):
+        return True
+    if term == "amortising" and word in (*YES, *NO):
+        return _amortises(trade) == (word in YES)
+    if (
+        term in ("word", "other", "option_type", "amortising")
+        or word in _LEGS
+        or (is_term_word and not states(tables, term))
+    ):
         return _is_described_by(trade, cell, header)
+    if term == "averaging" and not states(tables, term):
+        term = "nothing"
+    if term == "rate" and of_cell(cell).indexes:  # under `Receive Rate`, the floating leg has its index
+        term = "index"
     if term in ("spread", "agreed_premium", "notional_exchange") and not states(tables, term):
         return agrees(tables, "nothing", cell)
     if term == "roll":

@@ -1,7 +1,7 @@
 """A column's cells in forms that stay quick at a million rows."""
 
 import gc
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -53,6 +53,14 @@ def tidy(cells: Cells) -> list[Cell]:
     ]
 
 
+def _hashable(cell: Cell) -> Cell:
+    try:
+        hash(cell)
+    except TypeError:
+        return ";".join(map(str, cell)) if pd.api.types.is_list_like(cell) else str(cell)
+    return cell
+
+
 class FrameCells(Sequence[Cell]):
     """A DataFrame's column. It becomes a list only if someone reads it cell by cell."""
 
@@ -64,9 +72,7 @@ class FrameCells(Sequence[Cell]):
         try:
             codes, distinct = _factorized(self.series)
         except TypeError:  # a cell holds a list, such as an amortising trade's notionals
-            codes, distinct = _factorized(
-                self.series.map(lambda c: c if isinstance(c, Hashable) else ";".join(map(str, c)))
-            )
+            codes, distinct = _factorized(self.series.map(_hashable))
         return Coded(codes, tidy(distinct))
 
     @cached_property

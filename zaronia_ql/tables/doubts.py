@@ -9,7 +9,7 @@ from pydantic import TypeAdapter, ValidationError
 from zaronia_ql.conventions.base import Convention
 from zaronia_ql.conventions.indexes import index_convention, indexes
 from zaronia_ql.tables.cells import Cell
-from zaronia_ql.tables.labels import Label, of_cell
+from zaronia_ql.tables.labels import Label, is_name_alone, of_cell
 from zaronia_ql.tables.layouts import Layout
 from zaronia_ql.tables.mapping import FILE_NAME
 from zaronia_ql.tables.placing import how_to_map
@@ -70,7 +70,7 @@ def agrees(tables: Sequence[Convention], term: str, cell: Cell) -> bool:
         return key(text) in YES or _is_number(cell, 1)
     if term in ("index", "currency"):
         found = of_cell(text)
-        return bool(found) and _fits(found, tables)
+        return bool(found) and _fits(found, tables) and (term == "currency" or is_name_alone(text))
     if term == "csa":
         own = {getattr(table, "csa", None) or getattr(table, "currency", None) for table in tables[:1]}
         return of_cell(text).all_currencies in (own, set())

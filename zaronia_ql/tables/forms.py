@@ -41,7 +41,12 @@ _TERMS: dict[Form, str] = {
 
 def _form(cell: Cell, loosely: bool) -> Form:
     text, found = str(cell), of_cell(cell)
-    if len(text) > 2 and text != "Sonia" and found.is_named and (found.plain or (loosely and found.indexes)):
+    if (
+        len(text) > 2
+        and text != "Sonia"
+        and found.is_named
+        and (found.plain or (found.indexes and (loosely or "+" in text)))
+    ):
         return "index" if found.indexes else "currency"
     if key(text) in (*words("day count"), *map(key, spellings()["day count"])):
         return "day_count"
@@ -76,17 +81,19 @@ def reads_as(column: str, form: Form) -> bool:
 def term_of(header: str, sample: Sequence[Cell], hints: Hints, layout: Layout, *, by_header: bool = True) -> str | None:
     form, own = form_of(sample, hints, layout), has_word(header, "own")
     term = layout.term_in(header) if by_header else None
-    if term and form not in _FORMS.get(term, (form,)):
-        term = None
     in_words = own or (layout.all_terms and has_word(header, "name"))
-    if (
-        len(sample) < _MOST_WORDS
-        and (not in_words or says(header, ["status"]))
-        and any(map(layout.is_term_word, sample))
-    ):
-        return term if term in ("side", "exercise_style", "averaging", "accrual_period") else "word"
+    has_term_word = len(sample) < _MOST_WORDS and any(map(layout.is_term_word, sample))
+    if has_term_word and (not in_words or says(header, ["status"])):
+        return term if term and layout.all_terms else "word"
+    if term and form not in _FORMS.get(term, (form,)) and (form, term) != ("index", "rate"):
+        term = None
     has_currency = layout.currency or "currency" in (*layout.terms, *layout.columns)
-    if form == "index" and has_currency and term != "csa" and (not in_words or says(header, ["index", "rate"])):
+    if (
+        form == "index"
+        and has_currency
+        and term not in ("csa", "rate")
+        and (not in_words or says(header, ["index", "rate"]))
+    ):
         return "index"
     if term or (in_words and form != "day_count") or has_word(header, "identifier"):
         return term

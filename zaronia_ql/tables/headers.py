@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from zaronia_ql.values.days import Order
 from zaronia_ql.values.errors import key
 from zaronia_ql.values.numbers import Unit, clean
+from zaronia_ql.values.words import spellings
 
 _RATE_UNITS: dict[Unit, str] = {
     "bp": r"(?<![a-z])(bps?|basis points?)(?![a-z])",
@@ -22,6 +23,7 @@ _ORDERS: dict[Order, str] = {
 }
 _MULTIPLES = {3: r"k|'?000'?s?|thousands?", 6: r"m|mm|mn|mio|millions?", 9: r"bn|billions?"}
 _CURRENCIES = {"ZAR": r"zar|rands?|r", "USD": r"usd|\$", "GBP": r"gbp|£", "AUD": r"aud|a\$"}
+_CURRENCIES |= {name: name.lower() for name in spellings()["foreign"]["currency"]}
 _CURRENCY = f"({'|'.join(_CURRENCIES.values())})?"
 _NEUTRAL = r"bd|business days|days|iso|y{2,4}\W?mm\W?dd|p\.?a\.?|optional|required|-|"
 
@@ -39,7 +41,9 @@ class Hints(NamedTuple):
 def hints(note: str) -> Hints | None:
     """The meaning of a header's bracket, or of a cell in a row of units. None if it has none that we know."""
     note = clean(note).lower().strip("()[] ").removeprefix("in ")
-    scaled = {n: re.fullmatch(rf"{_CURRENCY}[ ']?(?:{word}) ?{_CURRENCY}", note) for n, word in _MULTIPLES.items()}
+    scaled = {
+        n: re.fullmatch(rf"{_CURRENCY}[ ']?(?:{word})(?: | of )?{_CURRENCY}", note) for n, word in _MULTIPLES.items()
+    }
     exponent, match = next(((n, match) for n, match in scaled.items() if match), (0, None))
     symbol = (match[1] or match[2] or "") if match else note
     meaning = Hints(

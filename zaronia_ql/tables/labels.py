@@ -16,6 +16,7 @@ _LONGEST_NAME = 9
 """In words."""
 _LONGEST_LABEL = 300
 _LONGEST_CODE = 4
+_WORD = re.compile(r"[a-z]+|\d+")
 _IDLE_MARKS = re.compile(r"\[[a-z0-9]\]|(?<![a-z0-9])(?:o/n|1d)(?![a-z0-9])")
 """Footnote marks, and the tenor of an overnight rate."""
 _DERIVED = re.compile(r"\d\W?(?:[dwm]|days?|weeks?|months?)\W+(?:\w+\W+){0,2}av(?:era)?g|percentile|sofr\d\d?\b")
@@ -104,7 +105,7 @@ def _parts(tokens: list[str]) -> Iterator[tuple[_Kind | None, str]]:
 def label(text: str, *also_plain: str) -> Label:
     """`also_plain` are further words that say nothing here."""
     lower = _IDLE_MARKS.sub(" ", text[:_LONGEST_LABEL].lower().replace("€", "e").replace("usdzar", "usd zar"))
-    parts = list(_parts(re.findall(r"[a-z]+|\d+", lower)))
+    parts = list(_parts(_WORD.findall(lower)))
     idle = {*vocabulary()["words"]["label"], *also_plain}
     plain = all(kind or name in idle or name.isdigit() for kind, name in parts)
     derived = bool(_DERIVED.search(lower))
@@ -124,6 +125,14 @@ def label(text: str, *also_plain: str) -> Label:
 def of_cell(cell: object) -> Label:
     """A screen's ticker ends in `Index`. In a header that word would mean the compounded index instead."""
     return label(cell, "index") if isinstance(cell, str) else Label()
+
+
+def is_name_alone(cell: object) -> bool:
+    """Not `ZARONIA + 25`, though a title may have a date in it and be plain."""
+    text = _IDLE_MARKS.sub(" ", str(cell)[:_LONGEST_LABEL].lower())
+    return of_cell(cell).plain and not any(
+        kind is None and name.isdigit() for kind, name in _parts(_WORD.findall(text))
+    )
 
 
 def of_title(rows: Iterable[str]) -> Label:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from zaronia_ql.tables import limits
-from zaronia_ql.tables.headers import hints, with_notes
+from zaronia_ql.tables.headers import Hints, hints, with_notes
 from zaronia_ql.tables.layouts import MAPPED, Layout, Match, all_columns, all_inputs
 from zaronia_ql.values.errors import InputError, key, shown, unknown, warn_of
 from zaronia_ql.values.text import read_settings
@@ -49,7 +49,9 @@ def _parsed(text: str, source: str) -> list[Rule]:
 
 def _rules(given: Mapping[str, str | None] | str | PathLike[str]) -> list[Rule]:
     if isinstance(given, Mapping):
-        return [Rule(str(header), target or IGNORE, _ALL_INPUTS, "the mapping") for header, target in given.items()]
+        return [
+            Rule(str(header), str(target or IGNORE), _ALL_INPUTS, "the mapping") for header, target in given.items()
+        ]
     if isinstance(given, str) and "=" in given:
         return _parsed(given, "the mapping")
     if not isinstance(given, str | PathLike) or not (path := Path(given).expanduser()).is_file():
@@ -71,6 +73,16 @@ def columns(*mappings: Mapping[str, str | None] | str | PathLike[str]) -> Iterat
         _given.reset(token)
 
 
+def _spelling(header: str) -> str:
+    return key(header.replace("%", "pct"))
+
+
+def _joined(own: str, headers: str) -> str:
+    """A rule's note counts in place of the header's, but for the currency that the header gives."""
+    currency = (meaning := hints(headers)) and meaning.currency
+    return headers if not own else f"{currency} {own}" if currency and not (hints(own) or Hints()).currency else own
+
+
 class Mapper:
     """Matches one input's headers: by the user's rules, of which the last counts, and else by the layout."""
 
@@ -82,14 +94,12 @@ class Mapper:
     def _rules_for(self, header: str, layout: Layout, beside: Sequence[str] = ()) -> Iterator[tuple[Rule, str]]:
         """Each with the header's note. A rule for `Spread` is also for `Spread (bp)`, unless it stands `beside`."""
         sections = {key(name) for name in (_ALL_INPUTS, layout.what, *self._file_names)}
-        parted = list(with_notes(header)) if self._rules else []
-        names = {key(header), *({key(name) for name, _ in parted} - set(map(key, beside)))} if self._rules else set()
-        note = next((note for _, note in parted if note and hints(note)), "")
-        yield from (
-            (rule, note)
-            for rule in reversed(self._rules)
-            if key(rule.header) in names and key(rule.only_for) in sections
-        )
+        for rule in (rule for rule in reversed(self._rules) if key(rule.only_for) in sections):
+            notes = [note for name, note in with_notes(header) if note and key(name) == key(rule.header)]
+            if _spelling(rule.header) == _spelling(header):
+                yield rule, next((note for _, note in with_notes(header) if note and hints(note)), "")
+            elif notes and _spelling(rule.header) not in map(_spelling, beside):
+                yield rule, notes[0]
 
     def match(self, header: str, layout: Layout, beside: Sequence[str] = ()) -> Match | None:
         """A rule whose column is another input's does not apply."""
@@ -97,7 +107,7 @@ class Mapper:
             if key(rule.target) == IGNORE:
                 return Match(IGNORE, MAPPED, "")
             if found := layout.match(rule.target):
-                return Match(found.column, MAPPED, found.note or note)
+                return Match(found.column, MAPPED, _joined(found.note, note))
         return layout.match(header)
 
     def matches(self, headers: Sequence[str], layout: Layout) -> list[Match | None]:

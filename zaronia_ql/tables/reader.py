@@ -137,7 +137,7 @@ def _from_frame(frame: pd.DataFrame, layouts: Sequence[Layout]) -> tuple[Table, 
     frame = frame.to_timestamp() if isinstance(frame.index, pd.PeriodIndex) else frame
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
-    elif isinstance(frame.index, pd.DatetimeIndex) and "date" not in map(key, frame.columns):
+    elif isinstance(frame.index, pd.DatetimeIndex) and "date" in {*layouts[-1].columns} - {*map(key, frame.columns)}:
         frame = frame.rename_axis("date").reset_index()
     header = _frame_header(frame)
     layout = next((each for each in layouts[:-1] if fit_of(header, each, mapper)[0] == COMPLETE), layouts[-1])
