@@ -235,3 +235,17 @@ def test_scenarios_with_a_column_a_tenor(write):
         write("s.csv", "scenario,instrument,1Y (bp),2Y (bp),5Y (bp)\nsteep,zaronia_ois,-10,,15")
     )
     assert found.shifts == (("zaronia_ois", "1Y", -0.001), ("zaronia_ois", "5Y", 0.0015))
+
+
+@pytest.mark.parametrize(
+    "row",
+    ["usdzar_spot,,,16.50,0", "usdzar_basis,2Y,,10bp,200bp", "zaronia_ois,1Y,7.03/7.70,,", "zaronia_ois,1Y,,0,7.07"],
+)
+def test_sides_that_are_far_apart_are_named(write, row):
+    with pytest.warns(zq.DataWarning, match="row 2.*check them"):
+        quotes(write("q.csv", f"instrument,tenor,quote,bid,ask\n{row}"))
+
+
+def test_a_dealers_shorthand_is_refused(write):
+    with pytest.raises(zq.InputError, match="'1225/75' is not a bid and an ask"):
+        quotes(write("q.csv", "instrument,tenor,quote\nusdzar_spot,,18\nusdzar_fx_swap,3M,1225/75"))

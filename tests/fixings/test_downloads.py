@@ -91,6 +91,8 @@ def rows(header, *cells, title=""):
         ("f.csv", rows("date,Description,rate", "Secured Overnight Financing Rate"), "SOFR"),
         ("f.csv", rows("date,ccy,rate", "GBP"), "SONIA"),
         ("f.csv", rows("date,Index Name,rate", "USD-SOFR-1D"), "SOFR"),
+        ("f.csv", rows("date,Note,rate", "SOFR"), "SOFR"),
+        ("f.csv", rows("date,rate", title="Sonia fixings (BoE)"), "SONIA"),
         ("f.csv", rows("date,Base Rate,rate", "SOFR"), "SOFR"),
         ("f.csv", rows("date,Description,rate", "SOFR as published in New York"), "SOFR"),
         ("f.csv", rows("date,rate\n,USD"), "SOFR"),
@@ -228,3 +230,11 @@ def test_real_history_gives_no_warning(public_data, name):
 def test_a_header_alone_is_named(write):
     with pytest.warns(zq.DataWarning, match="SOFR.csv has no rows below its header"):
         zq.Market(TUESDAY, fixings=[write("SOFR.csv", "date,rate\n"), write("ZARONIA.csv", week(6.6))])
+
+
+@pytest.mark.parametrize("extra", ["event\n,\nJibar cessation announced", "days\n4\n1", "Day\nFri\nTue"])
+def test_a_remark_or_a_count_of_days_changes_nothing(write, extra):
+    header, *cells = (cell.strip(",") for cell in extra.split("\n"))
+    lines = (f"{day},{rate},{cell}" for (day, rate), cell in zip(TWO_DAYS, cells, strict=True))
+    with pytest.warns(zq.DataWarning, match=f"not used: column '{header}'"):
+        assert zq.read_fixings(write("ZARONIA.csv", "\n".join([f"date,rate,{header}", *lines]))).rates == TWO_DAYS

@@ -39,6 +39,8 @@ def smile(header, *strikes):
         ("instrument,model,expiry,tenor,-50,0,100\nswaption,normal,1Y,5Y,104,108,119", SMILE),
         ("instrument,model,tenor,ATM-0.5%,ATM,ATM+1%\nswaption,normal,1Y5Y,104,108,119", SMILE),
         (smile("Strike Offset (bp)", -50, 0, 100), SMILE),
+        (smile("Strike vs ATM", "-50bp", 0, "100bp"), SMILE),
+        ("instrument,Fwd,tenor,normal_vol,unit\nswaption,1Y,5Y,1.08,%", {("1Y5Y", "ATM"): 0.0108}),
         (smile("strike,offset", "ATM,-0.5%", "ATM,", "ATM,1%"), SMILE),
         ("instrument,model,tenor,bid,ask\nswaption,normal,1Y5Y,105bp,111bp", {("1Y5Y", "ATM"): 0.0108}),
     ],
@@ -66,6 +68,7 @@ def test_a_title_is_read_whole(write, title, instrument, form):
     [
         "Swaption Black vols: ATM-100",
         "Swaption normal vols (bp/day)",
+        "Swaption normal vols +100bp",
         "Swaption shifted lognormal vols",
         "3M JIBAR swaption normal vols",
         "Swaption normal vols, last week's changes",
@@ -115,7 +118,10 @@ def test_other_strikes_in_basis_points_are_rates(write):
 
 def test_the_currency_comes_from_a_title_or_an_index_and_must_not_conflict(write):
     text = smile("strike", "3%", "4%", "5%")
-    for said in (f"USD swaption vols\n{text}", smile("Underlying,strike", "SOFR,3%", "SOFR,4%", "SOFR,5%")):
+    for said in (
+        f"USD swaptions ATM normal vols (bp) marked by the desk\n{text}",
+        smile("Underlying,strike", "SOFR,3%", "SOFR,4%", "SOFR,5%"),
+    ):
         assert {each.currency for each in read(write("v.csv", said))} == {"USD"}
     for wrong in (
         "USD swaption vols\n" + smile("currency,strike", "ZAR,3%", "ZAR,4%", "ZAR,5%"),
@@ -144,3 +150,28 @@ def test_slips(write):
         )
     with pytest.warns(zq.DataWarning, match="1Y6M among spot quotes"):
         read(write("v.csv", "instrument,tenor,normal_vol\ncap,1Y,80bp\ncap,1Y6M,84bp\ncap,2Y,88bp"))
+
+
+def test_each_smile_has_its_own_kind_of_strike(write):
+    grid = "instrument,model,tenor,-2%,ATM,+4%\nswaption,normal,1Y5Y,100,100,116"
+    assert [each.strike for each in read(write("v.csv", grid))] == ["ATM-200bp", "ATM", "ATM+400bp"]
+    with pytest.warns(zq.DataWarning, match="offsets from ATM"):
+        mixed = read(write("v.csv", smile("strike", "-1%", "0%", "1%") + "cap,2Y,7%,80bp"))
+    assert [each.strike for each in mixed] == ["ATM-100bp", "ATM", "ATM+100bp", 0.07]
+
+
+@pytest.mark.parametrize("table", ["Expiry,2Y\n1Y,1.5", "expiry,tenor,quote\n1Y,2Y,1.5"])
+def test_a_titles_unit_counts(write, table):
+    assert read(write("v.csv", f"Swaption premiums in %\n{table}"))[0].value == 150
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Swaption normal vols\nExpiry,5Y\n1Y,108\n\nSwaption black vols\nExpiry,5Y\n2Y,15", "row 5: .* another grid"),
+        ("instrument,tenor,normal_vol (bp/day)\nswaption,1Y5Y,6.8", "unit or note that we do not know"),
+    ],
+)
+def test_another_grid_or_unit_is_refused(write, text, message):
+    with pytest.raises(zq.InputError, match=message):
+        read(write("v.csv", text))

@@ -18,6 +18,7 @@ from zaronia_ql.products.terms import AnyTrade, Trade
 from zaronia_ql.tables.cells import coded
 from zaronia_ql.tables.columns import Column
 from zaronia_ql.tables.doubts import check_title, settle
+from zaronia_ql.tables.labels import of_cell
 from zaronia_ql.tables.reader import read_unsettled
 from zaronia_ql.tables.table import as_text
 from zaronia_ql.values.errors import Failures, InputError, warn
@@ -62,7 +63,7 @@ def _from_table(source: pd.DataFrame | str | PathLike[str], used: Sequence[str])
     by_header = {header: table.columns[name] for name, header in table.headers.items()} | table.others
     book = Book(ids, columns, failures, trade, own, by_header)
     dissent = Dissent(table, book)
-    if table.label:
+    if table.label or any(map(of_cell, table.file_names)):
         check_title(table, dissent.conventions())
     settle(table, trades_layout(), dissent, used)
     return book

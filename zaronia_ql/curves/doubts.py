@@ -22,7 +22,7 @@ def _starts_so(cell: Cell, start: date | None, day: date | None, tenor: Tenor | 
     if is_missing(cell) or tenor is None or day is None:
         return True
     if start is None:
-        return period_in(cell) == tenor.forward_period
+        return period_in("spot" if key(cell) in ("t1", "t2") else cell) == tenor.forward_period
     return abs((start - tenor.forward_period.after(day)).days) <= _SPOT_DAYS
 
 

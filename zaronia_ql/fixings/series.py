@@ -95,7 +95,12 @@ def _row_claims(table: Table) -> tuple[list[tuple[object, ...]], Callable[[tuple
     table.require(*["index"] * ("index" in table))
     ours = (name for name in ("index", "tenor", "currency") if name in table)
     sources = [(name, table.headers.get(name), table.cells(name)) for name in ours]
-    sources += [(_REMARK, each.header, list(each.cells)) for each in table.doubts if each.term in ("index", "currency")]
+    for each in (each for each in table.doubts if each.term in ("index", "currency")):
+        labels = [of_cell(cell) for cell in set(each.cells)]
+        if all(labels) or all(found.plain for found in labels if found):
+            sources.append((_REMARK, each.header, list(each.cells)))
+        else:  # remarks on some days, such as `Jibar cessation announced`
+            table.unused.append(each.header)
     table.doubts = [each for each in table.doubts if each.term not in ("index", "currency")]
 
     def claims(cells: tuple[object, ...]) -> list[Claim]:

@@ -126,7 +126,8 @@ def currency_in_title(table: Table) -> str | None:
 
 def check_title(table: Table, tables: Sequence[Convention], *, by_index: bool = True) -> None:
     """Refuse a file whose title names an index or currency that none of its rows has. A passing mention is named."""
-    title = table.label
+    named = next((each._replace(certain=False) for each in map(of_cell, table.file_names) if each.plain), Label())
+    title, source = (table.label, "title") if table.label else (named, "name")
     if not tables or not title.is_named:
         return
     currencies = currencies_of(tables)
@@ -134,10 +135,10 @@ def check_title(table: Table, tables: Sequence[Convention], *, by_index: bool = 
     other_index = by_index and title.plain and title.indexes and not title.indexes & indexes_of(tables)
     if other_currency or other_index:
         own = " and ".join(sorted(currencies if other_currency else indexes_of(tables) or currencies))
-        problem = f"{table.name}: its title says {title}, and its rows are for {own}"
+        problem = f"{table.name}: its {source} says {title}, and its rows are for {own}"
         if title.certain:
             raise InputError(f'{problem}: mend the wrong one, or pass the title over with --columns "title = ignore"')
-        notice(f"{problem}. If the title is right, say so in a column")
+        notice(f"{problem}. If the {source} is right, say so in a column")
 
 
 def _cause(table: Table, doubt: Doubt) -> str:
@@ -152,6 +153,9 @@ def settle(table: Table, layout: Layout, dissent: Dissent | None = None, used: S
     """Stop at the columns in doubt, and name in one line those that are not used. The caller reads the `used` ones."""
     own = in_currency(layout.currency)
     check_title(table, own, by_index=False)
+    if not dissent and not own:  # its rows have no index to differ from
+        table.unused += [each.header for each in table.doubts if each.term == "index"]
+        table.doubts = [each for each in table.doubts if each.term != "index"]
     dissent = dissent or by_row(layout, lambda _: own, [None] * len(table))
     problems = []
     for doubt in table.doubts:

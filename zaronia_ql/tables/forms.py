@@ -22,7 +22,9 @@ _MOST_WORDS = 200
 _LARGEST_RATE = 0.25
 _WHEN: tuple[Form, ...] = ("date", "period")
 _FORMS: dict[str, tuple[Form, ...]] = {
-    **dict.fromkeys(("date", "end", "trade_date", "effective_date", "maturity_date", "settlement_date"), _WHEN),
+    **dict.fromkeys(
+        ("date", "period", "end", "trade_date", "effective_date", "maturity_date", "settlement_date"), _WHEN
+    ),
     **dict.fromkeys(("rate", "spread"), ("rate", "number")),
     "tenor": ("period",),
     "side": ("side",),
@@ -87,13 +89,9 @@ def term_of(header: str, sample: Sequence[Cell], hints: Hints, layout: Layout, *
         return term if term and layout.all_terms else "word"
     if term and form not in _FORMS.get(term, (form,)) and (form, term) != ("index", "rate"):
         term = None
+    is_of_index = says(header, ["index", "rate"]) or "index" in layout.across
     has_currency = layout.currency or "currency" in (*layout.terms, *layout.columns)
-    if (
-        form == "index"
-        and has_currency
-        and term not in ("csa", "rate")
-        and (not in_words or says(header, ["index", "rate"]))
-    ):
+    if form == "index" and has_currency and term not in ("csa", "rate") and (not in_words or is_of_index):
         return "index"
     if term or (in_words and form != "day_count") or has_word(header, "identifier"):
         return term

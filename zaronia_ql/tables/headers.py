@@ -41,6 +41,8 @@ class Hints(NamedTuple):
 def hints(note: str) -> Hints | None:
     """The meaning of a header's bracket, or of a cell in a row of units. None if it has none that we know."""
     note = clean(note).lower().strip("()[] ").removeprefix("in ")
+    if re.search(r"(/|per |a )day", note):  # a daily volatility is in no unit of ours
+        return None
     scaled = {
         n: re.fullmatch(rf"{_CURRENCY}[ ']?(?:{word})(?: | of )?{_CURRENCY}", note) for n, word in _MULTIPLES.items()
     }

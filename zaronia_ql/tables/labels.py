@@ -20,8 +20,8 @@ _WORD = re.compile(r"[a-z]+|\d+")
 _IDLE_MARKS = re.compile(r"\[[a-z0-9]\]|(?<![a-z0-9])(?:o/n|1d)(?![a-z0-9])")
 """Footnote marks, and the tenor of an overnight rate."""
 _DERIVED = re.compile(r"\d\W?(?:[dwm]|days?|weeks?|months?)\W+(?:\w+\W+){0,2}av(?:era)?g|percentile|sofr\d\d?\b")
-_NOT_HELD = re.compile(r"(?i)\bin [a-z]{1,3}\b|\b[a-z]+\W(?:csa|collat|discount)")
-_ASIDES = ("reporting", "base", "p l", "pnl", "trader", "user", "by")
+_NOT_HELD = re.compile(r"(?i)\bin [a-z]{1,3}\b|\b[a-z]+\W(?:csa|collat|discount)|\W*\w*\s*\bby\b.*")
+_ASIDES = ("reporting", "base", "p l", "pnl", "trader", "user")
 
 
 class Label(NamedTuple):
@@ -111,7 +111,7 @@ def label(text: str, *also_plain: str) -> Label:
     derived = bool(_DERIVED.search(lower))
     kinds = ("index", "foreign", "family", "currency", *["bare"] * plain)
     names = {name for kind, name in parts if kind in kinds}
-    if "Sonia" in text and not plain:  # somebody's name
+    if "Sonia" in text and not plain and not re.search(r"(?i)sonia\W+(rate|fixing|ois|swap)", text):  # somebody's name
         names.discard("SONIA")
     currencies = names & _currencies()
     families = names & spellings()["index family"].keys()

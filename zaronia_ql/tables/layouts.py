@@ -100,7 +100,11 @@ class Layout:
             return None
         for spelling, (column, rank) in self._by_key.items():
             allowed = 0 if len(spelling) < 4 else 1 if len(spelling) < 8 or rank == SYNONYM else 2
-            if rank != LOOSE and column not in (*present, *LABELS) and _slips(key(name), spelling, allowed) <= allowed:
+            if (
+                rank != LOOSE
+                and column not in (*present, *LABELS)
+                and 0 < _slips(key(name), spelling, allowed) <= allowed
+            ):
                 return column
         return None
 

@@ -91,6 +91,8 @@ class Placing:
         if match.column in LABELS:
             return True
         form = form_of(given.sample(), given.hints() or Hints(), self.layout)
+        if match.rank > self.ranks[match.column] and match.column.endswith("date") and form != "date":
+            return True
         is_checked = match.column in self.layout.terms and reads_as(match.column, form)
         return match.rank == LOOSE > self.ranks[match.column] and not is_checked
 

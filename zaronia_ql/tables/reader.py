@@ -17,7 +17,7 @@ from zaronia_ql.tables.layouts import LOOSE, OWN_NAME, Layout, Match
 from zaronia_ql.tables.mapping import Mapper
 from zaronia_ql.tables.placing import Given, Placing, lacks
 from zaronia_ql.tables.rows import is_data, is_units_row, without_footers
-from zaronia_ql.tables.shapes import Heading, heading, is_grid, is_index, take_mids, take_units, unfolded
+from zaronia_ql.tables.shapes import Heading, heading, is_grid, is_index, lacks_formats, take_mids, take_units, unfolded
 from zaronia_ql.tables.table import Table, as_text
 from zaronia_ql.values.errors import InputError, key, warn
 from zaronia_ql.values.numbers import clean
@@ -31,7 +31,8 @@ def _grid(placing: Placing, left: list[tuple[Given, Match | None]]) -> list[tupl
     table, layout = placing.table, placing.layout
     rank = placing.ranks.get(str(layout.value), OWN_NAME)
     has_series = "index" in layout.across and any(not lost and is_index(given.header) for given, lost in left)
-    if (rank > OWN_NAME and has_series) or (rank == LOOSE and "bid" in table and "ask" in table):
+    has_better = ("bid" in table and "ask" in table) or not lacks_formats(table.columns)
+    if (rank > OWN_NAME and has_series) or (rank == LOOSE and has_better):
         left.append((placing.release(str(layout.value)), None))
     if not is_grid(layout, table.columns):
         return []

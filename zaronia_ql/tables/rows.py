@@ -13,8 +13,8 @@ _FOOTNOTE = re.compile(
 )
 _CURRENCY = "zar|usd|gbp|aud"
 _TOTAL = re.compile(
-    rf"(?:(?:grand|net|book|{_CURRENCY}) ?)?(?:(?:sub\W?)?totals?|totaal|sum|average|count)"
-    rf"(?:\W|\d|trades?|deals?|rows?|notional|nominal|amount|{_CURRENCY})*",
+    rf"(?:(?:grand|net|book|{_CURRENCY}) ?)?(?:(?:sub\W?)?totals?|totaal|sum|average|avg|mean|count)"
+    rf"(?:\W|\d|trades?|deals?|rows?|notional|nominal|amount|zaronia|jibar|sofr|{_CURRENCY})*",
     re.IGNORECASE,
 )
 

@@ -14,12 +14,16 @@ from zaronia_ql.tables.merging import SUFFIXES, merged, with_unit
 from zaronia_ql.tables.placing import Given
 from zaronia_ql.tables.table import Table
 from zaronia_ql.tables.workbooks import ERROR_CELL
-from zaronia_ql.values.errors import InputError, key, shown
+from zaronia_ql.values.errors import InputError, key, shown, warn_of
 from zaronia_ql.values.numbers import Number, clean, parse_number
 from zaronia_ql.values.periods import parse_tenor
 from zaronia_ql.values.words import is_missing
 
 _SIDES = ("bid", "ask")
+_WIDE = Decimal("0.35")
+"""Of the mid. A basis may be wider than that, and is let be if it is narrow in basis points."""
+_NARROW_BP = 15
+_TITLE = re.compile(r"[A-Za-z]{3,}\W+[A-Za-z]{3,}")
 _POINTS = re.compile(r"(?i)\s*(pips?|points?|pts)$")
 
 
@@ -85,7 +89,7 @@ def heading(header: str, layout: Layout, present: Collection[str]) -> Heading | 
     return None
 
 
-def _lacks_formats(present: Collection[str]) -> bool:
+def lacks_formats(present: Collection[str]) -> bool:
     """A column named after its format, such as `normal_vol`, leaves nothing for a bid and an ask to give."""
     return not any(name.endswith(("_vol", "_bp")) for name in present)
 
@@ -93,7 +97,7 @@ def _lacks_formats(present: Collection[str]) -> bool:
 def is_grid(layout: Layout, present: Collection[str]) -> bool:
     """Whether its values, if it has any, must stand under labels."""
     return (
-        bool(layout.across) and _lacks_formats(present) and not any(name in (layout.value, *_SIDES) for name in present)
+        bool(layout.across) and lacks_formats(present) and not any(name in (layout.value, *_SIDES) for name in present)
     )
 
 
@@ -115,6 +119,9 @@ def unfolded(table: Table, grid: Sequence[tuple[Given, Heading]]) -> Table:
     if len({each.unit for each in notes} - {None}) > 1 or len({tuple(dict(each)) for each in by_labels}) > 1:
         raise InputError(f"{table.name}: the grid's headers are not of one kind and unit: split it, or make them so")
     size, count = len(table), len(by_labels)
+    for row, cells in enumerate(zip(*table.columns.values(), *(given.cells for given, _ in grid), strict=True)):
+        if len(filled := [cell for cell in cells if cell is not None]) == 1 and _TITLE.match(str(filled[0])):
+            raise InputError(f"{table.where(row)}: {shown(filled[0])} starts another grid: give each its own file")
     long = table.keep(row for row in range(size) for _ in range(count))
     long.grid_headers = [*headers.values()] * size
     first, *_, last = (*headers.values(), *headers.values())
@@ -142,8 +149,8 @@ def _side(cell: Cell, mark: str | None) -> tuple[Number, str]:
     return parse_number(bare, mark, small=not mark), "" if bare == cell else " pips"
 
 
-def _mid(bid: Cell, ask: Cell, mark: str | None) -> Cell:
-    """Written as the two sides are, so that it is read as they would be."""
+def _mid(bid: Cell, ask: Cell, mark: str | None) -> tuple[Cell, bool]:
+    """Written as the two sides are, so that it is read as they would be; and whether they are too far apart."""
     if is_missing(bid) or is_missing(ask):
         raise InputError("it has one side alone: give both bid and ask, or the mid")
     (low, low_points), (high, points) = _side(bid, mark), _side(ask, mark)
@@ -151,12 +158,16 @@ def _mid(bid: Cell, ask: Cell, mark: str | None) -> Cell:
         raise InputError(f"{shown(bid)} and {shown(ask)} are not written in one unit")
     mid: Decimal = (low.value + high.value) / 2
     suffix = SUFFIXES.get(str(low.unit), points)
-    return f"{low.currency or ''}{mid:f}e0{suffix}" if suffix or low.currency else float(mid)
+    width = abs(high.value - low.value) * (100 if low.unit == "percent" else 1)
+    is_wide = abs(high.value - low.value) > abs(mid) * _WIDE and (
+        width > _NARROW_BP or not (low.unit or low.value * high.value)
+    )
+    return f"{low.currency or ''}{mid:f}e0{suffix}" if suffix or low.currency else float(mid), is_wide
 
 
 def take_mids(table: Table, column: str) -> None:
     """Fill a column from `bid` and `ask` where it is blank, and from a cell such as `7.03/7.07`."""
-    sides = [name for name in _SIDES if name in table and (column in table or _lacks_formats(table.columns))]
+    sides = [name for name in _SIDES if name in table and (column in table or lacks_formats(table.columns))]
     if sides and column not in table:
         if len({table.hint(name).unit for name in sides} - {None}) > 1:
             raise InputError(f"{table.name}: its bid and ask are in two units: write them in one")
@@ -171,32 +182,40 @@ def take_mids(table: Table, column: str) -> None:
     two_way = {cell for cell in cells if isinstance(cell, str) and re.fullmatch(r"[^/]*\d[^/]*/[^/]*\d[^/]*", cell)}
     if not sides and not two_way:
         return
-    table.columns[column] = cells = list(cells)
-    for row, (cell, bid, ask) in enumerate(zip(cells, table.cells("bid"), table.cells("ask"), strict=True)):
+    bids, asks = (list(table.cells(name)) for name in _SIDES)
+    table.columns[column], wide = (cells := list(cells)), []
+    for row, cell in enumerate(cells):
         try:
             if cell in two_way:
-                cells[row] = _mid_of_cell(cell, table.decimal_mark)
-            elif sides and cell is None and not (is_missing(bid) and is_missing(ask)):
-                cells[row] = _mid(bid, ask, table.decimal_mark)
+                bids[row], asks[row] = _parted(cell)
+            elif not sides or cell is not None or (is_missing(bids[row]) and is_missing(asks[row])):
+                continue
+            cells[row], is_wide = _mid(bids[row], asks[row], table.decimal_mark)
+            wide += [f"{table.where(row, column)}: {bids[row]} and {asks[row]} are far apart: check them"] * is_wide
         except InputError as error:
             table.note(row, error, column)
+    for name, side in zip(_SIDES, (bids, asks), strict=True):
+        table.columns[name], table.hints[name] = side, table.hint(name if sides else column)
+    warn_of(wide)
 
 
-def _mid_of_cell(cell: str, mark: str | None) -> Cell:
-    """The unit may stand once, at the end. A dealer's `7.03/07` gives the ask's last digits alone, and is refused."""
+def _parted(cell: str) -> tuple[str, str]:
+    """The unit may stand once, at the end. A dealer's `7.03/07` or `1225/75` has the ask's last digits alone."""
     bid, ask = (part.strip() for part in cell.split("/"))
-    if bool(re.search(r"\d[.,]\d", bid)) != bool(re.search(r"\d[.,]\d", ask)) or re.match(r"0\d", ask):
+    digits = [len(re.sub(r"\D", "", each)) for each in (bid, ask)]
+    if re.match(r"0\d", ask) or (digits[1] < digits[0] and not re.search(r"[.,]\d", ask) and bid[0] != "-"):
         raise InputError(f"{shown(cell)} is not a bid and an ask: write both in full, with as many decimals")
-    return _mid(bid + re.sub(r".*\d", "", ask) * bid[-1].isdigit(), ask, mark)
+    return bid + re.sub(r".*\d", "", ask) * bid[-1].isdigit(), ask
 
 
-def take_units(table: Table, column: str) -> None:
+def take_units(table: Table, value: str) -> None:
     """A column that gives each row's unit, such as `bp`, lends it to that row's bare number."""
-    for doubt in [each for each in table.doubts if each.term == "unit" and column in table]:
+    for doubt in [each for each in table.doubts if each.term == "unit"]:
         units = {
             cell: hints(str(cell)) for cell in set(doubt.cells) if not is_missing(cell) and not _POINTS.match(str(cell))
         }
         if not table.formats_lost and None not in units.values():
             table.doubts.remove(doubt)
-            pairs = zip(table.cells(column), doubt.cells, strict=True)
-            table.columns[column] = [with_unit(cell, (units.get(unit) or Hints()).unit) for cell, unit in pairs]
+            for column in (name for name in table.columns if name == value or not lacks_formats([name])):
+                pairs = zip(table.cells(column), doubt.cells, strict=True)
+                table.columns[column] = [with_unit(cell, (units.get(unit) or Hints()).unit) for cell, unit in pairs]

@@ -20,7 +20,7 @@ from zaronia_ql.values.errors import InputError, key, unknown, warn_of
 from zaronia_ql.values.periods import parse_period, parse_tenor, respelt
 from zaronia_ql.values.words import words
 from zaronia_ql.volatility.quotes import QUOTE_FORMATS, VolQuote
-from zaronia_ql.volatility.shapes import fill_from_title, fill_offsets, say_which_way_round
+from zaronia_ql.volatility.shapes import fill_from_title, fill_offsets, say_which_way_round, take_expiries
 from zaronia_ql.volatility.slips import far_vols
 
 _LAYOUT = layout("vols")
@@ -70,6 +70,7 @@ def _table(source: TableLike | list[Mapping[str, object]], as_of: date) -> Table
     table, _ = read_unsettled(pd.DataFrame(source) if isinstance(source, list) else source, _LAYOUT)
     table = on_date(table, as_of).without_gaps("quote")
     fill_from_title(table)
+    take_expiries(table)
     if "instrument" not in table:
         raise InputError(f"{table.name}: {lacks(table, _LAYOUT, ['instrument'])}")
     currencies = [words("currency").get(key(each), (each or "ZAR").upper()) for each in table.text("currency")]

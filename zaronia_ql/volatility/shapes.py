@@ -9,6 +9,7 @@ from zaronia_ql.tables.doubts import currency_in_title
 from zaronia_ql.tables.headers import Hints, hints, says, vocabulary
 from zaronia_ql.tables.labels import of_cell
 from zaronia_ql.tables.table import Table, as_text
+from zaronia_ql.tables.tenors import names_a_period, period_in
 from zaronia_ql.tables.units import SPREAD
 from zaronia_ql.values.errors import InputError, notice, shown, some, warn
 from zaronia_ql.values.numbers import BASIS_POINT, Unit, parse_number
@@ -16,21 +17,7 @@ from zaronia_ql.values.words import words
 
 _SWAPTIONS = {"payer": "payer_swaption", "receiver": "receiver_swaption", "straddle": "swaption_straddle"}
 _CAPS = ("cap", "caplet", "floor", "floorlet")
-_IN_A_TITLE = {
-    *_SWAPTIONS,
-    *_CAPS,
-    "swaption",
-    "atm",
-    "premiums",
-    "implied",
-    "grid",
-    "matrix",
-    "surface",
-    "bp",
-    "in",
-    "and",
-}
-_BEYOND_US = re.compile(r"(?i)atmf? ?[-+] ?\d|strike\W*\d|\bshift|/ ?day|daily vol")
+_BEYOND_US = re.compile(r"(?i)atmf? ?[-+] ?\d|strike\W*\d|[-+]\d+ ?bp|\d ?%|\bshift|/ ?day|daily vol")
 """In a title: a strike, or another kind of volatility."""
 _LARGEST_OFFSET = 0.0301
 
@@ -58,22 +45,23 @@ def fill_from_title(table: Table) -> None:
                 f"{table.name}: we cannot take {shown(line)} from a title. Give a strike in a column, and yearly "
                 'volatilities without a shift. If they are so, pass the title over with --columns "title = ignore"'
             )
-    known = {*_IN_A_TITLE, *words("model"), *vocabulary()["words"]["label"]}
+    known = {*words("model"), *vocabulary()["words"]["label"]}
     said: set[str] = set()
+    units: set[Unit | None] = set()
     for line in lines:
         own = {word if word in known else word.removesuffix("s") for word in re.findall(r"[a-z]+", line.lower())}
         if all(word in known or of_cell(word) for word in own):
             said |= {word.removesuffix("s") for word in own}
+            units |= {(hints(line) or Hints()).unit}
     implied = {
         "instrument": _instrument(said),
         "model": _one({words("model")[word] for word in said & words("model").keys()}),
     }
+    if "quote" in table and not table.hint("quote").unit and ("quote" in table.from_grid or "model" not in table):
+        table.hints["quote"] = Hints(_one(units - {None}))
     for name, value in implied.items():
         if value and name not in table:
             table.columns[name] = [value] * len(table)
-    if "quote" in table.from_grid and not table.hint("quote").unit:
-        notes = (hints(note) for text in table.title for note in re.findall(r"\((.*?)\)", text))
-        table.hints["quote"] = Hints(_one({each.unit for each in notes if each and each.unit}))
     stated = next((each.cells for each in table.doubts if each.term in ("index", "currency")), None)
     if "currency" not in table and stated is not None:
         table.columns["currency"] = [_one(set(of_cell(cell).all_currencies)) for cell in stated]
@@ -105,19 +93,37 @@ def _size(cell: Cell, unit: Unit | None) -> float | None:
     return None
 
 
-def _offset_cells(table: Table, near_zero: bool) -> set[Cell]:
-    """The strikes that are distances from ATM: each small one with a plus sign, or all if they lie around zero."""
-    sizes = {
-        cell: size
-        for cell in set(table.cells("strike"))
-        if (size := _size(cell, table.hint("strike").unit)) is not None
-    }
-    small = {cell for cell, size in sizes.items() if abs(size) < _LARGEST_OFFSET}
-    signed = {cell for cell in small if as_text(cell).startswith("+")}
-    around_zero = signed or (not near_zero and min(sizes.values(), default=0) < 0)
-    if around_zero and max(sizes.values()) <= max(_LARGEST_OFFSET, -min(sizes.values())):
-        return set(sizes)
-    return signed
+def _offsets_in(smile: set[Cell], unit: Unit | None, near_zero: bool) -> set[Cell]:
+    """The strikes that are distances from ATM: each small one with a plus sign, and all that lie around zero."""
+    sizes = {cell: size for cell in smile if (size := _size(cell, unit)) is not None}
+    signed = {cell for cell in sizes if as_text(cell).startswith("+")}
+    lowest = min(sizes.values(), default=0)
+    if lowest < 0 and (signed or not near_zero):
+        return signed | {cell for cell, size in sizes.items() if size <= max(_LARGEST_OFFSET, -lowest)}
+    small = {cell for cell, size in sizes.items() if size < _LARGEST_OFFSET}
+    return small if signed and small == sizes.keys() else signed & small
+
+
+def _are_offsets(table: Table, near_zero: bool) -> list[bool]:
+    """For each row, judged with the other strikes of its option."""
+    options = list(zip(*map(table.cells, ("instrument", "currency", "expiry", "tenor")), strict=True))
+    smiles: dict[object, set[Cell]] = {}
+    for option, strike in zip(options, table.cells("strike"), strict=True):
+        smiles.setdefault(option, set()).add(strike)
+    offsets = {option: _offsets_in(smile, table.hint("strike").unit, near_zero) for option, smile in smiles.items()}
+    return [strike in offsets[option] for option, strike in zip(options, table.cells("strike"), strict=True)]
+
+
+def take_expiries(table: Table) -> None:
+    """Periods under a header such as `Fwd`. Beside a column of expiries, such a column is something else."""
+    for doubt in [each for each in table.doubts if each.term == "period"]:
+        if "expiry" in table:
+            table.unused.append(doubt.header)
+        elif names_a_period(doubt.header) and all(period_in(cell) is not None for cell in doubt.cells if cell):
+            table.columns["expiry"], table.headers["expiry"] = doubt.cells, doubt.header
+        else:
+            continue
+        table.doubts = [each for each in table.doubts if each is not doubt]
 
 
 def fill_offsets(table: Table, near_zero: bool) -> None:
@@ -136,13 +142,14 @@ def fill_offsets(table: Table, near_zero: bool) -> None:
             for cell in set(cells)
             if in_grid and (match := re.fullmatch(r"(?i)atmf? ?([-+] ?[\d.]+)", cell))
         }
-        offsets = _offset_cells(table, near_zero)
+        marks = _are_offsets(table, near_zero)
+        offsets = {cell for cell, mark in zip(cells, marks, strict=True) if mark}
         if offsets and not in_grid:
             warn(
                 f"{table.name}, column {table.headers['strike']}: {some(sorted(map(as_text, offsets)), 8)} "
                 "are taken as offsets from ATM. To say so, write them as ATM+50bp, or name it strike_offset"
             )
-        wanted = [cell in offsets or cell in bare for cell in cells]
+        wanted = [mark or cell in bare for cell, mark in zip(cells, marks, strict=True)]
         if not any(wanted):
             return
         table.columns["strike"] = [bare.get(cell, cell) for cell in cells]
