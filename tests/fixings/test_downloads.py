@@ -91,6 +91,7 @@ def rows(header, *cells, title=""):
         ("f.csv", rows("date,Description,rate", "Secured Overnight Financing Rate"), "SOFR"),
         ("f.csv", rows("date,ccy,rate", "GBP"), "SONIA"),
         ("f.csv", rows("date,Index Name,rate", "USD-SOFR-1D"), "SOFR"),
+        ("f.csv", rows("date,rate", title="SOFR by day"), "SOFR"),
         ("f.csv", rows("date,Note,rate", "SOFR"), "SOFR"),
         ("f.csv", rows("date,rate", title="Sonia fixings (BoE)"), "SONIA"),
         ("f.csv", rows("date,Base Rate,rate", "SOFR"), "SOFR"),

@@ -12,7 +12,8 @@ from zaronia_ql.values.errors import InputError, shown, warn
 from zaronia_ql.values.numbers import BASIS_POINT
 from zaronia_ql.values.strikes import parse_strike
 
-_LARGEST_OFFSET = 0.0301
+LARGEST_OFFSET = 0.0301
+"""A strike below this may be a distance from the money."""
 _ROWS_LOOKED_AT = 1_000
 
 
@@ -52,7 +53,7 @@ def _skipping(usual: Coded, rows: Flags) -> Coded:
 
 def _warn_of_offsets(table: Table, column: str, rates: Floats) -> None:
     """A small strike in basis points is likelier to be a distance from the money."""
-    for row in np.flatnonzero(rates < _LARGEST_OFFSET)[:_ROWS_LOOKED_AT].tolist():
+    for row in np.flatnonzero(rates < LARGEST_OFFSET)[:_ROWS_LOOKED_AT].tolist():
         cell = table.columns[column][row]
         if "bp" in str(cell).lower() or table.hint(column).unit == "bp":
             offset = f"ATM{rates[row] / BASIS_POINT:+g}bp"

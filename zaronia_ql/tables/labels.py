@@ -20,7 +20,7 @@ _WORD = re.compile(r"[a-z]+|\d+")
 _IDLE_MARKS = re.compile(r"\[[a-z0-9]\]|(?<![a-z0-9])(?:o/n|1d)(?![a-z0-9])")
 """Footnote marks, and the tenor of an overnight rate."""
 _DERIVED = re.compile(r"\d\W?(?:[dwm]|days?|weeks?|months?)\W+(?:\w+\W+){0,2}av(?:era)?g|percentile|sofr\d\d?\b")
-_NOT_HELD = re.compile(r"(?i)\bin [a-z]{1,3}\b|\b[a-z]+\W(?:csa|collat|discount)|\W*\w*\s*\bby\b.*")
+_NOT_HELD = re.compile(r"(?i)\bin [a-z]{1,3}\b|\b[a-z]+\W(?:csa|collat|discount)|\b(?:\w+ed|run) by\b.*")
 _ASIDES = ("reporting", "base", "p l", "pnl", "trader", "user")
 
 

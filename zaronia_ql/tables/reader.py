@@ -51,7 +51,8 @@ def _place(number: int) -> str:
 def _placed(table: Table, columns: list[Given], layout: Layout, mapper: Mapper) -> Table:
     """The table with each column in its place, and a row a value."""
     table.header_row = [each.header for each in columns if each.header]
-    table.title = () if mapper.ignores_title(layout) else table.title
+    if mapper.ignores_title(layout):  # and the sheet's name, which is one too
+        table.title, table.file_names = (), ("", *table.file_names[1:])
     placing = Placing(table, layout, mapper)
     left = placing.place_named([each._replace(header=each.header or _place(at)) for at, each in enumerate(columns, 1)])
     grid = _grid(placing, left)

@@ -19,8 +19,9 @@ from zaronia_ql.tables.units import BLACK_VOL, NORMAL_VOL, is_near_zero, rate_le
 from zaronia_ql.values.errors import InputError, key, unknown, warn_of
 from zaronia_ql.values.periods import parse_period, parse_tenor, respelt
 from zaronia_ql.values.words import words
+from zaronia_ql.volatility.offsets import fill_offsets
 from zaronia_ql.volatility.quotes import QUOTE_FORMATS, VolQuote
-from zaronia_ql.volatility.shapes import fill_from_title, fill_offsets, say_which_way_round, take_expiries
+from zaronia_ql.volatility.shapes import fill_from_title, say_which_way_round, take_expiries
 from zaronia_ql.volatility.slips import far_vols
 
 _LAYOUT = layout("vols")
