@@ -61,9 +61,8 @@ def convert(
         for each in rows[row]
     ]
     if any((match := trades_layout().match(header)) and match.column == "spread" for header in book.others):
-        table = [
-            {"spread": 0.0} | row for row in table
-        ]  # or a column such as `Margin` would be read back as the spread
+        # Without a spread of its own, a column such as `Margin` would be read back as the spread.
+        table = [{"spread": 0.0} | row for row in table]
     further = dict.fromkeys(name for each in table for name in each if name not in (*_TERMS, *_RESULTS))
     return book.noting(failures, pd.DataFrame(table, columns=[*_TERMS, *further, *_RESULTS]))
 

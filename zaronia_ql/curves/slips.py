@@ -1,7 +1,6 @@
-"""Warns of quotes that look like slips: far from their neighbours, or with a tenor that has two readings."""
+"""Warns of quotes that look like slips: far from their neighbours, or from their own bid and ask."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
@@ -9,6 +8,7 @@ from dataclasses import replace
 from datetime import date
 
 from zaronia_ql.curves.instruments import INSTRUMENTS
+from zaronia_ql.curves.quotes import meeting_number
 from zaronia_ql.tables.slips import Slip, slips
 from zaronia_ql.tables.table import Table
 from zaronia_ql.tables.tenors import tenor_in
@@ -48,8 +48,8 @@ def _along_curves(rows: Sequence[Row]) -> Iterator[tuple[Row, list[Row]]]:
             years = tenor.forward_period.years + tenor.length.years
             if INSTRUMENTS[name].kind != "points" or years >= _SHORTEST_POINTS:
                 ladders[day, name, tenor.forward_period and tenor.length].append((years, row))
-        elif meeting := re.fullmatch(r"MPC(\d+)", text):
-            ladders[day, name, "meetings"].append((int(meeting[1]) + 1, row))
+        elif (meeting := meeting_number(text)) is not None:
+            ladders[day, name, "meetings"].append((meeting + 1, row))
     for ladder in ladders.values():
         times, ordered = zip(*sorted(ladder), strict=True)
         for at, neighbours in off_the_curve(times, [row[-1] for row in ordered], INSTRUMENTS[ordered[0][2]].kind):

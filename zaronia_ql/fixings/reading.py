@@ -16,7 +16,7 @@ from zaronia_ql.fixings.history import Fixings
 from zaronia_ql.fixings.series import Claim, claim, series
 from zaronia_ql.fixings.slips import far_fixings
 from zaronia_ql.tables.doubts import settle
-from zaronia_ql.tables.headers import hints, vocabulary, with_notes
+from zaronia_ql.tables.headers import known_note, vocabulary
 from zaronia_ql.tables.labels import of_cell
 from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import read_unsettled, table_files
@@ -100,7 +100,7 @@ def _gather(source: FixingsLike, claims: Sequence[Claim], default: str | None) -
             yield from _gather(each, [*claims, Claim(f"its key says {index}", frozenset([index]))], index)
     elif isinstance(source, Mapping | pd.Series):
         name = str(getattr(source, "name", None) or "")
-        note = next((f" ({note.strip()})" for _, note in with_notes(name) if note and hints(note)), "")
+        note = f" ({known.strip()})" if (known := known_note(name)) else ""
         named = [claim(f"the name {shown(name)}", found)] if (found := of_cell(name)) else []
         source = source.to_timestamp() if isinstance(getattr(source, "index", None), pd.PeriodIndex) else source  # type: ignore[union-attr]
         yield from _rows(

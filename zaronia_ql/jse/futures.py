@@ -17,7 +17,6 @@ from zaronia_ql.tables.reader import TableLike, read_table
 from zaronia_ql.values.errors import InputError, choose
 from zaronia_ql.values.numbers import exact, round_half_up
 
-"""Other headers of the columns that name a future, in any file."""
 _LAYOUT = layout("futures")
 
 Node = tuple[str, date, float]

@@ -73,6 +73,11 @@ def with_notes(header: str) -> Iterator[tuple[str, str]]:
             yield name, note
 
 
+def known_note(header: str) -> str:
+    """The first of a header's notes that has a meaning, or none."""
+    return next((note for _, note in with_notes(header) if note and hints(note)), "")
+
+
 @cache
 def vocabulary() -> dict[str, Any]:
     return tomllib.loads(Path(__file__).with_name("layouts.toml").read_text("utf-8"))

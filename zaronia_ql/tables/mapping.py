@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from zaronia_ql.tables import limits
-from zaronia_ql.tables.headers import Hints, hints, with_notes
+from zaronia_ql.tables.headers import Hints, hints, known_note, with_notes
 from zaronia_ql.tables.layouts import MAPPED, Layout, Match, all_columns, all_inputs
 from zaronia_ql.values.errors import InputError, key, shown, unknown, warn_of
 from zaronia_ql.values.text import read_settings
@@ -97,7 +97,7 @@ class Mapper:
         for rule in (rule for rule in reversed(self._rules) if key(rule.only_for) in sections):
             notes = [note for name, note in with_notes(header) if note and key(name) == key(rule.header)]
             if _spelling(rule.header) == _spelling(header):
-                yield rule, next((note for _, note in with_notes(header) if note and hints(note)), "")
+                yield rule, known_note(header)
             elif notes and _spelling(rule.header) not in map(_spelling, beside):
                 yield rule, notes[0]
 

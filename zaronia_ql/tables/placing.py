@@ -7,7 +7,7 @@ from typing import NamedTuple
 from zaronia_ql.tables import limits
 from zaronia_ql.tables.cells import Cell, Cells, blank, coded
 from zaronia_ql.tables.forms import form_of, reads_as, term_of
-from zaronia_ql.tables.headers import Hints, has_word, hints, with_notes
+from zaronia_ql.tables.headers import Hints, has_word, hints, known_note
 from zaronia_ql.tables.layouts import LABELS, LOOSE, OWN_NAME, Layout, Match
 from zaronia_ql.tables.mapping import IGNORE, Mapper
 from zaronia_ql.tables.merging import merged, with_unit
@@ -29,7 +29,7 @@ class Given(NamedTuple):
     def hints(self, note: str | None = None) -> Hints | None:
         """Without a `note`, the header's own if it has one that we know."""
         if note is None:
-            note = next((each for _, each in with_notes(self.header) if each and hints(each)), "")
+            note = known_note(self.header)
         return hints(note or self.unit)
 
     def sample(self) -> list[Cell]:

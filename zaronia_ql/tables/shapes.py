@@ -13,10 +13,10 @@ from zaronia_ql.tables.layouts import Layout
 from zaronia_ql.tables.merging import SUFFIXES, merged, with_unit
 from zaronia_ql.tables.placing import Given
 from zaronia_ql.tables.table import Table
+from zaronia_ql.tables.tenors import tenor_in
 from zaronia_ql.tables.workbooks import ERROR_CELL
 from zaronia_ql.values.errors import InputError, key, shown, warn_of
 from zaronia_ql.values.numbers import Number, clean, parse_number
-from zaronia_ql.values.periods import parse_tenor
 from zaronia_ql.values.words import is_missing
 
 _SIDES = ("bid", "ask")
@@ -28,9 +28,7 @@ _POINTS = re.compile(r"(?i)\s*(pips?|points?|pts)$")
 
 
 def _is_tenor(text: str) -> bool:
-    with suppress(InputError):
-        return bool(re.fullmatch(r"(?i)MPC ?\d\d?", text) or parse_tenor(text))
-    return False
+    return bool(re.fullmatch(r"(?i)MPC ?\d\d?", text) or tenor_in(text))
 
 
 def _is_strike(text: str) -> bool:
