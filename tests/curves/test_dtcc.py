@@ -153,3 +153,10 @@ def test_the_side_and_a_capped_notional_are_named():
         (trade,) = zq.read_trades(reports(capped))
     assert (trade.notional, trade.side) == (900e6, "long")
     assert zq.read_trades(reports({"Side": "Receive"}))[0].side == "short"
+
+
+@pytest.mark.parametrize("read", [ladder, zq.read_trades])
+def test_a_report_with_more_cells_than_the_header_is_refused(write, read):
+    text = reports({}, {}).to_csv(index=False).replace(",0.07,", ",0,07,", 1)
+    with pytest.raises(zq.InputError, match="row 2: it has more cells than the header"):
+        read(write("reports.csv", text))

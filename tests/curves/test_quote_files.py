@@ -249,3 +249,27 @@ def test_sides_that_are_far_apart_are_named(write, row):
 def test_a_dealers_shorthand_is_refused(write):
     with pytest.raises(zq.InputError, match="'1225/75' is not a bid and an ask"):
         quotes(write("q.csv", "instrument,tenor,quote\nusdzar_spot,,18\nusdzar_fx_swap,3M,1225/75"))
+
+
+@pytest.mark.parametrize(
+    ("quote", "header", "right", "wrong"),
+    [
+        ("zaronia_ois,1Y,7.05", "Start Date", "2026-05-27", "2026-05-29"),
+        ("zaronia_ois,1Mx1Y,7.05", "Start Date", "2026-06-29", "2026-06-30"),
+        ("zaronia_ois,1Mx1Y,7.05", "Start Date", "2026-06-27", "2026-06-26"),  # a Saturday, before its adjustment
+        ("sofr_ois,1Y,3.85", "Start Date", "2026-05-29", "2026-05-27"),
+        ("usdzar_basis,2Y,5bp", "Value Date", "2026-05-29", "2026-06-01"),
+        ("zaronia_ois,1Y,7.05", "Start", "T+0", "T+2"),
+        ("sofr_ois,1Y,3.85", "Start", "T+2", "T+1"),
+        ("sofr_ois,1Y,3.85", "Start", "Spot", "T+0"),
+        ("aonia_ois,1Y,4.1", "Start", "T+1", "T+2"),
+        ("jibar_swap,1Y,7.2", "Pay Freq", "Quarterly", "At maturity"),
+        ("jibar_fra,3x6,7.2", "Pay Freq", "At maturity", "Monthly"),
+        ("zaronia_ois,1Y,7.05", "Pay Freq", "At maturity", "Quarterly"),
+    ],
+)
+def test_a_start_or_a_lone_payment_must_be_the_instruments_own(write, quote, header, right, wrong):
+    text = f"instrument,tenor,quote,{header}\n{quote},"
+    assert quotes(write("q.csv", text + right)) == quotes(write("q.csv", f"instrument,tenor,quote\n{quote}"))
+    with pytest.raises(zq.InputError, match=f"column {header}"):
+        quotes(write("q.csv", text + wrong))

@@ -175,3 +175,9 @@ def test_a_titles_unit_counts(write, table):
 def test_another_grid_or_unit_is_refused(write, text, message):
     with pytest.raises(zq.InputError, match=message):
         read(write("v.csv", text))
+
+
+def test_a_bid_and_ask_beside_a_column_of_one_format_are_named_as_not_used(write):
+    path = write("v.csv", "instrument,tenor,normal_vol,Bid,Offer\nswaption,1Y5Y,108bp,150bp,160bp")
+    with pytest.warns(zq.DataWarning, match="not used: columns 'Bid', 'Offer'"):
+        assert points(path) == {("1Y5Y", "ATM"): 0.0108}

@@ -173,6 +173,7 @@ def take_mids(table: Table, column: str) -> None:
         table.hints[column] = max((table.hint(name) for name in sides), key=lambda each: bool(each.unit))
         table.from_grid |= {column} if table.from_grid else set()
     elif column not in table:
+        table.unused += [table.headers[name] for name in _SIDES if name in table]
         return
     elif any(table.hint(name).unit != table.hint(column).unit for name in sides):
         sides = []  # it has its own mid

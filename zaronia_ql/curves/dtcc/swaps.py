@@ -137,6 +137,7 @@ def _check_terms(report: _Report, currency: str) -> None:
 
 def reported_swaps(whole: Table) -> Iterator[Reported]:
     """Each report that we cannot honour in full is left out, and named."""
+    whole.raise_problems()
     settle(whole, REPORTS)
     rows = standing(whole)
     instruments = {row: name for row in rows if (name := _instrument(_Report(whole, row)))}
