@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
 
 from zaronia_ql.book_risk.positions import Position
 from zaronia_ql.books.book import Book
 from zaronia_ql.dates.serials import Floats, Indices
+from zaronia_ql.legs.stacks import totals
 from zaronia_ql.products.results import Texts
 from zaronia_ql.tables.cells import coded
 from zaronia_ql.tables.table import as_text
@@ -24,6 +24,11 @@ class Part(NamedTuple):
     """Of each bucket."""
     results: dict[str, Floats]
     """A row a trade or total, and a column a bucket."""
+
+
+def by_group(results: Floats, groups: Indices | None) -> Floats:
+    """From a row a trade."""
+    return results if groups is None else totals(groups, results.T, int(groups.max()) + 1).T
 
 
 def _spread_out(values: list[str | None], codes: Indices) -> Texts:
@@ -66,8 +71,8 @@ class Groups:
         codes, distinct = coded(cells)
         return codes, ["" if each is None else as_text(each) for each in distinct]
 
-    def of(self, position: Position) -> tuple[csr_array | None, list[str]]:
-        """The matrix that adds a position's trades up by group, and those groups' names."""
+    def of(self, position: Position) -> tuple[Indices | None, list[str]]:
+        """The group of each of a position's trades, unless results are by trade, and those groups' names."""
         rows, trade = position.batch.rows, position.batch.trade
         if self.column == "id":
             return None, []
@@ -76,7 +81,11 @@ class Groups:
         else:
             codes, distinct = pd.factorize(self._labels[0][rows])
             names = [self._labels[1][each] for each in distinct.tolist()]
-        return csr_array((np.ones(len(rows)), (codes, np.arange(len(rows)))), shape=(len(names), len(rows))), names
+        return codes, names
+
+    def totalled(self, part: Part) -> Part:
+        codes = self.of(part.position)[0]
+        return part._replace(results={name: by_group(each, codes) for name, each in part.results.items()})
 
     def frame(
         self, parts: list[Part], failures: Failures, errors: Errors, labels: tuple[str, ...], results: tuple[str, ...]
@@ -94,8 +103,8 @@ class Groups:
             columns |= {name: np.tile(np.array(values, object), len(names)) for name, values in buckets.items()}
             frames.append(pd.DataFrame(columns | {name: values.ravel() for name, values in measures.items()}))
         whole = pd.concat(frames) if frames else pd.DataFrame(columns=[*keys, *results])
-        totals = whole.groupby(keys, sort=False, dropna=False)[list(results)].sum().reset_index()
-        return totals.sort_values(group, kind="stable", ignore_index=True)
+        sums = whole.groupby(keys, sort=False, dropna=False)[list(results)].sum().reset_index()
+        return sums.sort_values(group, kind="stable", ignore_index=True)
 
     def _by_trade(
         self, parts: list[Part], failures: Failures, labels: tuple[str, ...], results: tuple[str, ...]

@@ -11,12 +11,12 @@ from zaronia_ql.books.book import TradesLike
 from zaronia_ql.curves.instruments import INSTRUMENTS
 from zaronia_ql.curves.ois import OISQuotes
 from zaronia_ql.curves.quotes import latest_end, meeting_number
-from zaronia_ql.dates.serials import Flags
+from zaronia_ql.dates.serials import Flags, from_serial
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.market.market import Market, inputs
 from zaronia_ql.market.snapshot import Snapshot
 from zaronia_ql.products.registry import PRODUCTS, pricer_of
-from zaronia_ql.values.errors import warn
+from zaronia_ql.values.errors import all_or_raise, warn
 
 _SMALLEST_HEDGE = 1e-7
 _SAME_RATE = 1e-10
@@ -31,8 +31,8 @@ def _par_swaps(market: Snapshot, products: Mapping[str, tuple[str, str]]) -> pd.
     for quote in (market.quote(at) for at, each in enumerate(market.data.quotes) if each.instrument in products):
         tenor = quote.tenor
         if meeting_number(tenor) is not None:
-            dates = OISQuotes(INSTRUMENTS[quote.instrument].moves, market, market.data.meetings).dates(quote)
-            tenor = f"{dates.effective_date}/{dates.end}"
+            dates = OISQuotes(INSTRUMENTS[quote.instrument].moves, [quote], market, market.data.meetings).dates
+            tenor = f"{from_serial(dates.start[0])}/{from_serial(dates.end[0])}"
         rows.append(
             (str(quote), *products[quote.instrument], pd.Timestamp(market.as_of), tenor, _UNIT, quote.value, "long")
         )
@@ -53,7 +53,7 @@ def _in_quote_currency(ladder: pd.DataFrame, currencies: Mapping[str, str], mark
     ladder = ladder[material]
     delta, wanted = ladder["delta"], ladder["instrument"].map(currencies).fillna(ladder["currency"])
     if (foreign := ladder["currency"] != wanted).any():
-        rand_per_dollar = float(market.forward_fx(np.array([market.today]))[0])
+        rand_per_dollar = all_or_raise(market.forward_fx(np.array([market.today]))).item()
         delta = delta * rand_per_dollar ** (foreign * np.where(ladder["currency"] == "USD", 1.0, -1.0))
     return ladder.assign(delta=delta, quote=ladder["instrument"] + " " + ladder["tenor"])
 

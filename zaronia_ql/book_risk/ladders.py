@@ -3,14 +3,14 @@
 from collections.abc import Callable, Sequence
 from datetime import date
 from functools import cache, partial
+from operator import methodcaller
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
 
 from zaronia_ql.book_risk.groups import Groups, Part
-from zaronia_ql.book_risk.positions import Holdings, Position, holdings
+from zaronia_ql.book_risk.positions import Holdings, Markets, Position, holdings
 from zaronia_ql.book_risk.scenarios import Scenario, as_shift
 from zaronia_ql.books.book import TradesLike
 from zaronia_ql.curves.instruments import INSTRUMENTS
@@ -29,7 +29,7 @@ _UNITS = {"normal_vol": VOL_UNIT["normal"], "black_vol": VOL_UNIT["black"], "pre
 _VOL_STEP = 0.01
 """The share of a unit by which a volatility quote is bumped. A whole one can leave a strip without a solution."""
 
-Measure = Callable[[Position, csr_array | None, Problems], Part | None]
+Measure = Callable[[Position, Problems], Part | None]
 
 
 class _Bucket(NamedTuple):
@@ -67,9 +67,9 @@ def ladder_shifts(market: Snapshot, key_rates: bool = False) -> list[Shift]:
     return [bucket.shift(size) for bucket in _buckets(market, key_rates) for size in (BASIS_POINT, -BASIS_POINT)]
 
 
-def _central(count: int, size: float = 1.0) -> Floats:
-    """From values on up and down markets in turn, the change for one unit."""
-    return np.kron(np.eye(count), [[0.5], [-0.5]]) / size
+def _central(values: Floats) -> Floats:
+    """From values on up and down markets in turn, the change for one shift."""
+    return (values[0::2] - values[1::2]) / 2
 
 
 def _measured(
@@ -79,9 +79,11 @@ def _measured(
     with held.market.in_force():
         for position in held.positions:
             problems = Problems()
-            part = problems.noting(partial(measure, position, groups.of(position)[0], problems), len(position.batch))
+            if part := problems.noting(partial(measure, position, problems), len(position.batch)):
+                parts.append(groups.totalled(part))
+            else:
+                problems.update(position.problems(held.market))
             failures |= problems.by_row(position.batch.rows)
-            parts += [part] if part else []
     return groups.frame(parts, failures, errors, labels, results)
 
 
@@ -92,13 +94,15 @@ def _labels(rows: Sequence[Sequence[Any]], names: Sequence[str]) -> dict[str, li
 def deltas(held: Holdings, by: str, errors: Errors, key_rates: bool = False) -> pd.DataFrame:
     """Of holdings that have the `ladder_shifts`."""
     buckets, names = _buckets(held.market, key_rates), ("instrument", "tenor")
-    shifted = cache(lambda at: held.market.shifted(held.shifts[at]))
 
-    def measure(position: Position, totals: csr_array | None, problems: Problems) -> Part | None:
+    @cache
+    def markets(*places: int) -> Markets:
+        return Markets(held.market, [held.shifts[2 * at + down] for at in places for down in (0, 1)])
+
+    def measure(position: Position, problems: Problems) -> Part | None:
         if not (places := [at for at, bucket in enumerate(buckets) if bucket.curve in position.curves]):
             return None
-        markets = [shifted(2 * at + down) for at in places for down in (0, 1)]
-        delta = position.values(markets, _central(len(places)), totals, problems)
+        delta = position.figures(markets(*places), _central, problems)
         return Part(position, _labels([buckets[at] for at in places], names), {"delta": delta})
 
     return _measured(held, by, errors, measure, names, ("delta",))
@@ -121,14 +125,14 @@ def gamma(trades: TradesLike, market: Market, *, by: str = "id", errors: Errors 
     """`delta` for +1bp in every swap rate at once, and `gamma`, the change in that delta for +1bp."""
     both_ways = [Scenario.parallel(size) for size in (BASIS_POINT, -BASIS_POINT)]
     held = holdings(trades, market, lambda base: [as_shift(each, base) for each in both_ways], by=by)
-    markets, on_an_edge = [*map(held.market.shifted, held.shifts), held.market], list[int]()
+    markets, on_an_edge = Markets(held.market, [*held.shifts, Shift()]), list[int]()
 
-    def measure(position: Position, totals: csr_array | None, problems: Problems) -> Part:
-        changes = position.values(markets, np.array([[0.5, 1], [-0.5, 1], [0, -2]]), totals, problems)
+    def measure(position: Position, problems: Problems) -> Part:
+        up, down, today = position.figures(markets, np.asarray, problems).T[..., None]
         if position.vol_places and not problems:
-            up, down = (pricer_of(position.batch, each, problems).edges_passed() for each in markets[:2])
-            on_an_edge.extend(position.batch.rows[up != down].tolist())
-        return Part(position, {}, {"delta": changes[:, :1], "gamma": changes[:, 1:]})
+            edges = position.figures(markets, np.asarray, problems, methodcaller("edges_passed"))
+            on_an_edge.extend(position.batch.rows[edges[:, 0] != edges[:, 1]].tolist())
+        return Part(position, {}, {"delta": (up - down) / 2, "gamma": up + down - 2 * today})
 
     result = _measured(held, by, errors, measure, (), ("delta", "gamma"))
     if ids := [held.book.ids[row] for row in sorted(on_an_edge)]:
@@ -156,19 +160,18 @@ def vega(trades: TradesLike, market: Market, *, by: str = "id", errors: Errors =
     quotes = held.market.data.vols
 
     @cache
-    def shifted(at: int, sign: int) -> Snapshot:
-        return held.market.shifted(Shift(vols={at: sign * _VOL_STEP * _UNITS[quotes[at].format]}))
+    def markets(*places: int) -> Markets:
+        sizes = [(at, sign * _VOL_STEP * _UNITS[quotes[at].format]) for at in places for sign in (1, -1)]
+        return Markets(held.market, [Shift(vols={at: size}) for at, size in sizes])
 
-    def measure(position: Position, totals: csr_array | None, problems: Problems) -> Part | None:
+    def measure(position: Position, problems: Problems) -> Part | None:
         if form := position.batch.trade.quote_format:
             own = _own_vega(position.batch, form, held.market, problems)
-            labels = _labels([("own quote", "", "", form)], names)
-            return Part(position, labels, {"vega": own if totals is None else totals @ own})
+            return Part(position, _labels([("own quote", "", "", form)], names), {"vega": own})
         if not (places := position.vol_places):
             return None
-        markets = [shifted(at, sign) for at in places for sign in (1, -1)]
         rows = [(q.instrument, q.tenor, q.strike_text, q.format) for q in (quotes[at] for at in places)]
-        changes = position.values(markets, _central(len(places), _VOL_STEP), totals, problems)
+        changes = position.figures(markets(*places), _central, problems) / _VOL_STEP
         return Part(position, _labels(rows, names), {"vega": changes})
 
     return _measured(held, by, errors, measure, names, ("vega",))

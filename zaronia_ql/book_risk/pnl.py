@@ -5,20 +5,20 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from fractions import Fraction
-from functools import partial
+from functools import cache
 from os import PathLike
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
 
-from zaronia_ql.book_risk.groups import Groups, Part
-from zaronia_ql.book_risk.positions import Position, holdings
+from zaronia_ql.book_risk.groups import Groups, Part, by_group
+from zaronia_ql.book_risk.positions import Markets, Position, holdings
 from zaronia_ql.book_risk.scenarios import Scenario, as_shift
 from zaronia_ql.books.book import TradesLike
-from zaronia_ql.dates.serials import Floats
+from zaronia_ql.dates.serials import Floats, Indices
 from zaronia_ql.legs.problems import Problems
+from zaronia_ql.legs.stacks import placed
 from zaronia_ql.market.market import Market
 from zaronia_ql.market.shifts import Shift
 from zaronia_ql.market.snapshot import Snapshot
@@ -26,7 +26,8 @@ from zaronia_ql.tables.reader import TableLike
 from zaronia_ql.values.errors import Errors, Failures, InputError, unknown
 from zaronia_ql.values.numbers import exact, parse_rate
 
-_SCENARIOS_AT_ONCE = 50
+_AT_ONCE, _SHARED_OUT = 250, 50
+"""Scenarios in one task: here, and for an executor."""
 
 
 class _Profits(NamedTuple):
@@ -35,28 +36,23 @@ class _Profits(NamedTuple):
     failures: Failures
 
 
-def _profits(
-    held: Sequence[tuple[Position, csr_array | None]], base: Snapshot, shifts: Mapping[str, Shift]
-) -> _Profits:
+def _profits(held: Sequence[tuple[Position, Indices | None]], base: Snapshot, shifts: Mapping[str, Shift]) -> _Profits:
     """One task, of some scenarios by name."""
-    names, markets, result = list(shifts), [*map(base.shifted, shifts.values())], _Profits([], {})
-    touched = [shift.touches(base.data) for shift in shifts.values()]
+    names, each, result = list(shifts), list(shifts.values()), _Profits([], {})
+    touched = [shift.touches(base.data) for shift in each]
 
-    def revalued(position: Position, totals: csr_array | None, some: list[int]) -> tuple[Floats | None, Problems]:
-        less_today, problems = np.vstack([np.eye(len(some)), -np.ones(len(some))]), Problems()
-        values = partial(position.values, [*(markets[at] for at in some), base], less_today, totals, problems)
-        return problems.noting(values, len(position.batch)), problems
+    @cache
+    def markets(*places: int) -> Markets:
+        return Markets(
+            base, [Shift(), *(each[at] for at in places)], ["today", *(f"in scenario {names[at]}" for at in places)]
+        )
 
     with base.in_force():
-        for position, totals in held:
-            profits = np.zeros((len(position.batch) if totals is None else totals.shape[0], len(names)))
-            result.by_position.append(profits)
-            if moved := [at for at, curves in enumerate(touched) if curves & position.curves]:
-                values, problems = revalued(position, totals, moved)
-                profits[:, moved] = np.nan if values is None else values
-                for at in moved if problems else ():  # again one by one, to name the scenario
-                    for row, error in revalued(position, totals, [at])[1].by_row(position.batch.rows).items():
-                        result.failures.setdefault(row, InputError(f"in scenario {names[at]}: {error}"))
+        for position, groups in held:
+            moved, problems = [at for at, curves in enumerate(touched) if curves & position.curves], Problems()
+            changes = by_group(position.figures(markets(*moved), lambda npv: npv[1:] - npv[0], problems), groups)
+            result.by_position.append(placed(len(names), [(np.array(moved, np.int64), changes)], 0.0))
+            result.failures.update(problems.by_row(position.batch.rows))
     return result
 
 
@@ -95,7 +91,8 @@ def scenario_pnl(
     groups, names = Groups(held.book, by), [scenario.name for scenario in chosen]
     totalled = [(position, groups.of(position)[0]) for position in held.positions]
     shifts = [*zip(names, held.shifts, strict=True)]
-    tasks = [dict(shifts[first : first + _SCENARIOS_AT_ONCE]) for first in range(0, len(shifts), _SCENARIOS_AT_ONCE)]
+    lot = _AT_ONCE if executor is None else _SHARED_OUT
+    tasks = [dict(shifts[first : first + lot]) for first in range(0, len(shifts), lot)]
     if executor is None:
         results = (_profits(totalled, held.market, task) for task in tasks)
     else:

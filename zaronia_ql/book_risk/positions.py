@@ -1,26 +1,68 @@
 """Batches of trades, prepared once so that they can be valued on many snapshots."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import partial
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from zaronia_ql.books.batches import batches, horizon
 from zaronia_ql.books.book import Book, TradesLike
 from zaronia_ql.books.reading import read_book
 from zaronia_ql.dates.serials import Floats
 from zaronia_ql.legs.problems import Problems
+from zaronia_ql.legs.stacks import on_each
 from zaronia_ql.market.market import Market, inputs
 from zaronia_ql.market.own_shifts import Shifts, with_shifts
 from zaronia_ql.market.shifts import Shift
 from zaronia_ql.market.snapshot import Snapshot
 from zaronia_ql.products.batch import Batch
-from zaronia_ql.products.protocol import Revaluation
+from zaronia_ql.products.protocol import Pricer
 from zaronia_ql.products.registry import pricer_of
-from zaronia_ql.values.errors import Failures
+from zaronia_ql.values.errors import Failures, InputError
+
+Measure = Callable[[Pricer[Any]], Floats]
+"""A figure a trade."""
+Mix = Callable[[Floats], Floats]
+"""From a row a market to a row a result, such as the difference between two markets."""
+
+_MARKETS_AT_ONCE = 256
+_ENTRIES_AT_ONCE = 1_000_000
+"""In the longest array of one pass over a stack. It bounds the memory, and longer ones are no quicker."""
+
+
+@dataclass(frozen=True)
+class Markets:
+    """Shifts of one snapshot, each with its name if a message should give that."""
+
+    base: Snapshot
+    shifts: Sequence[Shift]
+    names: Sequence[str] = ()
+
+    def __len__(self) -> int:
+        return len(self.shifts)
+
+    @cached_property
+    def snapshot(self) -> Snapshot:
+        """It is a stack, unless there is one shift."""
+        return self.base.stacked(self.shifts) if len(self) > 1 else self.base.shifted(self.shifts[0])
+
+    @cached_property
+    def halves(self) -> list["Markets"]:
+        parts = (slice(len(self) // 2), slice(len(self) // 2, None))
+        return [Markets(self.base, self.shifts[part], self.names[part]) for part in parts]
+
+
+def _npv(pricer: Pricer[Any]) -> Floats:
+    return pricer.npv()
+
+
+def _measured(batch: Batch[Any], market: Snapshot, measure: Measure) -> tuple[Floats, Problems]:
+    problems = Problems()
+    figures = problems.noting(lambda: measure(pricer_of(batch, market, problems)), len(batch))
+    return np.full(len(batch), np.nan) if figures is None else figures, problems
 
 
 @dataclass(frozen=True)
@@ -31,23 +73,41 @@ class Position:
     curves: set[str]
     """All that its value depends on, and that those are built on."""
     vol_places: list[int]
-    revaluation: Revaluation | None
+    width: int | None
+    """As its pricer gives it."""
 
-    def values(self, markets: Sequence[Snapshot], mix: Floats, totals: csr_array | None, problems: Problems) -> Floats:
-        """A row a trade, or a row of `totals`. `mix` has a row a market, and makes the columns from their values."""
-        if self.revaluation:
-            return self.revaluation(markets, mix, totals)
-        values = np.column_stack([pricer_of(self.batch, market, problems).npv() for market in markets]) @ mix
-        return values if totals is None else np.asarray(totals @ values)
+    def problems(self, market: Snapshot) -> Problems:
+        """A trade that has no value today has no risk either, whether or not a shift touches it."""
+        return _measured(self.batch, market, _npv)[1]
+
+    def _on(self, markets: Markets, measure: Measure, known: Callable[[], Problems], problems: Problems) -> Floats:
+        """A row a market. A stack that fails more trades than are `known` to fail today is halved, to find why."""
+        if len(markets) == 1 or (self.width is not None and len(markets) <= _MARKETS_AT_ONCE):
+            figures, found = _measured(self.batch, markets.snapshot, measure)
+            new = {trade: error for trade, error in found.items() if trade not in known()}
+            if len(markets) == 1 or not new:
+                for trade, error in new.items():
+                    problems.setdefault(trade, InputError(f"{markets.names[0]}: {error}") if markets.names else error)
+                problems.update(known() if found else {})
+                return on_each(figures, (len(markets),))
+        return np.concatenate([self._on(half, measure, known, problems) for half in markets.halves])
+
+    def figures(self, markets: Markets, mix: Mix, problems: Problems, measure: Measure = _npv) -> Floats:
+        """A row a trade, and a column for each row that `mix` makes. Trades go through the stack a part at a time."""
+        count, parts = len(self.batch), []
+        passes = math.ceil((self.width or 0) * min(len(markets), _MARKETS_AT_ONCE) / _ENTRIES_AT_ONCE)
+        size = math.ceil(count / max(passes, 1))
+        for first in range(0, count, size):
+            part, own = replace(self, batch=self.batch.take(slice(first, first + size))), Problems()
+            parts.append(mix(part._on(markets, measure, cache(partial(part.problems, markets.base)), own)).T)
+            problems.update({first + trade: error for trade, error in own.items()})
+        return np.concatenate(parts) if len(parts) > 1 else parts[0]
 
 
 def _position(batch: Batch[Any], market: Snapshot, problems: Problems) -> Position | None:
     pricer = pricer_of(batch, market, problems)
-    pricer.npv()  # a trade that has no value today has no risk either, whether or not a shift touches it
-    if problems:
-        return None
-    quick = pricer.revaluation()
-    return Position(batch if quick else pricer.struck(), market.behind(pricer.curves()), pricer.vol_places(), quick)
+    struck, curves, width = pricer.struck(), market.behind(pricer.curves()), pricer.width()
+    return None if problems else Position(struck, curves, pricer.vol_places(), width)
 
 
 @dataclass(frozen=True)
@@ -59,7 +119,7 @@ class Holdings:
     shifts: list[Shift]
     positions: list[Position]
     failures: Failures
-    """Why the other trades cannot be valued today."""
+    """Why the other trades cannot be struck."""
 
     def of(self, trades: TradesLike) -> "Holdings":
         """Another book on the same snapshot and shifts."""

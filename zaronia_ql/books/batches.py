@@ -11,10 +11,11 @@ from zaronia_ql.dates.schedules import Timing
 from zaronia_ql.dates.serials import Flags, Floats, Indices
 from zaronia_ql.market.market import Market, inputs
 from zaronia_ql.products.batch import DATES, NUMBERS, Batch, as_number, as_serial
+from zaronia_ql.products.registry import PRODUCTS
 from zaronia_ql.tables.cells import Coded
 from zaronia_ql.tables.columns import Column
 from zaronia_ql.values.errors import Failures, InputError
-from zaronia_ql.values.fields import MAX_AMOUNT
+from zaronia_ql.values.fields import MAX_AMOUNT, MAX_SPREAD
 from zaronia_ql.values.periods import is_fra_style, parse_tenor
 
 _SIGNED = ("rate", "spread")
@@ -79,6 +80,9 @@ def _arrays(book: Book) -> tuple[Timing, dict[str, Floats], list[Indices | Flags
         alone |= given & ~usual
         keys += [given, mapped(name, lambda cell: isinstance(cell, str)), (values != 0) & (name == "spread")]
         numbers[name] = values
+    if "rate" in numbers:
+        is_spread = mapped("product", lambda name: name in PRODUCTS and PRODUCTS[name].rate_is_spread)
+        alone |= is_spread & (np.abs(numbers["rate"]) >= MAX_SPREAD)
     return timing, numbers, keys, alone
 
 

@@ -1,6 +1,7 @@
 """The columns of a trades file, read into the types that trades take."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
@@ -12,6 +13,7 @@ from zaronia_ql.books.currencies import read_currencies
 from zaronia_ql.conventions.base import Convention
 from zaronia_ql.conventions.indexes import currency_index
 from zaronia_ql.conventions.registry import convention
+from zaronia_ql.curves.fx_quotes import parse_fx_rate
 from zaronia_ql.products.protocol import ColumnKind
 from zaronia_ql.products.registry import PRODUCTS, product_name
 from zaronia_ql.products.terms import AnyTrade
@@ -73,6 +75,17 @@ def _check_scale(table: Table, notionals: Column) -> None:
         )
 
 
+def _fx_rates(table: Table, column: str) -> list[float | str | None]:
+    """A cell that is none stays as it is, for its trade to name."""
+
+    def read(text: str | None) -> float | str | None:
+        with suppress(InputError):
+            return text and parse_fx_rate(text)
+        return text
+
+    return [*map(read, table.text(column))]
+
+
 def typed_columns(table: Table, folder: Path) -> dict[str, Column]:
     """Each column in the type that a trade takes, with units and date order settled for the whole column."""
     if "tenor" not in table and "maturity_date" not in table:
@@ -108,6 +121,8 @@ def typed_columns(table: Table, folder: Path) -> dict[str, Column]:
                 columns[name] = rate_lists(table, name, levels)
             case "amount":
                 columns[name] = money(table, name, currencies.at)
+            case "fx_rate":
+                columns[name] = Column(table.coded(name, partial(_fx_rates, column=name)))
             case "black_vol" | "normal_vol":
                 columns[name] = Column(none, table.rate_array(name, _VOLS[name]))
             case "premium_bp":

@@ -94,6 +94,11 @@ class AcfrRules:
         """Business days between an accrual day and the fixing that it earns."""
         return self.observation_shift or self.lookback
 
+    @property
+    def projectable(self) -> bool:
+        """Whether QuantLib can project it."""
+        return self.averaging != "simple" or not (self.fixing_lag or self.lockout)
+
 
 class OvernightRules(DateRules):
     """How overnight fixings become a period's rate, and the rate a cash flow."""

@@ -1,7 +1,4 @@
-"""The curve that discounts rand under USD collateral, from FX swaps and basis swaps.
-
-QuantLib's helpers take one calendar, and the basis swap has three, so the curve is solved on our own dates.
-"""
+"""The curve that discounts rand under USD collateral, from FX swaps and basis swaps."""
 
 from collections.abc import Callable, Sequence
 
@@ -9,15 +6,15 @@ import numpy as np
 
 from zaronia_ql.conventions.linear import CCBSConvention, FXSwapConvention
 from zaronia_ql.conventions.registry import lookup
-from zaronia_ql.curves.bootstrap import Built
 from zaronia_ql.curves.instruments import USD_CSA
 from zaronia_ql.curves.quotes import MarketQuote
-from zaronia_ql.curves.solver import Target, solve
+from zaronia_ql.curves.solver import Equations, Formula, target_of
 from zaronia_ql.dates.day_counts import year_fractions
 from zaronia_ql.dates.schedules import Schedule, roll, schedule
 from zaronia_ql.dates.serials import Floats, serial
 from zaronia_ql.legs.curve_set import CurveSet
 from zaronia_ql.legs.overnight import OvernightLeg
+from zaronia_ql.legs.stacks import summed
 from zaronia_ql.values.errors import InputError, all_or_raise
 from zaronia_ql.values.periods import parse_tenor
 
@@ -27,17 +24,17 @@ def fx_dates(market: CurveSet, tenor: str = "1M") -> Schedule:
     return schedule(roll(lookup("USDZAR-FX-SWAP", FXSwapConvention), market.holidays), market.as_of, parse_tenor(tenor))
 
 
-def _fx_swap(quote: MarketQuote, market: CurveSet, spot: float) -> Target:
+def _fx_swap(quote: MarketQuote, market: CurveSet, spot: Floats | float) -> Formula:
     if quote.tenor in ("ON", "O/N"):
         raise InputError("tenors count from the spot date, so leave out the swaps before it")
     dates = fx_dates(market, quote.tenor)
     days = np.array([serial(day) for day in dates.dates])
     usd = market.factors("SOFR", days)
-    carried = spot * usd[1] / usd[0]
-    return Target(quote, dates, days, lambda zar: carried * zar[0] / zar[1] - spot)
+    carried = spot * usd[..., 1:] / usd[..., :1]
+    return Formula(dates, days, lambda zar: carried * zar[..., :1] / zar[..., 1:] - spot)
 
 
-def _basis_swap(quote: MarketQuote, market: CurveSet) -> Target:
+def _basis_swap(quote: MarketQuote, market: CurveSet) -> Formula:
     rules = lookup("USDZAR-CCBS", CCBSConvention)
     rolling = roll(rules, market.holidays)
     dates = schedule(rolling, market.as_of, parse_tenor(quote.tenor))
@@ -52,23 +49,25 @@ def _basis_swap(quote: MarketQuote, market: CurveSet) -> Target:
         year_fractions(each, rolling.calendar, start, end) for each in (rules.usd_day_count, rules.zar_day_count)
     )
 
-    def leg(factors: Floats, interest: Floats) -> float:
+    def leg(factors: Floats, interest: Floats) -> Floats:
         """Per unit of notional, on the spot date: there the two notionals are worth the same."""
-        return float(factors[2] - factors[1] + interest @ factors[3:]) / float(factors[0])
+        spot, lent, repaid = (factors[..., at : at + 1] for at in range(3))
+        return (repaid - lent + summed(interest * factors[..., 3:])) / spot
 
-    usd = leg(market.factors("SOFR", days), usd_rates * usd_years)
+    usd, zar_interest = leg(market.factors("SOFR", days), usd_rates * usd_years), zar_rates * zar_years
 
-    def fair_basis(zar: Floats) -> float:
-        return (usd - leg(zar, zar_rates * zar_years)) * float(zar[0] / (zar_years @ zar[3:]))
+    def fair_basis(zar: Floats) -> Floats:
+        return (usd - leg(zar, zar_interest)) * zar[..., :1] / summed(zar_years * zar[..., 3:])
 
-    return Target(quote, dates, days, fair_basis)
+    return Formula(dates, days, fair_basis)
 
 
-def csa_curve(
-    quotes: Sequence[MarketQuote], market: CurveSet, spot_rate: Callable[[], float], *, smooth: bool
-) -> Built:
-    def target(quote: MarketQuote) -> Target:
+def csa_equations(
+    quotes: Sequence[MarketQuote], market: CurveSet, spot_rate: Callable[[], Floats | float], *, smooth: bool
+) -> Equations:
+    def formula(quote: MarketQuote) -> Formula:
         is_basis = quote.instrument == "usdzar_basis"
         return _basis_swap(quote, market) if is_basis else _fx_swap(quote, market, spot_rate())
 
-    return solve(USD_CSA, quotes, target, market.as_of, smooth=smooth)
+    linear_segments = 0 if smooth and len(quotes) > 1 else None
+    return Equations(USD_CSA, market.today, [target_of(USD_CSA, quotes, formula)], linear_segments)

@@ -20,7 +20,6 @@ def dated_helper(
     index: ql.OvernightIndex,
     *,
     at_maturity: bool,
-    telescopic: bool,
     discount_curve: CurveLike | None = None,
 ) -> ql.OISRateHelper:
     """QuantLib generates a helper's periods itself. From the roll-day, its rule gives ours."""
@@ -31,7 +30,7 @@ def dated_helper(
         quote,
         index,
         curve_handle(discount_curve),
-        telescopic,
+        False,  # telescopic dates go wrong once the evaluation date moves on
         roll.payment_delay,
         paymentFrequency=ql.Once if single else ql.Period(roll.months, ql.Months).frequency(),
         paymentCalendar=roll.payment_calendar.ql,

@@ -7,16 +7,16 @@ import numpy as np
 
 from zaronia_ql.conventions.jibar import JibarSwapConvention
 from zaronia_ql.conventions.registry import lookup
-from zaronia_ql.curves.bootstrap import Built
 from zaronia_ql.curves.instruments import discount_curve
 from zaronia_ql.curves.quotes import MarketQuote, tenor_key
-from zaronia_ql.curves.solver import Target, solve
+from zaronia_ql.curves.solver import Equations, Formula, Target, target_of
 from zaronia_ql.dates.day_counts import year_fractions
 from zaronia_ql.dates.schedules import AccrualPeriod, roll, schedule
 from zaronia_ql.dates.serials import Floats, serial
 from zaronia_ql.fixings.acfr import basis
 from zaronia_ql.legs.curve_set import CurveSet
 from zaronia_ql.legs.jibar import JibarLeg
+from zaronia_ql.legs.stacks import placed, summed
 from zaronia_ql.values.errors import InputError, all_or_raise, warn
 from zaronia_ql.values.periods import Tenor, parse_tenor
 
@@ -26,7 +26,7 @@ _DISTINCT = timedelta(14)
 """Between nearer nodes, a small gap between two quotes would become a large forward rate."""
 
 
-def _target(quote: MarketQuote, leg: JibarLeg, market: CurveSet) -> Target:
+def _formula(quote: MarketQuote, leg: JibarLeg, market: CurveSet) -> Formula:
     """Its `days` are those of the periods that Jibar has still to fix. The others' rates are known without it."""
     rules, tenor = leg.rules, parse_tenor(quote.tenor)
     rolling = roll(rules, market.holidays)
@@ -42,15 +42,15 @@ def _target(quote: MarketQuote, leg: JibarLeg, market: CurveSet) -> Target:
     if len(periods) > 1:
         # Today's fixing counts, as it does in `price`.
         known[0] = periods[0].start == market.as_of and market.as_of in market.fixings(rules.index).by_date
-        weights *= market.factors(discount_curve(rules.currency, None), payment)
-        rates[known] = all_or_raise(leg.rates(start[known], end[known], market)).rate
-    first, last = start[~known], end[~known]
+        weights = weights * market.factors(discount_curve(rules.currency, None), payment)
+        rates = placed(len(start), [(known, all_or_raise(leg.rates(start[known], end[known], market)).rate)], 0.0)
+    first, last, shares = start[~known], end[~known], weights / summed(weights)
 
-    def par_rate(factors: Floats) -> float:
-        forwards = (factors[:-1] / factors[1:] - 1) * basis(rules.index) / (last - first)
-        return float((weights[~known] @ forwards + weights @ rates) / weights.sum())
+    def par_rate(factors: Floats) -> Floats:
+        forwards = (factors[..., :-1] / factors[..., 1:] - 1) * basis(rules.index) / (last - first)
+        return summed(shares[..., ~known] * forwards) + summed(shares * rates)
 
-    return Target(quote, dates, np.append(first[:1], last), par_rate)
+    return Formula(dates, np.append(first[:1], last), par_rate)
 
 
 def _periods(tenor: str, leg: JibarLeg, market: CurveSet) -> tuple[AccrualPeriod, ...]:
@@ -92,23 +92,16 @@ def _telling(quotes: Sequence[MarketQuote], leg: JibarLeg, market: CurveSet) -> 
     return kept
 
 
-def jibar_curve(name: str, quotes: Sequence[MarketQuote], market: CurveSet) -> Built:
+def jibar_equations(name: str, quotes: Sequence[MarketQuote], market: CurveSet) -> Equations:
     """Log-linear. Where the quotes outlive Jibar, the last quarter's forward runs on to the end of its last period."""
     rules = lookup("JIBAR-SWAP", JibarSwapConvention)
     if any(not isinstance(tenor_key(quote.tenor), Tenor) for quote in quotes):
         raise InputError("a Jibar quote needs a tenor such as 3M, 3x6 or 2Y, and not dates or meetings: change it")
     leg = JibarLeg(rules, market.holidays)
     kept = _telling(quotes, leg, market)
-    built = solve(name, kept, lambda quote: _target(quote, leg, market), market.as_of, smooth=False)
-    nodes, length = built.nodes, parse_tenor(rules.accrual_period)
-    last = schedule(roll(rules, market.holidays), rules.fallback_rules.cessation_date, length).dates[-1]
-    crosses = any(
-        _periods(quote.tenor, leg, market)[-1].start > rules.fallback_rules.cessation_date for quote in quotes
-    )
-    if not crosses or last <= nodes.dates[-1]:
-        return built
-    end = serial(nodes.dates[-1])
-    start = max(end - 2 * _APART.days, market.today)
-    near, far = nodes.discounts(np.array([start, end])).tolist()
-    factors = (*nodes.discount_factors, far * (far / near) ** ((serial(last) - end) / (end - start)))
-    return built._replace(nodes=nodes.replace(dates=(*nodes.dates, last), discount_factors=factors))
+    targets = [target_of(name, kept, lambda quote: _formula(quote, leg, market))]
+    cessation, end = rules.fallback_rules.cessation_date, max(each.day for each in targets[0].pillars)
+    last = serial(schedule(roll(rules, market.holidays), cessation, parse_tenor(rules.accrual_period)).end)
+    if last > end and any(_periods(quote.tenor, leg, market)[-1].start > cessation for quote in quotes):
+        targets.append(Target.carried(max(end - 2 * _APART.days, market.today), end, last))
+    return Equations(name, market.today, targets, None)

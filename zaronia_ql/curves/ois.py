@@ -1,139 +1,130 @@
 """An overnight curve from spot, forward-starting and meeting-dated swap quotes."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 import numpy as np
-import QuantLib as ql
 
 from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.conventions.linear import OISConvention
 from zaronia_ql.conventions.registry import lookup
-from zaronia_ql.curves.bootstrap import Built, Pillar, bootstrap, piecewise, refuse_shared_ends
-from zaronia_ql.curves.helpers import dated_helper
-from zaronia_ql.curves.jacobian import Jacobian
 from zaronia_ql.curves.meetings import meeting_period, steps
 from zaronia_ql.curves.quotes import MarketQuote, meeting_number
+from zaronia_ql.curves.solver import Equations, Pillar, Target, check_apart
 from zaronia_ql.dates.day_counts import year_fractions
-from zaronia_ql.dates.schedules import Schedule, roll, schedule
-from zaronia_ql.dates.serials import from_ql, serial, to_ql
+from zaronia_ql.dates.schedules import Roll, Schedules, Timing, roll, schedule, schedules
+from zaronia_ql.dates.serials import Floats, from_serial, serial
 from zaronia_ql.legs.curve_set import CurveSet
-from zaronia_ql.legs.nodes import Nodes
-from zaronia_ql.quantlib.indexes import make_index
+from zaronia_ql.legs.discounts import Discounts
+from zaronia_ql.legs.overnight import OvernightLeg
 from zaronia_ql.values.errors import InputError, warn
 from zaronia_ql.values.periods import dated_tenor, parse_tenor
 
 
+@dataclass(frozen=True)
 class OISQuotes:
-    """Turns one index's quotes into dates and helpers."""
+    """One index's quotes as the swaps that they stand for."""
 
-    def __init__(self, name: str, market: CurveSet, meetings: Sequence[date]) -> None:
-        self.name = name
-        self.as_of = market.as_of
-        self.meetings = meetings
-        self.terms = index_convention(name)
-        self.rules = lookup(str(self.terms.swap), OISConvention)
-        self.roll = roll(self.rules, market.holidays)
-        self.calendar = market.calendar(self.terms.calendar)
-        self.index = make_index(name, self.calendar.ql, None)
-        self.spot = schedule(self.roll, self.as_of, parse_tenor("ON")).effective_date
+    name: str
+    quotes: Sequence[MarketQuote]
+    market: CurveSet
+    meetings: Sequence[date]
 
-    def between(self, start: date, end: date) -> Schedule:
-        return schedule(self.roll, self.as_of, None, start, end)
+    @cached_property
+    def rules(self) -> OISConvention:
+        return lookup(str(index_convention(self.name).swap), OISConvention)
 
-    def meeting_dates(self, tenor: str) -> tuple[date, date] | None:
-        number = meeting_number(tenor)
-        if number is None:
-            return dated_tenor(tenor)
-        return meeting_period(number, steps(self.terms, self.meetings, self.calendar, self.as_of), self.spot)
+    @cached_property
+    def roll(self) -> Roll:
+        return roll(self.rules, self.market.holidays)
 
-    def dates(self, quote: MarketQuote) -> Schedule:
+    @cached_property
+    def spot(self) -> date:
+        return schedule(self.roll, self.market.as_of, parse_tenor("ON")).effective_date
+
+    def _timing(self, quote: MarketQuote) -> list[int]:
+        market, terms = self.market, index_convention(self.name)
         try:
-            dated = self.meeting_dates(quote.tenor)
-            dates = self.between(*dated) if dated else schedule(self.roll, self.as_of, parse_tenor(quote.tenor))
-            if dates.effective_date < self.as_of:
-                raise InputError(f"it starts before the as-of date, {self.as_of}: remove it")
-            if dated and len(dates.periods) > 1:
-                raise InputError("a quote between two dates has one period: give a longer swap by its tenor")
+            if (number := meeting_number(quote.tenor)) is None:
+                dated = dated_tenor(quote.tenor)
+            else:
+                later = steps(terms, self.meetings, market.calendar(terms.calendar), market.as_of)
+                dated = meeting_period(number, later, self.spot)
         except InputError as error:
             raise InputError(f"the quote {quote}: {error}") from None
+        forward, length = ((0, 0), (0, 0)) if dated else parse_tenor(quote.tenor)
+        return [market.today, *forward, *length, *(map(serial, dated) if dated else (0, 0))]
+
+    @cached_property
+    def timing(self) -> Timing:
+        return Timing(*np.array([*map(self._timing, self.quotes)]).T)
+
+    @cached_property
+    def dates(self) -> Schedules:
+        dates, dated = schedules(self.timing, self.roll), self.timing.maturity_date > 0
+        checks = {
+            f"it starts before the as-of date, {self.market.as_of}: remove it": dates.effective_date
+            < self.market.today,
+            "a quote between two dates has one period: give a longer swap by its tenor": dated
+            & (np.bincount(dates.trade) > 1),
+        }
+        problems = {int(at): reason for reason, failed in reversed(checks.items()) for at in failed.nonzero()[0]}
+        for at, reason in sorted((problems | dates.problems).items()):
+            raise InputError(f"the quote {self.quotes[at]}: {reason}")
         return dates
 
-    def pillar(self, tenor: str | None, dates: Schedule, *, at_maturity: bool) -> tuple[Pillar, ql.SimpleQuote]:
-        """A node, and the quote that sets it."""
-        quote = ql.SimpleQuote(0.0)
-        # Telescopic dates are safe here: the standard swap has no lookback or lockout, and the date does not move.
-        helper = dated_helper(
-            dates, self.roll, self.rules, ql.QuoteHandle(quote), self.index, at_maturity=at_maturity, telescopic=True
-        )
-        return Pillar(tenor, dates.effective_date, dates.end, from_ql(helper.pillarDate()), helper), quote
+    def target(self, last_step: int) -> Target:
+        """A node stands on the last day that its swap needs, or up to the `last_step`, on the swap's end."""
+        dates, leg = self.dates, OvernightLeg(self.rules.acfr_rules, self.market.holidays)
+        _, rates, failures = leg.projection(dates.start, dates.end, self.market)
+        for at, error in failures.items():
+            raise InputError(f"the quote {self.quotes[dates.trade[at]]}: {error}")
+        fractions = year_fractions(self.rules.day_count, self.roll.calendar, dates.start, dates.end)
+        firsts = dates.trade.searchsorted(np.arange(len(self.quotes)))
+        ends, paid = dates.last_end, np.maximum.reduceat(dates.payment, firsts)
+        nodes = np.where(ends <= last_step, ends, np.maximum(paid, leg.calendar.adjusted(ends, "Following")))
 
-    def carried_to(self, step: date, pillars: Sequence[Pillar]) -> tuple[Pillar, ql.SimpleQuote]:
-        """A node on a step that no quote ends on, at which the forward before it has simply run on."""
-        earlier = [each.end for each in pillars if each.date < step]
-        if not earlier:
+        def par_rates(discounts: Discounts) -> Floats:
+            weights = fractions * discounts(dates.payment)
+            return np.add.reduceat(weights * rates(discounts), firsts, -1) / np.add.reduceat(weights, firsts, -1)
+
+        rows = zip(nodes.tolist(), self.quotes, dates.effective_date.tolist(), ends.tolist(), strict=True)
+        return Target([*map(Pillar._make, rows)], par_rates)
+
+
+def ois_equations(swaps: OISQuotes, *, smooth: bool) -> Equations:
+    """Up to the last meeting-dated quote, nodes stand on period ends and forwards are flat between them."""
+    name, today, spot, dates = swaps.name, swaps.market.today, serial(swaps.spot), swaps.dates
+    dated = swaps.timing.maturity_date > 0
+    meetings = sorted(zip(dates.effective_date[dated].tolist(), dates.last_end[dated].tolist(), strict=True))
+    last_step = max((end for _, end in meetings), default=today)
+    targets = [quoted := swaps.target(last_step)]
+    check_apart(name, quoted.pillars)
+    ends = zip(swaps.quotes, dates.last_end.tolist(), strict=True)
+    if inside := [quote.tenor for quote, end in ends if any(spot < a < end < b for a, b in meetings)]:
+        warn(
+            f"the {name} quotes {', '.join(inside)} end between meetings, so forwards also step there. "
+            "Remove them to keep forwards flat between meetings"
+        )
+    nodes = [today, *(each.day for each in quoted.pillars)]
+
+    def carry_to(day: int) -> None:
+        if len(earlier := sorted(each for each in nodes if each < day)) < 2:
             raise InputError(
-                f"no {self.name} quote gives the rate up to {step}, where the meeting-dated quotes start: "
+                f"no {name} quote gives the rate up to {from_serial(day)}, where the meeting-dated quotes start: "
                 "add one with the tenor MPC0 or ON"
             )
-        dates = self.between(max(earlier), step)
-        return self.pillar(
-            None, dates._replace(periods=(dates.periods[-1]._replace(start=max(earlier)),)), at_maturity=True
-        )
+        targets.append(Target.carried(earlier[-2], earlier[-1], day))
+        nodes.append(day)
 
-
-class OISCurve:
-    """The helpers of one day's tenors, made once, on which any values of the quotes can be bootstrapped.
-
-    Up to the last meeting-dated quote, nodes stand on period ends and forwards are flat between them.
-    """
-
-    def __init__(self, source: OISQuotes, quotes: Sequence[MarketQuote], *, smooth: bool) -> None:
-        self._source, name = source, source.name
-        rows = [(quote.tenor, dates, dates.end) for quote in quotes for dates in [source.dates(quote)]]
-        self._dates = [dates for _, dates, _ in rows]
-        refuse_shared_ends(name, [(end, tenor) for tenor, _, end in rows])
-        meetings = sorted((dates.effective_date, end) for tenor, dates, end in rows if source.meeting_dates(tenor))
-        last_step = max((end for _, end in meetings), default=source.as_of)
-        made = [source.pillar(tenor, dates, at_maturity=end <= last_step) for tenor, dates, end in rows]
-        refuse_shared_ends(name, [(each.date, str(each.tenor)) for each, _ in made])
-        if inside := [tenor for tenor, _, end in rows if any(source.spot < a < end < b for a, b in meetings)]:
-            warn(
-                f"the {name} quotes {', '.join(inside)} end between meetings, so forwards also step there. "
-                "Remove them to keep forwards flat between meetings"
-            )
-        for step, _ in meetings:
-            if step > source.spot and step not in (each.date for each, _ in made):
-                made.append(source.carried_to(step, [each for each, _ in made]))
-        self._pillars, self._quotes = [each for each, _ in made], [quote for _, quote in made]
-        self._linear = sum(each.date <= last_step for each in self._pillars) if smooth else None
-
-    def jacobian(self, nodes: Nodes) -> Jacobian | None:
-        """Only where each node has its quote, and each period's rate is a ratio of two discount factors."""
-        source = self._source
-        swap, *days = np.array(
-            [(at, *map(serial, period)) for at, each in enumerate(self._dates) for period in each.periods]
-        ).T
-        if (
-            self._linear is not None
-            or len(nodes.dates) != len(self._dates) + 1
-            or not source.calendar.open[days[:2]].all()
-        ):
-            return None
-        return Jacobian(
-            nodes, swap, np.array(days), year_fractions(source.rules.day_count, source.roll.calendar, days[0], days[1])
-        )
-
-    def bootstrap(self, values: Sequence[float]) -> Built:
-        """QuantLib must have the market's date."""
-        name, as_of = self._source.name, self._source.as_of
-        for quote, value in zip(self._quotes, values, strict=False):
-            quote.setValue(value)
-        for pillar, quote in list(zip(self._pillars, self._quotes, strict=True))[len(values) :]:
-            curve = piecewise(name, as_of, [each for each in self._pillars if each.date < pillar.date])
-            quote.setValue(
-                curve.forwardRate(
-                    to_ql(pillar.start), to_ql(pillar.end), self._source.index.dayCounter(), ql.Simple
-                ).rate()
-            )
-        return bootstrap(name, as_of, self._pillars, self._linear)
+    for step, _ in meetings:
+        if step > spot and step not in nodes:
+            carry_to(step)
+    linear = sum(today < each <= last_step for each in nodes)
+    if smooth and len(nodes) - 1 - linear >= 2:  # a cubic needs three nodes
+        return Equations(name, today, targets, linear)
+    if (last_payment := int(dates.payment.max())) > max(nodes):
+        carry_to(last_payment)
+    return Equations(name, today, targets, None)

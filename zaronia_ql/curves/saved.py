@@ -11,9 +11,9 @@ import pandas as pd
 from zaronia_ql.conventions.base import Convention
 from zaronia_ql.conventions.index_names import index_name
 from zaronia_ql.conventions.indexes import index_convention
-from zaronia_ql.curves.bootstrap import Built
 from zaronia_ql.curves.instruments import INTERPOLATIONS, curve_name
 from zaronia_ql.curves.slips import off_the_curve
+from zaronia_ql.curves.solver import Built
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR
 from zaronia_ql.legs.nodes import Nodes
 from zaronia_ql.tables.dated import on_date, says_illustrative
@@ -64,7 +64,7 @@ def _indexes(curve: str) -> list[Convention]:
 
 def _odd_nodes(nodes: Nodes) -> list[date]:
     """Factors of the first days are too near 1 to give a zero rate, unless they have many decimals."""
-    days, logs = nodes.arrays
+    days, logs = nodes.logs.days, nodes.logs.logs
     later = np.flatnonzero(days - days[0] >= _FIRST_JUDGED_DAYS)
     years = (days[later] - days[0]) / DAYS_IN_YEAR
     return [nodes.dates[later[at]] for at, _ in off_the_curve(years.tolist(), (-logs[later] / years).tolist())]

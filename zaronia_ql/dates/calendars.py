@@ -11,7 +11,7 @@ from QuantLib import Calendar as QLCalendar
 
 from zaronia_ql.conventions.vocabulary import calendar_name
 from zaronia_ql.dates import australia, zajo
-from zaronia_ql.dates.serials import DAY_OF_MONTH, MONTH, MONTH_END, SPAN, Flags, Serials, from_serial, serial
+from zaronia_ql.dates.serials import DAY_OF_MONTH, MONTH, MONTH_END, SPAN, Flags, Indices, Serials, from_serial, serial
 from zaronia_ql.values.days import DateLike, parse_date
 from zaronia_ql.values.errors import runs, some
 
@@ -107,6 +107,17 @@ class Calendar:
         """`count` business days on, or back if negative. Zero days on from a closed day is the next open one."""
         rank = self._at_or_before if count > 0 else self._at_or_after
         return self._days.take(rank[days] + count, mode="clip")
+
+    def number_at_or_before(self, days: Serials) -> Indices:
+        """Business days are numbered in order. A closed day takes the number of the open one before it."""
+        return self._at_or_before[days]
+
+    def number_at_or_after(self, days: Serials | int) -> Indices:
+        return self._at_or_after[days]
+
+    def numbered(self, numbers: Indices) -> Serials:
+        """The business days that have these numbers."""
+        return self._days.take(numbers, mode="clip")
 
     def last_of_month(self, days: Serials) -> Flags:
         """Whether no business day of the month comes after each date."""

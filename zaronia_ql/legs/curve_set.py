@@ -12,6 +12,7 @@ import numpy as np
 from zaronia_ql.dates.calendars import Calendar, Holidays, business_calendar
 from zaronia_ql.dates.serials import Floats, Serials, from_serial, serial
 from zaronia_ql.fixings.history import Fixings
+from zaronia_ql.legs.discounts import Discounts
 from zaronia_ql.values.errors import Failures, InputError, all_or_raise
 
 T = TypeVar("T")
@@ -20,7 +21,7 @@ T = TypeVar("T")
 class Curve(NamedTuple):
     """Discount factors from the as-of date on."""
 
-    discounts: Callable[[Serials], Floats]
+    discounts: Discounts
     end: int
     reach: int
     """The last day on which it may be read: its end, or later where it extrapolates."""
@@ -46,6 +47,19 @@ class CurveSet(ABC):
 
     def fixings(self, index: str) -> Fixings:
         return self.histories.get(index) or Fixings(index=index, rates=())
+
+    def published(self, index: str, days: Serials) -> Floats:
+        """An index's fixings of these days, up to the as-of date. NaN where there is none."""
+
+        def by_day() -> Floats:
+            rates, known = (
+                np.full(self.today + 1, np.nan),
+                [row for row in self.fixings(index).rates if row[0] <= self.as_of],
+            )
+            rates[[serial(day) for day, _ in known]] = [rate for _, rate in known]
+            return rates
+
+        return self.once(("published", index), by_day)[days]
 
     def once(self, key: Hashable, compute: Callable[[], T]) -> T:
         """What no quote or curve can change, and so is worked out once for a market and all its shifts."""

@@ -12,6 +12,7 @@ from zaronia_ql.fixings.fallback import windows
 from zaronia_ql.legs.curve_set import CurveSet
 from zaronia_ql.legs.overnight import OvernightLeg
 from zaronia_ql.legs.rates import FIXED, Rates
+from zaronia_ql.legs.stacks import placed
 from zaronia_ql.legs.term import TermLeg
 from zaronia_ql.values.errors import Failures
 
@@ -54,13 +55,15 @@ class JibarLeg:
     def rates(self, start: Serials, end: Serials, market: CurveSet) -> tuple[Rates, Failures]:
         first, last = self.setting(start, end)
         falls_back = first < last
-        status = np.zeros(len(start), np.int64)
-        rate = np.empty(len(start))
+        status, parts = np.zeros(len(start), np.int64), []
         failures: Failures = {}
         for leg, chosen, near, far in ((self.term, ~falls_back, start, end), (self.overnight, falls_back, first, last)):
             rows = np.flatnonzero(chosen)
-            (status[rows], rate[rows], *_), failed = leg.rates(near[rows], far[rows], market)
+            rates, failed = leg.rates(near[rows], far[rows], market)
+            status[rows] = rates.status
+            parts.append((rows, rates.rate))
             failures |= {int(rows[at]): error for at, error in failed.items()}
-        spread = np.where(falls_back, self.spread, 0.0)
-        rate += spread
-        return Rates(status, np.where(status == FIXED, rate.round(DECIMALS), rate), first, last, spread), failures
+        spread, fixed = np.where(falls_back, self.spread, 0.0), status == FIXED
+        rate = placed(len(start), parts) + spread
+        rate[..., fixed] = rate[..., fixed].round(DECIMALS)
+        return Rates(status, rate, first, last, spread), failures

@@ -1,7 +1,13 @@
-"""The floating rates of periods on an overnight index: settled, accruing or projected."""
+"""The floating rates of periods on an overnight index: settled, accruing or projected.
 
+Each overnight sub-period earns its rate times its days. Compounding adds up the logs of one plus those, and averaging
+adds them up as they are. So a period is the difference of two running sums, whatever its length, with a correction for
+the few sub-periods at its ends that are cut short or locked out.
+"""
+
+from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date
+from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,21 +16,47 @@ import numpy as np
 from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.conventions.rules import AcfrRules
 from zaronia_ql.dates.calendars import Calendar, Holidays, business_calendar
-from zaronia_ql.dates.serials import Floats, Indices, Serials, from_serial, serial
-from zaronia_ql.fixings.acfr import acfr, basis, observations
+from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials, from_serial
+from zaronia_ql.fixings.acfr import Observation, acfr, basis, observations
 from zaronia_ql.legs.curve_set import CurveSet
+from zaronia_ql.legs.discounts import Discounts
 from zaronia_ql.legs.rates import ACCRUING, FIXED, PROJECTED, Rates
+from zaronia_ql.legs.rounding import Place, rounded
+from zaronia_ql.legs.stacks import on_any, pick, placed
 from zaronia_ql.quantlib.coupons import check_projectable
 from zaronia_ql.values.errors import Failures, InputError
 
+_RATE_ERROR = 1e-12
+"""Well over what running sums leave in a rate."""
 
-class Ratios(NamedTuple):
-    """The periods whose rate is (growth so far x P(near) / P(far) - 1) x `per_year`."""
+
+class _Odd(NamedTuple):
+    """One sub-period of each of some periods, which the running sums do not cover."""
 
     rows: Indices
-    near: Serials
-    far: Serials
-    per_year: Floats
+    fixing: Indices
+    days: Serials
+
+
+class _Observed(NamedTuple):
+    """What periods observe. Fixings go by the numbers of their business days."""
+
+    first: Indices
+    last: Indices
+    run_from: Indices
+    run_to: Indices
+    """Up to this one, each fixing counts for its usual days."""
+    odd: list[_Odd]
+    days: Serials
+    """Those that the rate is annualised over."""
+
+
+class Projection(NamedTuple):
+    """Periods' rates as a function of the index's curve. They are NaN where the period has failed."""
+
+    status: Indices
+    rates: Callable[[Discounts], Floats]
+    failures: Failures
 
 
 @dataclass(frozen=True)
@@ -36,85 +68,157 @@ class OvernightLeg:
     def calendar(self) -> Calendar:
         return business_calendar(index_convention(self.rules.index).calendar, self.holidays)
 
+    @cached_property
+    def _year(self) -> int:
+        return basis(self.rules.index)
+
+    @property
+    def _compounds(self) -> bool:
+        return self.rules.averaging != "simple"
+
+    @property
+    def _delay(self) -> int:
+        """Business days from a fixing to the sub-period whose days it counts for."""
+        return 0 if self.rules.observation_shift else self.rules.lookback
+
     def curves(self, market: CurveSet) -> set[str]:
         return {self.rules.index}
 
-    def _first_fixing(self, start: Serials) -> Serials:
-        return self.calendar.advanced(self.calendar.adjusted(start, "Preceding"), -self.rules.fixing_lag)
-
     def setting(self, start: Serials, end: Serials) -> tuple[Serials, Serials]:
         """The observation window. A lookback or shift moves it back, and a lockout ends it sooner."""
-        early = self.rules.fixing_lag + self.rules.lockout
-        first = self._first_fixing(start) if self.rules.fixing_lag else start
-        return first, self.calendar.advanced(end, -early) if early else end
+        lag, calendar = self.rules.fixing_lag, self.calendar
+        first = calendar.advanced(calendar.adjusted(start, "Preceding"), -lag) if lag else start
+        return first, calendar.advanced(end, -early) if (early := lag + self.rules.lockout) else end
 
-    def _status(self, start: Serials, end: Serials, today: int) -> Indices:
-        last_fixing = self.calendar.advanced(end, -1 - self.rules.fixing_lag - self.rules.lockout)
-        return np.where(last_fixing < today, FIXED, np.where(self._first_fixing(start) < today, ACCRUING, PROJECTED))
+    def _observed(self, start: Serials, end: Serials) -> _Observed:
+        """As `observations`, for many periods."""
+        rules, calendar, day = self.rules, self.calendar, self.calendar.numbered
+        first = calendar.number_at_or_before(start) - rules.fixing_lag
+        stop = calendar.number_at_or_after(end) - rules.fixing_lag
+        last = stop - 1 - rules.lockout
+        if rules.observation_shift:
+            start, end = day(first), day(stop)
+        run_from = first + ~calendar.open[start]
+        run_to = np.maximum(stop - np.maximum(~calendar.open[end], rules.lockout), run_from)
+        odd = []
+        for chosen, number in (
+            (run_from > first, first),
+            *((run_to + later < stop, run_to + later) for later in range(rules.lockout or 1)),
+        ):
+            if len(rows := chosen.nonzero()[0]):
+                weighed = number[rows] + self._delay
+                days = np.minimum(day(weighed + 1), end[rows]) - np.maximum(day(weighed), start[rows])
+                odd.append(_Odd(rows, np.minimum(number, last)[rows], days))
+        return _Observed(first, last, run_from, run_to, odd, end - start)
 
-    def _log_growth(self, market: CurveSet) -> Floats:
-        """By serial: the log of what a unit invested on a past day has grown to. NaN behind a gap."""
-        history, today = market.fixings(self.rules.index), market.as_of
-        days = self.calendar.business_days(min(history.rates[0][0], today), today) if history.rates else []
-        past = np.array([serial(day) for day in days if day < today], np.int64)
-        rates = np.array([history.by_date.get(day, np.nan) for day in days[: len(past)]])
-        daily = np.log1p(rates * (self.calendar.advanced(past, 1) - past) / basis(self.rules.index))
-        growth = np.full(market.today + 1, np.nan)
-        growth[past] = np.cumsum(daily[::-1])[::-1]
-        return growth
+    def _earned(self, rates: Floats, days: Serials) -> Floats:
+        interest = rates * (days / self._year)
+        return np.log1p(interest) if self._compounds else interest
 
-    def _published(self, start: date, end: date, market: CurveSet) -> float | tuple[Floats, Serials, Serials]:
-        """A fixed period's rate, in exact arithmetic. Of any other: its fixings so far, fixing dates and weights."""
-        observed = observations(start, end, self.rules, self.calendar)
-        history = market.fixings(self.rules.index)
-        past = [each.fixing_date for each in observed if each.fixing_date < market.as_of]
-        history.require(past)
-        if len(past) == len(observed):
-            return float(acfr(observed, self.rules, history).rounded)
-        check_projectable(self.rules)
-        fixing_days, days = np.array([(serial(each.fixing_date), each.days) for each in observed]).T
-        return np.array([history.by_date[day] for day in past]), fixing_days[len(past) :], days
+    def _running(self, first: int, rates: Floats) -> Floats:
+        """The sums of what the fixings from a number on have earned, from none of them to all."""
+        days = self.calendar.numbered(np.arange(rates.shape[-1] + 1) + first + self._delay)
+        running = np.zeros((*rates.shape[:-1], len(days)), order="F")
+        np.cumsum(self._earned(rates, days[1:] - days[:-1]), axis=-1, out=running[..., 1:])
+        return running
 
-    def _day_by_day(self, start: int, end: int, market: CurveSet) -> float:
-        """Any period's ACFR, with the curve's overnight forwards for the fixings that are to come."""
-        dates, year = (from_serial(start), from_serial(end)), basis(self.rules.index)
-        published = market.once((self.rules, start, end), lambda: self._published(*dates, market))
-        if isinstance(published, float):
-            return published
-        fixings, coming, days = published
-        following = self.calendar.advanced(coming, 1)
-        near, far = market.factors(self.rules.index, np.append(coming, following)).reshape(2, -1)
-        earned = np.append(fixings, (near / far - 1) * year / (following - coming)) * days / year
-        interest = earned.sum() if self.rules.averaging == "simple" else np.expm1(np.log1p(earned).sum())
-        return float(interest * year / days.sum())
+    def _so_far(self, observed: _Observed, unfixed: int, market: CurveSet) -> Floats:
+        """What the published fixings have earned. NaN where one is missing."""
+        earliest = int(observed.first.min(initial=unfixed)) - self.rules.lockout
+        if earliest == unfixed:
+            return np.zeros(len(observed.first))
+        rates = market.published(self.rules.index, self.calendar.numbered(np.arange(earliest, unfixed)))
+        first, stop = (np.minimum(each, unfixed) - earliest for each in (observed.run_from, observed.run_to))
+        missing = np.isnan(rates)
+        running, gaps = self._running(earliest, np.where(missing, 0, rates)), np.flatnonzero(missing)
+        earned: Floats = running[stop] - running[first]
+        if len(gaps):
+            earned[gaps.searchsorted(stop) > gaps.searchsorted(first)] = np.nan
+        for rows, fixing, days in observed.odd:
+            past = fixing < unfixed
+            earned[rows[past]] += self._earned(rates[fixing[past] - earliest], days[past])
+        return earned
 
-    def ratios(self, start: Serials, end: Serials, status: Indices, market: CurveSet) -> Ratios:
-        """In a plainly compounded period, what is still to fix grows by a ratio of two discount factors."""
-        rules, is_open = self.rules, self.calendar.open
-        plain = rules.averaging == "compounded" and not rules.fixing_lag and not rules.lockout
-        rows = np.flatnonzero((status != FIXED) & is_open[start] & is_open[end] & plain)
-        first = start[rows]
-        last = end[rows]
-        unfixed = self.calendar.adjusted(np.array(market.today), "Following")
-        return Ratios(rows, np.maximum(first, unfixed), last, basis(rules.index) / (last - first))
+    def _growth(self, first: Indices, stop: Indices, discounts: Discounts) -> Floats:
+        """From some business days to others, by their numbers."""
+        factors = discounts(self.calendar.numbered(np.concatenate([first, stop])))
+        return factors[..., : len(first)] / factors[..., len(first) :]
+
+    def _forwards(self, fixings: Indices, discounts: Discounts) -> Floats:
+        days = self.calendar.numbered(fixings + 1) - self.calendar.numbered(fixings)
+        return (self._growth(fixings, fixings + 1, discounts) - 1) * (self._year / days)
+
+    def _to_come(self, first: Indices, stop: Indices, discounts: Discounts) -> Floats:
+        """What runs of the curve's forwards earn. Compounded for their own days, all but the ends cancel."""
+        if self._compounds and not self._delay:
+            return np.log(self._growth(first, stop, discounts))
+        earliest = int(first.min())
+        running = self._running(earliest, self._forwards(np.arange(earliest, stop.max()), discounts))
+        return pick(running, stop - earliest) - pick(running, first - earliest)
+
+    def _annualised(self, earned: Floats, days: Serials) -> Floats:
+        rates: Floats = (np.expm1(earned) if self._compounds else earned) * (self._year / days)
+        return rates
+
+    def _observations(self, start: int, end: int) -> list[Observation]:
+        return observations(from_serial(start), from_serial(end), self.rules, self.calendar)
+
+    def _refusals(self, start: Serials, end: Serials, refused: Flags, market: CurveSet) -> Failures:
+        failures: Failures = {}
+        for row in refused.nonzero()[0].tolist():
+            try:
+                days = (each.fixing_date for each in self._observations(start[row], end[row]))
+                market.fixings(self.rules.index).require(day for day in days if day < market.as_of)
+                check_projectable(self.rules)
+            except InputError as error:
+                failures[row] = error
+        return failures
+
+    def _settled(self, start: Serials, end: Serials, rates: Floats, market: CurveSet) -> Floats:
+        def exactly(place: Place) -> Fraction:
+            observed = self._observations(start.item(place), end.item(place))
+            return acfr(observed, self.rules, market.fixings(self.rules.index)).unrounded
+
+        return rounded(rates, self.rules.decimals, _RATE_ERROR, exactly)
+
+    def projection(self, start: Serials, end: Serials, market: CurveSet) -> Projection:
+        observed, unfixed = self._observed(start, end), int(self.calendar.number_at_or_after(market.today))
+        status = np.where(observed.last < unfixed, FIXED, np.where(observed.first < unfixed, ACCRUING, PROJECTED))
+        so_far, is_fixed, size = self._so_far(observed, unfixed, market), status == FIXED, len(start)
+        refused = np.isnan(so_far) | (observed.last < observed.first) | (~is_fixed & (not self.rules.projectable))
+        known, rows = np.full(size, np.nan), (~(is_fixed | refused)).nonzero()[0]
+        if len(fixed := (is_fixed & ~refused).nonzero()[0]):
+            unrounded = self._annualised(so_far[fixed], observed.days[fixed])
+            known[fixed] = self._settled(start[fixed], end[fixed], unrounded, market)
+        first, stop = (np.maximum(each[rows], unfixed) for each in (observed.run_from, observed.run_to))
+        odd = [
+            _Odd(rows.searchsorted(each.rows[coming]), each.fixing[coming], each.days[coming])
+            for each in observed.odd
+            if (coming := (each.fixing >= unfixed) & ~refused[each.rows]).any()
+        ]
+
+        def rates(discounts: Discounts) -> Floats:
+            if not len(rows):
+                return known
+            earned = self._to_come(first, stop, discounts) + so_far[rows]
+            for each in odd:
+                earned[..., each.rows] += self._earned(self._forwards(each.fixing, discounts), each.days)
+            projected = self._annualised(earned, observed.days[rows])
+            return projected if len(rows) == size else placed(size, [(fixed, known[fixed]), (rows, projected)])
+
+        return Projection(status, rates, self._refusals(start, end, refused, market))
 
     def rates(self, start: Serials, end: Serials, market: CurveSet) -> tuple[Rates, Failures]:
-        index, today = self.rules.index, market.today
-        status, rate = self._status(start, end, today), np.full(len(start), np.nan)
-        rows, unfixed, last, per_year = self.ratios(start, end, status, market)
-        (near, _), (far, missing) = (market.discounts(index, days) for days in (unfixed, last))
-        growth, first = near / far, start[rows]
-        if len(begun := np.flatnonzero(first < today)):
-            growth[begun] *= np.exp(market.once(("growth", index), lambda: self._log_growth(market))[first[begun]])
-        rate[rows] = (growth - 1) * per_year
-        failures = {int(rows[at]): error for at, error in missing.items() if first[at] >= today}
-        by_dates: dict[tuple[int, int], list[int]] = {}
-        for row in np.flatnonzero(np.isnan(rate)).tolist():
-            if row not in failures:
-                by_dates.setdefault((start.item(row), end.item(row)), []).append(row)
-        for dates, alike in by_dates.items():
-            try:
-                rate[alike] = self._day_by_day(*dates, market)
-            except InputError as error:
-                failures |= dict.fromkeys(alike, error)
+        status, rates, failures = self.projection(start, end, market)
+        lacking: Failures = {}
+
+        def discounts(days: Serials) -> Floats:
+            factors, failed = market.discounts(self.rules.index, days)
+            lacking.update(failed)
+            return factors
+
+        rate = rates(discounts)
+        if lacking:  # the curve has one reason for all days
+            unprojected = np.flatnonzero(on_any(np.isnan(rate))).tolist()
+            failures = dict.fromkeys(unprojected, next(iter(lacking.values()))) | failures
         return Rates(status, rate, *self.setting(start, end)), failures

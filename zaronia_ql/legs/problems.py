@@ -7,9 +7,12 @@ import numpy as np
 
 from zaronia_ql.dates.serials import Flags, Indices
 from zaronia_ql.fixings.history import MissingFixingsError
+from zaronia_ql.legs.stacks import on_any
 from zaronia_ql.values.errors import Failures, InputError
 
 T = TypeVar("T")
+_ON_A_STACK = "it has no value on one of the markets"
+"""No user sees this: the markets are then taken one by one, which gives the reason."""
 
 
 class Problems(dict[int, InputError]):
@@ -23,6 +26,8 @@ class Problems(dict[int, InputError]):
     def where(self, failed: Flags, message: str | Callable[[int], str], owner: Indices | None = None) -> None:
         """Fail each marked trade, or with `owner`, the trade of each marked period."""
         if failed.any():
+            if failed.ndim > 1:
+                failed, message = on_any(failed), _ON_A_STACK
             for at in np.flatnonzero(failed).tolist():
                 trade = at if owner is None else int(owner[at])
                 if trade not in self:

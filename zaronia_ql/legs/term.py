@@ -12,6 +12,7 @@ from zaronia_ql.fixings.acfr import basis
 from zaronia_ql.fixings.history import MissingFixingsError
 from zaronia_ql.legs.curve_set import CurveSet
 from zaronia_ql.legs.rates import FIXED, PROJECTED, Rates
+from zaronia_ql.legs.stacks import placed
 from zaronia_ql.values.errors import Failures
 
 
@@ -38,14 +39,15 @@ class TermLeg:
         Where those are closed for the index, it widens to the open days around them, as QuantLib's does.
         """
         fixing, _ = self.setting(start, end)
-        history, rate = market.fixings(self.index).by_date, np.full(len(start), np.nan)
-        known = np.flatnonzero(fixing <= market.today)
-        rate[known] = [history.get(from_serial(day), np.nan) for day in fixing[known].tolist()]
+        rate, due = np.full(len(start), np.nan), fixing <= market.today
+        rate[due] = market.published(self.index, fixing[due])
         status = np.where((fixing < market.today) | ~np.isnan(rate), FIXED, PROJECTED)
         gaps = np.flatnonzero((status == FIXED) & np.isnan(rate)).tolist()
         failures: Failures = {row: MissingFixingsError({self.index: [from_serial(fixing[row])]}) for row in gaps}
         rows = np.flatnonzero(status == PROJECTED)
         first, last = self.calendar.adjusted(start[rows], "Preceding"), self.calendar.adjusted(end[rows], "Following")
         (near, _), (far, missing) = (market.discounts(self.index, days) for days in (first, last))
-        rate[rows] = (near / far - 1) * (basis(self.index) / (last - first))
+        rate = placed(
+            len(start), [(slice(None), rate), (rows, (near / far - 1) * (basis(self.index) / (last - first)))]
+        )
         return Rates(status, rate, fixing, fixing), failures | {int(rows[at]): error for at, error in missing.items()}

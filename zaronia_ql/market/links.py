@@ -73,8 +73,12 @@ class Links:
             self._snapshot = None
             for link in list(self._links.values()):
                 link.empty("your curve could not be read when it last moved: calculate within `market.activate()`")
-        else:
-            self.refresh()
+        elif self._links and self.inputs.snapshot() is not self._snapshot:
+            # Whatever was built hears of the move from the date or the tick, before any relink. QuantLib's swaption
+            # engines crash if an observer calculates them while their curve's handle is sending its notice.
+            with self.inputs.in_force():
+                self.advance()
+                self.refresh()
         self.advance()
 
     def _may_read_own_curves(self) -> bool:

@@ -1,6 +1,6 @@
 """A user's own QuantLib curves, frozen as a discount factor for every day."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -8,6 +8,7 @@ import numpy as np
 import QuantLib as ql
 
 from zaronia_ql.dates.serials import LAST, Floats, Serials, from_ql, from_serial, to_ql
+from zaronia_ql.legs.stacks import pick
 from zaronia_ql.quantlib.observers import Alarm
 from zaronia_ql.quantlib.reading import QuoteReader
 from zaronia_ql.quantlib.state import postponed
@@ -31,14 +32,14 @@ class Reading:
 
     @property
     def last(self) -> int:
-        return self.first + len(self.factors) - 1
+        return self.first + len(self.factors.T) - 1
 
     @property
     def sample_days(self) -> range:
         return range(self.last, self.first, -max(len(self.factors) // _SAMPLES, 1))
 
     def discounts(self, days: Serials) -> Floats:
-        return self.factors.take(days - self.first, mode="clip")
+        return pick(self.factors, days.clip(self.first, self.last) - self.first)
 
     def log_ratios(self, other: "Reading") -> Floats:
         """On the days that both have."""
@@ -47,6 +48,16 @@ class Reading:
 
 
 Readings = Mapping[str, Reading | InputError]
+
+
+def stacked(readings: Sequence[Reading | InputError]) -> Reading | InputError:
+    """One curve on several markets, as far as all of them reach."""
+    usable = [each for each in readings if isinstance(each, Reading)]
+    if len(usable) < len(readings):
+        return next(each for each in readings if isinstance(each, InputError))
+    count = min(len(each.factors) for each in usable)
+    factors = np.array([each.factors[:count] for each in usable], order="F")
+    return Reading(usable[0].first, min(each.end for each in usable), factors)
 
 
 def differ(one: Reading | InputError, other: Reading | InputError | None, tolerance: float = 0.0) -> bool:

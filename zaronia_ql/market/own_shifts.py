@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 import QuantLib as ql
@@ -81,7 +82,7 @@ class _Mover:
     def completed(self, shift: Shift, rests_on: Mapping[str, set[str]]) -> Shift:
         quoted = Shift(quotes=shift.quotes).touches(self.base.data)
         following = [name for name, curves in rests_on.items() if curves & quoted]
-        readings = dict(self.read(shift.quotes, following) if following else {})
+        readings = dict(self.read(cast(Mapping[int, float], shift.quotes), following) if following else {})
         for name, curves in rests_on.items():
             places = {at for at in self.base.data.places.get(name, ()) if at in shift.quotes}
             if places and (name not in curves or not places <= self.quotes.keys()):

@@ -1,6 +1,6 @@
 """A market at one instant. It never changes, observes nothing, and is all that a report reads."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from copy import copy
 from dataclasses import dataclass, field, replace
@@ -11,23 +11,25 @@ import numpy as np
 import QuantLib as ql
 
 from zaronia_ql.conventions.indexes import index_convention
-from zaronia_ql.curves.bootstrap import Built
-from zaronia_ql.curves.csa import csa_curve, fx_dates
+from zaronia_ql.curves.csa import csa_equations, fx_dates
 from zaronia_ql.curves.fx_quotes import parse_fx_rate
 from zaronia_ql.curves.instruments import CURVES, INSTRUMENTS, JIBAR, USD_CSA
-from zaronia_ql.curves.jibar import jibar_curve
-from zaronia_ql.curves.ois import OISCurve, OISQuotes
+from zaronia_ql.curves.jibar import jibar_equations
+from zaronia_ql.curves.ois import OISQuotes, ois_equations
 from zaronia_ql.curves.quotes import MarketQuote
-from zaronia_ql.curves.term import term_curve
+from zaronia_ql.curves.solver import Built, Equations
+from zaronia_ql.curves.term import term_equations
 from zaronia_ql.dates.day_counts import TIME
 from zaronia_ql.dates.serials import SPAN, Floats, Serials, serial, to_ql
 from zaronia_ql.legs.curve_set import Curve, CurveSet
+from zaronia_ql.legs.discounts import LogDiscounts
 from zaronia_ql.legs.nodes import GRACE_DAYS
+from zaronia_ql.legs.stacks import joined
 from zaronia_ql.market.data import MarketData
 from zaronia_ql.market.own_curves import Reading, Readings, differ
-from zaronia_ql.market.shifts import Shift
+from zaronia_ql.market.shifts import Shift, Size
 from zaronia_ql.quantlib.state import State, borrowed, state, turn
-from zaronia_ql.values.errors import InputError
+from zaronia_ql.values.errors import Failures, InputError
 from zaronia_ql.values.numbers import parse_rate
 
 T = TypeVar("T")
@@ -46,7 +48,7 @@ class Snapshot(CurveSet):
 
     data: MarketData
     values: tuple[float, ...]
-    """Each of the data's quotes, at this instant."""
+    """Each of the data's quotes, at this instant and before any shift."""
     own_curves: Readings
     rests_on: Mapping[str, set[str]] = field(default_factory=dict)
     """For a user's curve, the curves whose quotes it was seen to follow."""
@@ -64,15 +66,18 @@ class Snapshot(CurveSet):
 
     def shifted(self, shift: Shift) -> "Snapshot":
         """Another snapshot, which shares what the shift does not touch."""
-        values = tuple(value + shift.quotes.get(at, 0.0) for at, value in enumerate(self.values))
-        own_curves = {**self.own_curves, **shift.own_curves}
-        return replace(self, values=values, own_curves=own_curves, _shift=shift, _base=self, _derived={})
+        return replace(self, own_curves={**self.own_curves, **shift.own_curves}, _shift=shift, _base=self, _derived={})
+
+    def stacked(self, shifts: Sequence[Shift]) -> "Snapshot":
+        """One snapshot of several shifted markets. Whatever a shift moves has a row for each: see `legs.stacks`."""
+        return self.shifted(Shift.stack(shifts, self.own_curves))
 
     def unmoved(self, curves: Iterable[str]) -> "Snapshot":
         """With these curves as they stood before its shift. If the shift left them alone, that is itself."""
         if self._base is None or not self._touched & self.behind(curves):
             return self
-        return self._base.shifted(Shift(vols=self._shift.vols)) if self._shift.vols else self._base
+        vols = Shift(vols=self._shift.vols, markets=self._shift.markets)
+        return self._base.shifted(vols) if vols.vols else self._base
 
     def succeeded(self, values: tuple[float, ...], own_curves: Readings) -> "Snapshot":
         """The snapshot of a later instant. It keeps what was derived from values that are still the same."""
@@ -93,7 +98,7 @@ class Snapshot(CurveSet):
         return self.once("state", lambda: state(self.as_of, self.histories))
 
     def in_force(self) -> AbstractContextManager[None]:
-        """QuantLib's bootstraps and engines take the date from its globals, so those are set from the snapshot."""
+        """QuantLib's engines take the date from its globals, so those are set from the snapshot."""
         return borrowed(self.state)
 
     @cached_property
@@ -144,8 +149,12 @@ class Snapshot(CurveSet):
         return quote if value == quote.value else quote.replace(value=self.value(place))
 
     def value(self, place: int) -> float:
-        """A quote's value, checked as a file's would be."""
-        quote, value = self.data.quotes[place], self.values[place]
+        """A quote's value before any shift."""
+        return self._checked(place, self.values[place])
+
+    def _checked(self, place: int, value: float) -> float:
+        """As a file's would be."""
+        quote = self.data.quotes[place]
         try:
             if value != value:
                 raise InputError("it has no value: set one")
@@ -153,57 +162,76 @@ class Snapshot(CurveSet):
         except InputError as error:
             raise InputError(f"the quote {quote}: {error}") from None
 
+    def _shifted(self, place: int) -> Size:
+        moved = self.values[place] + self._shift.quotes.get(place, 0.0)
+        for extreme in _extremes(moved):
+            self._checked(place, extreme)
+        return moved
+
     def vol_values(self, places: Iterable[int]) -> Floats:
-        return np.array([self.data.vols[at].value + self._shift.vols.get(at, 0.0) for at in places])
+        return joined([self.data.vols[at].value + self._shift.vols.get(at, 0.0) for at in places])
 
-    def spot_rate(self) -> float:
+    def spot_rate(self) -> Size:
         """Rand per dollar, for delivery on the spot date."""
-        return parse_fx_rate(self.values[self.once("spot", lambda: self.data.place("usdzar_spot"))])
+        spot = self._shifted(self.once("spot", lambda: self.data.place("usdzar_spot")))
+        for extreme in _extremes(spot):
+            parse_fx_rate(extreme)
+        return spot
 
-    def forward_fx(self, days: Serials) -> Floats:
-        """Rand per dollar for delivery on these days. Spot is for the spot date, not for today."""
-        both = np.append(serial(fx_dates(self).effective_date), days)
-        carry = self.factors("SOFR", both) / self.factors(USD_CSA, both)
-        rates: Floats = self.spot_rate() * carry[1:] / carry[0]
-        return rates
+    def forward_fx(self, days: Serials) -> tuple[Floats, Failures]:
+        """Rand per dollar for delivery on these days, and why some have none. Spot is for the spot date."""
+        spot_date = np.array([serial(fx_dates(self).effective_date)])
+        try:
+            today = self.factors(USD_CSA, spot_date) / self.factors("SOFR", spot_date) * self.spot_rate()
+        except InputError as error:
+            return np.full(len(days), np.nan), dict.fromkeys(range(len(days)), error)
+        (usd, no_usd), (zar, no_zar) = (self.discounts(name, days) for name in ("SOFR", USD_CSA))
+        return today * usd / zar, no_zar | no_usd
 
     def built(self, name: str) -> Built:
-        """A curve that is not the user's own, as nodes, before any shift on top of it."""
-        return self.derived(("nodes", name), [name], lambda market: market._build(name))
+        """A curve that is not the user's own, as nodes, before any shift."""
+        return (self._base or self).derived(("nodes", name), [name], lambda market: market._build(name))
 
     def _build(self, name: str) -> Built:
-        data = self.data
-        places = data.places.get(name, [])
-        smooth = data.interpolation == "monotone_cubic"
         if name not in self.names:
             instruments = " or ".join(each for each, terms in INSTRUMENTS.items() if terms.curve == name)
             quotes = f"{instruments} quotes, or " if instruments else ""
             other = ". To discount an option on ZARONIA instead, set csa=ZAR" if name == USD_CSA else ""
             raise InputError(f"the market has no {name} curve: add {quotes}its nodes under curves{other}")
-        if name in data.given and places:
+        if name in self.data.given and name in self.data.places:
             raise InputError(f"the market has both quotes and a given curve for {name}: remove one")
-        if name in data.given:
-            return Built(self._shift.of_nodes(data.given[name]), {})
-        if name == USD_CSA:
-            return csa_curve([*map(self.quote, places)], self, self.spot_rate, smooth=smooth)
-        if name == JIBAR:
-            return jibar_curve(name, [*map(self.quote, places)], self)
-        if index_convention(name).tenor:
-            return term_curve(name, [*map(self.quote, places)], self, smooth=smooth)
-        with self.in_force():
-            return self._overnight(name, [*map(self.value, places)], smooth)
+        if name in self.data.given:
+            return Built(self.data.given[name], {})
+        return self._equations(name).solved(self._quotes(name))
 
-    def _overnight(self, name: str, values: list[float], smooth: bool) -> Built:
-        """A shifted curve moves through its base's Jacobian where it has one, which is quicker than a bootstrap."""
+    def _equations(self, name: str) -> Equations:
+        return self.derived(("equations", name), [name], lambda market: market._set_out(name))
+
+    def _set_out(self, name: str) -> Equations:
         quotes = [self.data.quotes[at] for at in self.data.places[name]]
-        helpers = self.once(
-            ("helpers", name), lambda: OISCurve(OISQuotes(name, self, self.data.meetings), quotes, smooth=smooth)
-        )
-        jacobian = self._base and self._base.derived(
-            ("jacobian", name), [name], lambda base: helpers.jacobian(base.built(name).nodes)
-        )
-        nodes = jacobian.nodes(values) if jacobian else None
-        return Built(nodes, {}) if nodes else helpers.bootstrap(values)
+        smooth = self.data.interpolation == "monotone_cubic"
+        if name == USD_CSA:
+            return csa_equations(quotes, self, self.spot_rate, smooth=smooth)
+        if name == JIBAR:
+            return jibar_equations(name, quotes, self)
+        if index_convention(name).tenor:
+            return term_equations(name, quotes, self, smooth=smooth)
+        swaps = OISQuotes(name, quotes, self, self.data.meetings)  # which need no other curve
+        return self.once(("equations", name), lambda: ois_equations(swaps, smooth=smooth))
+
+    def _quotes(self, name: str) -> Floats:
+        """What each of a curve's equations must come to. A fixing may stand in for a quote."""
+        values = {id(self.data.quotes[at]): self._shifted(at) for at in self.data.places[name]}
+        quotes = (pillar.quote for pillar in self._equations(name).pillars)
+        return joined([values.get(id(quote), quote.value) if quote else 0.0 for quote in quotes])
+
+    def _logs(self, name: str) -> LogDiscounts:
+        """A shifted curve is solved from its base's, through that one's Jacobian."""
+        logs, base = self.built(name).nodes.logs, self._base
+        if base is None or name in self.data.given:
+            return self._shift.of_nodes(name, logs)
+        inverse = base.derived(("jacobian", name), [name], lambda each: each._equations(name).inverse_jacobian(logs))
+        return self._equations(name).moved(self._quotes(name), logs, inverse, self._shift.markets)
 
     def curve(self, name: str) -> Curve:
         return self.derived(name, [name], lambda market: market._shift.on_top(name, market._plain(name), market.as_of))
@@ -213,19 +241,23 @@ class Snapshot(CurveSet):
             raise copy(reading)
         if reading:
             return Curve(reading.discounts, min(reading.end, reading.last), reading.last, "its enableExtrapolation()")
-        nodes = self.built(name).nodes
-        end = serial(nodes.dates[-1])
-        return Curve(nodes.discounts, end, SPAN if self.data.extrapolate else end + GRACE_DAYS)
+        logs = self._logs(name)
+        end = int(logs.days[-1])
+        return Curve(logs.discounts, end, SPAN if self.data.extrapolate else end + GRACE_DAYS)
 
     def ql_curve(self, name: str, last: int) -> ql.YieldTermStructureHandle:
         """A copy for QuantLib's engines. It is the same curve up to `last` at least, and then runs on."""
         curve = self.curve(name)
-        if name in self.own_curves or name in self._shift.key_rates or name in self._shift.steps:
+        if name in self.own_curves:
             days = np.arange(self.today, min(last, curve.reach) + 1)
             copied = ql.DiscountCurve([*map(to_ql, days.tolist())], curve.discounts(days).tolist(), TIME)
             copied.enableExtrapolation()
             return ql.YieldTermStructureHandle(copied)
         return ql.YieldTermStructureHandle(self.built(name).nodes.to_ql(extrapolate=True))
+
+
+def _extremes(values: Size) -> tuple[float, ...]:
+    return (float(values.min()), float(values.max())) if isinstance(values, np.ndarray) else (values,)
 
 
 def _last(reading: Reading | InputError) -> int:

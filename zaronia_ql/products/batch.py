@@ -20,7 +20,7 @@ from zaronia_ql.values.strikes import atm_offset
 T = TypeVar("T", bound=AnyTrade, covariant=True)
 
 DATES = ("trade_date", "effective_date", "maturity_date")
-NUMBERS = ("notional", "rate", "spread", "black_vol", "normal_vol", "premium_bp", "agreed_premium")
+NUMBERS = ("notional", "rate", "spread", "black_vol", "normal_vol", "premium_bp", "agreed_premium", "fx_rate")
 
 
 def as_number(term: object) -> float:

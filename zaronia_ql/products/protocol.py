@@ -8,7 +8,6 @@ from typing import Any, Generic, Literal, NamedTuple, TypeVar, get_args
 import numpy as np
 import pandas as pd
 import QuantLib as ql
-from scipy.sparse import csr_array
 
 from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.dates.serials import Floats, Indices, from_serial
@@ -25,9 +24,7 @@ P = TypeVar("P", bound="Pricer[Any]")
 
 Items = dict[str, str | None]
 """A confirmation's items by name. One that the trade does not give is None."""
-ColumnKind = Literal["spread", "rate", "rates", "amount"]
-Revaluation = Callable[[Sequence[Snapshot], Floats, csr_array | None], Floats]
-"""Values on many markets: mixed by a matrix with a row a market, and with trades added up by another, if given."""
+ColumnKind = Literal["spread", "rate", "rates", "amount", "fx_rate"]
 
 
 class Conversion(NamedTuple):
@@ -102,8 +99,11 @@ class Pricer(ABC, Generic[T]):
         """The batch with a number for each term that today's market sets, so that a shift moves only the market."""
         return self.batch.with_terms(rate=self.rate()) if isinstance(self.trade.rate, str) else self.batch
 
-    def revaluation(self) -> Revaluation | None:
-        """A way to value it on many markets at once, where that is quicker than one by one."""
+    def width(self) -> int | None:
+        """How long its longest array is, if `npv` and `edges_passed` also work on a stack of markets.
+
+        Risk then values it on all shifts at once. Otherwise it does so shift by shift.
+        """
         return None
 
     def explain(self) -> Sequence[Rows]:

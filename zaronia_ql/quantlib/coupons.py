@@ -12,7 +12,7 @@ from zaronia_ql.values.errors import InputError
 
 
 def check_projectable(rules: AcfrRules) -> None:
-    if rules.averaging == "simple" and (rules.fixing_lag or rules.lockout):
+    if not rules.projectable:
         raise InputError(
             "QuantLib cannot project a simple average with a lookback, lockout or shift: use compounded "
             "averaging. `compound` gives such a period's rate once it is fixed"

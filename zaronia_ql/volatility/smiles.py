@@ -1,14 +1,16 @@
 """Volatility by strike, and the surfaces that are made of such smiles."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import QuantLib as ql
-import scipy  # its subpackages load on first use
 
 from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials
+from zaronia_ql.legs.splines import Spline, steps
+from zaronia_ql.legs.stacks import joined, pick, placed, totals
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.volatility.formulas import QL_MODEL, Model
 from zaronia_ql.volatility.strips import Strip
@@ -34,24 +36,30 @@ class Smile:
     sabr: Sabr | None = None
 
     @cached_property
-    def _curve(self) -> "scipy.interpolate.CubicHermiteSpline":
+    def _curve(self) -> Spline:
         """Each point has the slope of the parabola through it and its neighbours.
 
         Hyman's limit, three times the flatter chord and no sign that neither has, keeps uneven quotes from making
         the curve swing.
         """
-        slopes = np.gradient(self.vols, self.strikes, edge_order=2 if len(self.strikes) > 2 else 1)
-        chords = np.pad(np.diff(self.vols) / np.diff(self.strikes), 1, mode="edge")
-        beside = np.array([chords[:-1], chords[1:]])
+        widths = steps(self.strikes)
+        chords = steps(self.vols) / widths
+        if chords.shape[-1] == 1:
+            return Spline.linear(self.strikes, self.vols)
+        bends = steps(chords) / (widths[..., :-1] + widths[..., 1:])
+        first = chords[..., :1] - bends[..., :1] * widths[..., :1]
+        slopes = joined([first, chords + joined([bends, bends[..., -1:]]) * widths])
+        beside = np.array([joined([chords[..., :1], chords]), joined([chords, chords[..., -1:]])])
         limit = 3 * np.abs(beside).min(axis=0)
-        lowest, highest = -limit * (beside < 0).any(axis=0), limit * (beside > 0).any(axis=0)
-        return scipy.interpolate.CubicHermiteSpline(self.strikes, self.vols, np.clip(slopes, lowest, highest))
+        slopes = slopes.clip(-limit * (beside < 0).any(axis=0), limit * (beside > 0).any(axis=0))
+        return Spline.hermite(self.strikes, self.vols, slopes[..., :-1], slopes[..., 1:])
 
     def at(self, strikes: Floats) -> tuple[Floats, Flags]:
         """The volatilities, and whether each is extrapolated."""
-        low, high = self.strikes[0], self.strikes[-1]
-        vols = self._curve(np.clip(strikes, low, high)) if low < high else np.full(len(strikes), self.vols[0])
-        return np.maximum(vols, 0), (strikes < low - SAME_STRIKE) | (strikes > high + SAME_STRIKE)
+        low, high = self.strikes[..., :1], self.strikes[..., -1:]
+        within = np.minimum(np.maximum(strikes, low), high)
+        vols = self._curve.at(within) if self.strikes.shape[-1] > 1 else self.vols * np.ones(strikes.shape)
+        return np.maximum(vols, 0), np.abs(strikes - within) > SAME_STRIKE
 
     def fitted(self, model: Model, forward: float, years: float, beta: float, origin: float = 0.0) -> "Smile":
         """QuantLib's SABR fit, sampled finely over the same range. `origin` is the rate that strikes count from."""
@@ -76,10 +84,22 @@ class Smile:
             volatilityType=QL_MODEL[model],
         )
         sabr = Sabr(fit.alpha(), beta, fit.nu(), fit.rho())
-        steps = np.arange(np.ceil(self.strikes[0] / _SABR_STEP), self.strikes[-1] / _SABR_STEP) * _SABR_STEP
-        grid = np.unique(np.round(np.concatenate([steps, self.strikes]), 12))
+        fine = np.arange(np.ceil(self.strikes[0] / _SABR_STEP), self.strikes[-1] / _SABR_STEP) * _SABR_STEP
+        grid = np.unique(np.round(np.concatenate([fine, self.strikes]), 12))
         sampled = [ql.sabrVolatility(origin + k, forward, years, *sabr, QL_MODEL[model]) for k in grid.tolist()]
         return Smile(grid, np.array(sampled), sabr)
+
+
+@dataclass(frozen=True)
+class Smiles:
+    """A smile for each market of a stack, where they do not fit in one array."""
+
+    each: Sequence[Smile]
+
+    def at(self, strikes: Floats) -> tuple[Floats, Flags]:
+        rows = np.broadcast_to(strikes, (len(self.each), strikes.shape[-1]))
+        vols, beyond = zip(*(smile.at(row) for smile, row in zip(self.each, rows, strict=True)), strict=True)
+        return np.array(vols), np.array(beyond)
 
 
 def _shares(knots: Floats, points: Floats) -> tuple[list[Floats], Flags]:
@@ -99,11 +119,13 @@ class CapletSurface:
 
     def vols(self, expiry: Serials, strike: Floats) -> tuple[Floats, Indices]:
         bucket = np.minimum(np.searchsorted(self.pillars, expiry), len(self.pillars) - 1)
-        vols, edges = np.empty(len(expiry)), np.empty(len(expiry), np.int64)
+        vols, edges = [], []
         for at, smile in enumerate(self.smiles):
-            rows = bucket == at
-            vols[rows], edges[rows] = smile.at(strike[rows])
-        return vols, edges + (expiry > self.pillars[-1])
+            if len(rows := (bucket == at).nonzero()[0]):
+                on_smile, far = smile.at(pick(strike, rows))
+                vols.append((rows, on_smile))
+                edges.append((rows, far))
+        return placed(len(expiry), vols), placed(len(expiry), edges).astype(np.int64) + (expiry > self.pillars[-1])
 
     def of(self, strip: Strip) -> tuple[Floats, Indices]:
         return self.vols(strip.expiry, strip.strike)
@@ -123,7 +145,7 @@ class SwaptionCube:
     def vols(self, expiry: Serials, length: Floats, offset: Floats) -> tuple[Floats, Indices]:
         expiries = sorted(self.smiles)
         by_expiry, outside = _shares(np.array(expiries, float), expiry.astype(float))
-        vols, edges = np.zeros(len(expiry)), outside.astype(np.int64)
+        edges, options, vols, beyond_smiles = outside.astype(np.int64), [], [], []
         for day, share in zip(expiries, by_expiry, strict=True):
             if not len(rows := np.flatnonzero(share)):
                 continue
@@ -132,10 +154,12 @@ class SwaptionCube:
             edges[rows] += beyond
             for years, part in zip(lengths, by_length, strict=True):
                 if len(own := rows[part > 0]):
-                    on_smile, far = self.smiles[day][years].at(offset[own])
-                    vols[own] += share[own] * part[part > 0] * on_smile
-                    edges[own] += far
-        return vols, edges
+                    on_smile, far = self.smiles[day][years].at(pick(offset, own))
+                    options.append(own)
+                    vols.append(share[own] * part[part > 0] * on_smile)
+                    beyond_smiles.append(far)
+        owner, count = np.concatenate(options), len(expiry)
+        return totals(owner, joined(vols), count), edges + totals(owner, joined(beyond_smiles), count).astype(np.int64)
 
     def of(self, strip: Strip) -> tuple[Floats, Indices]:
         return self.vols(strip.expiry, strip.length, strip.strike - strip.forward)

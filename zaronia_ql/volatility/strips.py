@@ -8,6 +8,7 @@ import numpy as np
 from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials
 from zaronia_ql.legs.periods import Arrays
 from zaronia_ql.legs.problems import Problems
+from zaronia_ql.legs.stacks import markets_of, on_each
 from zaronia_ql.values.numbers import BASIS_POINT
 from zaronia_ql.volatility.formulas import MAX_VOL, Model, Values, implied, option_time, values
 
@@ -62,7 +63,7 @@ class Quoted:
 
     @cached_property
     def deviation(self) -> Floats:
-        return np.where(self.strip.live, self.vol * np.sqrt(self.time), 0.0)
+        return (self.vol if self.strip.live.all() else np.where(self.strip.live, self.vol, 0.0)) * np.sqrt(self.time)
 
     @cached_property
     def values(self) -> Values:
@@ -101,7 +102,13 @@ def flat_vol(strip: Strip, model: Model, time: Floats, time_value: Floats, norma
     if model == "black":
         time_value = np.where(strip.total(without_black(strip)) > 0, np.nan, time_value)
     live = strip.take(strip.live)
-    return implied(model, live.owner, live.weight, live.forward, live.strike, time[strip.live], time_value, normal_vol)
+    terms = (live.weight, live.forward, live.strike, time[strip.live])
+    if not (markets := markets_of([*terms, time_value])):
+        return implied(model, live.owner, *terms, time_value, normal_vol)
+    # Each trade on each market is solved as a trade of its own.
+    owner = (live.owner + strip.count * np.arange(markets[0])[:, None]).ravel()
+    weight, forward, strike, time, target = (on_each(each, markets).ravel() for each in (*terms, time_value))
+    return implied(model, owner, weight, forward, strike, time, target).reshape(*markets, strip.count)
 
 
 def vol_of_premium(strip: Strip, time: Floats, premium_bp: Floats, per_bp: Floats, problems: Problems) -> Floats:

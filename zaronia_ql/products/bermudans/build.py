@@ -28,12 +28,12 @@ def build(option: Bermudan, market: LiveMarket, rounded: bool) -> ql.Instrument:
         cash = [each.flows for each in option.delivered()]
     elif option.exercised_on:
         parts = swap(option.delivered_by(option.exercised_on), swap_curve(rules))
-    elif option.model and option.model.value >= option.exercise_value:
+    elif option.model and option.model.value[0] >= option.exercise_value[0]:
         stand_in = StandIn.of(option, option.model)
         projection, discount = market.handle(rules.index), market.handle(option.curve)
         if projection.dayCounter() == discount.dayCounter() == TIME:  # the model takes its times from the curves
             stand_in = replace(stand_in, projection=projection, discount=discount)
-        parts = [(matched(stand_in.swaption, option.model.value), trade.sign)]
+        parts = [(matched(stand_in.swaption, float(option.model.value[0])), trade.sign)]
     elif option.option_value[0] > 0:
         parts = swap(option.delivered_by(option.market.today), option.curve)
     return composite(parts, cash, option, market)

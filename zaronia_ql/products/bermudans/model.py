@@ -9,6 +9,7 @@ from scipy.special import exprel
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR
 from zaronia_ql.dates.serials import Flags, Floats, Serials
 from zaronia_ql.legs.periods import Leg
+from zaronia_ql.legs.stacks import interleaved, largest, pick
 from zaronia_ql.volatility.lattice import Payoffs
 from zaronia_ql.volatility.strips import Quoted, flat_vol
 
@@ -40,9 +41,8 @@ class GaussianModel:
         swaps, strip = self.swaps, self.europeans.strip
         size, per_year = strip.omega[swaps.owner] * swaps.weight, self.basis / (swaps.end - swaps.start)
         start, end, paid = map(self._exposure, (swaps.start, swaps.end, swaps.payment))
-        amounts = [size * (swaps.rate + per_year), -size * (strike[swaps.owner] + per_year)]
-        amount, exposure = (np.column_stack(terms).ravel() for terms in (amounts, [paid + start - end, paid]))
-        return Payoffs(swaps.count, swaps.owner.repeat(2), amount, exposure)
+        amount = interleaved(size * (swaps.rate + per_year), -size * (pick(strike, swaps.owner) + per_year))
+        return Payoffs(swaps.count, swaps.owner.repeat(2), amount, interleaved(paid + start - end, paid))
 
     @cached_property
     def payoffs(self) -> Payoffs:
@@ -70,7 +70,7 @@ class GaussianModel:
             variances = variances * np.clip(ratio, 0.25, 4)
             if np.abs(ratio - 1).max() < _ACCURACY:
                 break
-        return np.maximum.accumulate(variances)
+        return np.maximum.accumulate(variances, axis=-1)
 
     def vols(self, days: Flags | slice = slice(None)) -> Floats:
         """The short rate's volatility up to each of some of its days, from the one before."""
@@ -90,6 +90,6 @@ class GaussianModel:
         return self.payoffs.time_values(self.variances) - self.europeans.time_value
 
     @cached_property
-    def value(self) -> float:
+    def value(self) -> Floats:
         """Of the right to one of the swaps. Rounding can leave the grid a hair under a European."""
-        return max(self.payoffs.value(self.variances), float(self.european_values.max()))
+        return np.maximum(self.payoffs.value(self.variances), largest(self.european_values))

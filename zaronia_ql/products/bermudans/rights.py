@@ -11,6 +11,7 @@ from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials, nearest_mo
 from zaronia_ql.fixings.acfr import basis
 from zaronia_ql.legs.periods import Leg, Periods, floating_leg, on_market
 from zaronia_ql.legs.problems import Problems
+from zaronia_ql.legs.stacks import largest, pick
 from zaronia_ql.products.bermudans.model import GaussianModel
 from zaronia_ql.products.bermudans.terms import BermudanSwaption
 from zaronia_ql.products.options.surfaces import MarketSurface
@@ -104,8 +105,8 @@ class SwapRights(OptionPricer[R]):
             source=np.arange(count),
             position=np.ones(count),
             omega=np.full(count, float(self.omega)),
-            weight=self.swaps.annuity[chosen],
-            forward=self.swaps.par_rate[chosen],
+            weight=pick(self.swaps.annuity, chosen),
+            forward=pick(self.swaps.par_rate, chosen),
             strike=self.strike.repeat(count),
             sets_from=expiry,
             expiry=expiry,
@@ -128,10 +129,10 @@ class SwapRights(OptionPricer[R]):
         return self.notices > self.market.today
 
     @cached_property
-    def exercise_value(self) -> float:
+    def exercise_value(self) -> Floats:
         """What notice on the as-of date would deliver, if that is worth having."""
         today = self._europeans(~self.later)
-        return float((today.strip.weight * today.payoff).max(initial=0.0))
+        return largest(today.strip.weight * today.payoff, 0.0)
 
     @cached_property
     def model(self) -> GaussianModel | None:
@@ -148,11 +149,14 @@ class SwapRights(OptionPricer[R]):
     def option_value(self) -> Floats:
         if not len(self.notices):
             return np.zeros(1)
-        return np.array([max(self.exercise_value, self.model.value if self.model else 0.0)])
+        return np.maximum(self.exercise_value, self.model.value if self.model else 0.0)
 
     def edges_passed(self) -> Indices:
         edges = self.model.europeans.edges_passed if self.model else None
-        return np.array([0 if edges is None else edges.sum()])
+        return np.zeros(1, np.int64) if edges is None else np.asarray(edges.sum(axis=-1, keepdims=True))
+
+    def width(self) -> int:
+        return 1
 
     def notes(self) -> list[str]:
         misses = self.model and np.abs(self.model.misfit).max() > max(_FITS * self.option_value[0], _CENT)

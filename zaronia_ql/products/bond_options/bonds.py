@@ -1,14 +1,17 @@
 """Australian Treasury Bonds, by the AOFM's published pricing formulae."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from fractions import Fraction
+from typing import Any
 
-from scipy.optimize import brentq
+import numpy as np
 
 from zaronia_ql.conventions.afma import TreasuryOptionConvention
 from zaronia_ql.dates.calendars import Calendar
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR
+from zaronia_ql.dates.serials import Floats
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.numbers import exact, round_half_up
 from zaronia_ql.values.periods import Period
@@ -16,6 +19,10 @@ from zaronia_ql.values.periods import Period
 FACE = 100
 _HALF_YEAR = Period(months=6)
 _YIELDS = (-0.5, 2.0)
+_STEP, _REPRICED, _MOST_STEPS = 1e-20, 1e-13, 50
+
+Yield = Any
+"""A yield or a price, or an array of them."""
 
 
 @dataclass(frozen=True)
@@ -52,16 +59,24 @@ class TreasuryBond:
         later = self._half_years_after_next(settle)
         return later + (settle <= self.record_date(later))
 
-    def price(self, settle: date, bond_yield: float) -> float:
-        """Formulae 1 and 2 (basic and ex-interest), and 3 and 4 (near maturity)."""
+    def pricing(self, settle: date) -> Callable[[Yield], Yield]:
+        """The price by its yield: formulae 1 and 2 (basic and ex-interest), and 3 and 4 (near maturity)."""
         due, n = self.coupons_due(settle), self._half_years_after_next(settle)
         if due <= 1:
             days = (self.payment_date(0) - settle).days
-            return (FACE + due * self.half_coupon) / (1 + bond_yield * days / DAYS_IN_YEAR)
-        v, upcoming = 1 / (1 + bond_yield / 2), self.coupon_date(n)
-        annuity = sum(v**k for k in range(1, n + 1))
+            return lambda bond_yield: (FACE + due * self.half_coupon) / (1 + bond_yield * days / DAYS_IN_YEAR)
+        upcoming = self.coupon_date(n)
         part = (upcoming - settle).days / (upcoming - self.coupon_date(n + 1)).days
-        return float(v**part * (self.half_coupon * (due - n + annuity) + FACE * v**n))
+
+        def price(bond_yield: Yield) -> Yield:
+            v = 1 / (1 + bond_yield / 2)
+            annuity = np.power.outer(v, np.arange(1, n + 1)).sum(axis=-1)
+            return v**part * (self.half_coupon * (due - n + annuity) + FACE * v**n)
+
+        return price
+
+    def price(self, settle: date, bond_yield: float) -> float:
+        return float(self.pricing(settle)(bond_yield))
 
     def amount(self, settle: date, bond_yield: float, face_value: float) -> float:
         """What a trade settles for."""
@@ -69,13 +84,16 @@ class TreasuryBond:
         price = price if self.coupons_due(settle) <= 1 else round_half_up(price, self.rules.price_decimals)
         return float(round_half_up(price * exact(face_value) / FACE, self.rules.cash_decimals))
 
-    def implied_yield(self, settle: date, price: float) -> float:
-        if not self.price(settle, _YIELDS[1]) < price < self.price(settle, _YIELDS[0]):
-            raise InputError(f"no yield gives the bond a forward price of {price:.3f}: check bond_yield and repo_rate")
-        return float(brentq(lambda each: self.price(settle, each) - price, *_YIELDS, xtol=1e-15))
-
-    def modified_duration(self, settle: date, bond_yield: float) -> float:
-        step = 1e-6
-        return (self.price(settle, bond_yield - step) - self.price(settle, bond_yield + step)) / (
-            2 * step * self.price(settle, bond_yield)
-        )
+    def yield_and_duration(self, settle: date, price: Floats) -> tuple[Floats, Floats]:
+        """At a price. The log of the price is convex in the yield, so Newton's steps rise to it from below."""
+        at = self.pricing(settle)
+        for beyond in price[~((at(_YIELDS[1]) < price) & (price < at(_YIELDS[0])))]:
+            raise InputError(f"no yield gives the bond a forward price of {beyond:.3f}: check bond_yield and repo_rate")
+        bond_yield = np.full(price.shape, self.coupon)
+        for _ in range(_MOST_STEPS):
+            logs = np.log(at(bond_yield + 1j * _STEP) / price)  # an imaginary step gives the slope without rounding
+            duration, miss = -logs.imag / _STEP, logs.real
+            bond_yield = np.maximum(bond_yield + miss / duration, _YIELDS[0])
+            if np.abs(miss).max() < _REPRICED:
+                break
+        return bond_yield, duration

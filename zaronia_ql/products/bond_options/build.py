@@ -22,7 +22,8 @@ def _vanilla(option: BondOptionPricer, vol_factor: float, size: float) -> ql.Van
     curve carries its size, and the dividend curve gives the bond's forward price for each day of exercise.
     """
     days, today, expiry = option.days, to_ql(option.market.today), to_ql(option.expiry)
-    later, (spot, strike) = days.days > days.today, option.in_money(option.settles(option.market.as_of))
+    later = days.days > days.today
+    spot, strike = (each.item() for each in option.in_money(option.settles(option.market.as_of)))
     dates = [today, *map(to_ql, days.days[later].tolist()), expiry + 1]
     dividend, discount = (
         ql.YieldTermStructureHandle(ql.DiscountCurve(dates, np.r_[1, each[later], each[-1]].tolist(), TIME))

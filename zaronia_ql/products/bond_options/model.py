@@ -6,6 +6,7 @@ import numpy as np
 
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR
 from zaronia_ql.dates.serials import Floats, Serials
+from zaronia_ql.legs.stacks import interleaved, largest
 from zaronia_ql.volatility.formulas import values
 from zaronia_ql.volatility.lattice import Payoffs
 
@@ -26,12 +27,14 @@ class ExerciseDays:
     forward_yield: Floats
     duration: Floats
 
-    def value(self, normal_vols: Floats) -> float:
-        variances = np.maximum.accumulate(normal_vols**2 * (self.days - self.today) / DAYS_IN_YEAR)
+    def value(self, normal_vols: Floats) -> Floats:
+        variances = np.maximum.accumulate(normal_vols**2 * (self.days - self.today) / DAYS_IN_YEAR, axis=-1)
         time_values = values("black", self.forward, self.strike, self.duration * np.sqrt(variances)).time_value
-        best = float((np.maximum(self.omega * (self.forward - self.strike), 0) + time_values).max())
+        best = largest(np.maximum(self.omega * (self.forward - self.strike), 0) + time_values)
         if (count := len(self.days)) == 1:
             return best
-        amounts = self.omega * np.column_stack([self.forward, -self.strike]).ravel()
-        exposures = np.column_stack([self.duration, np.zeros(count)]).ravel()
-        return max(best, Payoffs(count, np.arange(count).repeat(2), amounts, exposures).value(variances))
+        amounts, exposures = (
+            self.omega * interleaved(self.forward, -self.strike),
+            interleaved(self.duration, np.zeros(count)),
+        )
+        return np.maximum(best, Payoffs(count, np.arange(count).repeat(2), amounts, exposures).value(variances))

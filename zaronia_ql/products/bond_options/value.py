@@ -6,13 +6,14 @@ from datetime import date
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy  # its subpackages load on first use
 
 from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR
 from zaronia_ql.dates.serials import Floats, Serials, serial
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.legs.rates import FIXED, PROJECTED
+from zaronia_ql.legs.stacks import joined
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.bond_options.bonds import FACE, TreasuryBond
 from zaronia_ql.products.bond_options.model import ExerciseDays
@@ -70,13 +71,13 @@ class BondOptionPricer(OptionPricer[BondOption]):
     def settles(self, exercise: date) -> date:
         return self.trade.settlement_date(exercise, self.market.holidays)
 
-    def discount(self, day: date) -> float:
-        return float(self.market.factors(self.curve, np.array([serial(day)]))[0])
+    def discount(self, day: date) -> Floats:
+        return self.market.factors(self.curve, np.array([serial(day)]))
 
-    def _carry(self, day: date) -> float:
+    def _carry(self, day: date) -> Floats:
         """A discount factor for financing the bond."""
         rate, days = self.trade.repo_rate, (day - self.settles(self.market.as_of)).days
-        return self.discount(day) if rate is None else 1 / (1 + rate * days / DAYS_IN_YEAR)
+        return self.discount(day) if rate is None else np.array([1 / (1 + rate * days / DAYS_IN_YEAR)])
 
     @property
     def spot_yield(self) -> float:
@@ -84,14 +85,14 @@ class BondOptionPricer(OptionPricer[BondOption]):
             raise InputError("give bond_yield, the bond's market yield on the as-of date")
         return self.trade.bond_yield
 
-    def forward_price(self, settle: date) -> float:
+    def forward_price(self, settle: date) -> Floats:
         bond, spot = self.bond, self.settles(self.market.as_of)
         received = map(bond.payment_date, range(bond.coupons_due(settle), bond.coupons_due(spot)))
         coupons = bond.half_coupon * sum(map(self._carry, received))
         return (bond.price(spot, self.spot_yield) * self._carry(spot) - coupons) / self._carry(settle)
 
     def _yield_for(self, settle: date) -> float:
-        return self.bond.implied_yield(settle, self.forward_price(settle))
+        return self.bond.yield_and_duration(settle, self.forward_price(settle))[0].item()
 
     @cached_property
     def forward_yield(self) -> float:
@@ -153,22 +154,20 @@ class BondOptionPricer(OptionPricer[BondOption]):
         american, today, bond = self.trade.rules.exercise_style == "american", self.market.as_of, self.bond
         days = sorted({*(bond.calendar.business_days(today, self.expiry) if american else ()), self.expiry})
         rows = [self._forward(self.settles(day)) for day in days]
-        return ExerciseDays(self.market.today, self.trade.omega, np.array([*map(serial, days)]), *np.array(rows).T)
+        return ExerciseDays(
+            self.market.today, self.trade.omega, np.array([*map(serial, days)]), *map(joined, zip(*rows, strict=True))
+        )
 
-    def in_money(self, settle: date) -> tuple[float, float]:
+    def in_money(self, settle: date) -> tuple[Floats, Floats]:
         """The bond's forward price and the strike's, as amounts today."""
         size = self.trade.notional / FACE * self.discount(settle)
         return size * self.forward_price(settle), size * self.bond.price(settle, self.strike)
 
-    def _forward(self, settle: date) -> tuple[float, ...]:
-        forward_yield = self._yield_for(settle)
-        return *self.in_money(settle), forward_yield, self.bond.modified_duration(settle, forward_yield)
+    def _forward(self, settle: date) -> tuple[Floats, ...]:
+        return *self.in_money(settle), *self.bond.yield_and_duration(settle, self.forward_price(settle))
 
-    def _value_at(self, normal_vol: float) -> float:
-        """A Black volatility is the same share of each day's forward yield."""
-        yields = self.days.forward_yield
-        is_black = self.trade.black_vol is not None and yields[-1] > 0
-        return self.days.value(normal_vol * (np.maximum(yields, 0) / yields[-1] if is_black else np.ones(len(yields))))
+    def _value_at(self, normal_vol: float) -> Floats:
+        return self.days.value(np.full(len(self.days.days), normal_vol))
 
     @cached_property
     def normal_vol(self) -> float:
@@ -179,20 +178,22 @@ class BondOptionPricer(OptionPricer[BondOption]):
         if trade.normal_vol is not None:
             return trade.normal_vol
         if trade.black_vol is not None:
-            if self.forward_yield <= 0:
-                raise InputError("a Black volatility needs a forward yield above zero: quote a Normal volatility")
             return trade.black_vol * self.forward_yield
         if trade.premium_bp is None:
             raise InputError("a bond option needs its own quote: give normal_vol, black_vol or premium_per_million")
         per_bp = trade.notional * BASIS_POINT * float(self.premium_discount[0])
-        low = self._value_at(0) / per_bp
-        high = self._value_at(MAX_NORMAL_VOL) / per_bp
+        low = self._value_at(0).item() / per_bp
+        high = self._value_at(MAX_NORMAL_VOL).item() / per_bp
         premium = trade.premium_bp
         if not low <= premium <= high:
             raise InputError(
                 f"a premium of {premium:g}bp is outside its bounds: it must be from {low:.4f}bp to {high:.4f}bp"
             )
-        return float(brentq(lambda vol: self._value_at(vol) / per_bp - premium, 0, MAX_NORMAL_VOL, xtol=1e-14))
+        return float(
+            scipy.optimize.brentq(
+                lambda vol: self._value_at(vol).item() / per_bp - premium, 0, MAX_NORMAL_VOL, xtol=1e-14
+            )
+        )
 
     @property
     def volatility(self) -> float:
@@ -203,7 +204,17 @@ class BondOptionPricer(OptionPricer[BondOption]):
 
     @cached_property
     def option_value(self) -> Floats:
-        return np.array([self._value_at(self.volatility) if self.is_open else 0.0])
+        """A Black volatility is the same share of each day's forward yield."""
+        if not self.is_open:
+            return np.zeros(1)
+        if self.trade.black_vol is None or self.expiry == self.market.as_of:
+            return self._value_at(self.volatility)
+        if ((yields := self.days.forward_yield)[..., -1] <= 0).any():
+            raise InputError("a Black volatility needs a forward yield above zero: quote a Normal volatility")
+        return self.days.value(self.trade.black_vol * np.maximum(yields, 0))
+
+    def width(self) -> int:
+        return 1
 
     def _settlement(self, amount: float, status: int = FIXED) -> Flows:
         days = np.array([serial(self.settles(self.exercised_on or self.expiry))])
@@ -225,7 +236,9 @@ class BondOptionPricer(OptionPricer[BondOption]):
         """An open option has its expected payoff. Delivery has the price paid, and not the bond that it buys."""
         trade, flows = self.trade, self.agreed_premium()
         if self.is_open:
-            flows.append(self._settlement(self.option_value[0] / self.discount(self.settles(self.expiry)), PROJECTED))
+            flows.append(
+                self._settlement((self.option_value / self.discount(self.settles(self.expiry))).item(), PROJECTED)
+            )
         elif (day := self.exercised_on) and trade.rules.settlement == "physical":
             flows.append(
                 self._settlement(-trade.omega * self.bond.amount(self.settles(day), self.strike, trade.notional))

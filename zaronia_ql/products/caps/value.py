@@ -1,6 +1,5 @@
 """Caps and floors on a market."""
 
-from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TypeVar
@@ -10,12 +9,13 @@ import numpy as np
 from zaronia_ql.conventions.options import CapConvention
 from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.dates.schedules import Schedules
-from zaronia_ql.dates.serials import Floats
+from zaronia_ql.dates.serials import Floats, Indices
 from zaronia_ql.fixings.acfr import interest
 from zaronia_ql.legs.jibar import DECIMALS
 from zaronia_ql.legs.periods import Leg, Periods, discounted, floating_leg, on_market
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.legs.rates import FIXED
+from zaronia_ql.legs.stacks import on_first, pick
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.caps.terms import CapFloor
 from zaronia_ql.products.options.strips import Optionlets, StripPricer, StripValue, optionlet_sides
@@ -65,11 +65,12 @@ class Caps(StripPricer[CapFloor]):
     @cached_property
     def atm_rate(self) -> Floats:
         """The rate of a swap on the same periods, which pays in arrears."""
-        swap = self.leg
-        if self.trade.rules.pays_in_advance:
-            at_end = discounted(self.market, self.curve, swap.end, swap.owner, self.problems)
-            swap = replace(swap, discount=at_end * (swap.discount > 0))
-        return swap.par_rate + self.batch.numbers["spread"]
+        swap, spread = self.leg, self.batch.numbers["spread"]
+        if not self.trade.rules.pays_in_advance:
+            return swap.par_rate + spread
+        at_end = discounted(self.market, self.curve, swap.end, swap.owner, self.problems) * (swap.discount > 0)
+        weight = swap.notional * swap.fraction * at_end
+        return swap.total(weight * swap.rate) / swap.total(weight) + spread
 
     @cached_property
     def floor_strike(self) -> Floats:
@@ -80,14 +81,20 @@ class Caps(StripPricer[CapFloor]):
         return floor
 
     @cached_property
+    def _period(self) -> Indices | slice:
+        """Each optionlet's, in the leg."""
+        parts = len(self.trade.parts)
+        return np.tile(np.arange(len(self.leg.owner)), parts) if parts > 1 else slice(None)
+
+    @cached_property
     def strip(self) -> Strip:
         """On the index's rate alone: the trade's spread, and a fallback's, are taken off the strike."""
         leg = self.leg
         rows, omega, position = optionlet_sides(self.trade.parts, len(leg.owner))
-        period = rows if len(self.trade.parts) > 1 else slice(None)
-        owner, forward, weight = leg.owner[period], leg.rate[period], position * leg.weight[period]
+        period = self._period
+        owner, forward, weight = leg.owner[period], pick(leg.rate, period), position * pick(leg.weight, period)
         spread = self.batch.numbers["spread"][owner]
-        agreed = np.where(omega == CALL, self.strike[owner], self.floor_strike[owner])
+        agreed = np.where(omega == CALL, pick(self.strike, owner), pick(self.floor_strike, owner))
         if self.trade.rules.pays_in_advance:
             weight = weight * advance_factor(forward + spread, agreed, leg.fraction[period])
         strike = agreed - spread
@@ -114,23 +121,30 @@ class Caps(StripPricer[CapFloor]):
         """What each caplet pays its buyer: settled to the cent once it is fixed, and expected until then."""
         strip, leg, decimals = self.strip, self.leg, self.trade.rules.cash_decimals
         amounts: Floats = (leg.notional * leg.fraction)[strip.source] * self.quoted.payoff
-        fixed = np.flatnonzero((leg.status[strip.source] == FIXED) & np.isfinite(amounts))
+        fixed = np.flatnonzero((leg.status[strip.source] == FIXED) & np.isfinite(on_first(amounts)))
         if self.trade.rules.pays_in_advance:
             spread = self.batch.numbers["spread"][strip.owner]
             rates, strikes = strip.forward + spread, strip.strike + spread
             amounts *= advance_factor(rates, strikes, leg.fraction[strip.source])
             for at in fixed.tolist():
-                rate = exact(rates[at])
+                rate = exact(on_first(rates)[at])
                 strike = exact(strikes[at])
                 fraction = leg.exact_fraction(strip.source[at])
                 in_arrears = max(int(strip.omega[at]) * (rate - strike), Fraction())
                 payoff = in_arrears * advance_factor(rate, strike, fraction)
-                amounts[at] = interest(leg.notional[strip.source[at]], payoff, fraction, decimals)
+                amounts[..., at] = interest(leg.notional[strip.source[at]], payoff, fraction, decimals)
         elif len(fixed):
             settled = leg.take(strip.source[fixed])
             less = [-strip.strike[fixed], *([] if settled.fallback_spread is None else [-settled.fallback_spread])]
-            amounts[fixed] = np.maximum(settled.amounts(strip.omega[fixed], less, decimals), 0)
+            amounts[..., fixed] = np.maximum(settled.amounts(strip.omega[fixed], less, decimals), 0)
         return amounts
+
+    @property
+    def optionlet_values(self) -> Floats:
+        return self.strip.position * self.payoffs * pick(self.leg.discount, self._period)
+
+    def width(self) -> int:
+        return len(self.dated[1].owner) * len(self.trade.parts)
 
     def expected(self) -> Floats:
         return np.bincount(self.strip.source, self.strip.position * self.payoffs, len(self.leg.owner)).astype(float)
@@ -158,6 +172,7 @@ class Caps(StripPricer[CapFloor]):
 
     def explain(self) -> list[Optionlets]:
         strip, periods = self.strip, self.leg.take(self.strip.source)
-        value = strip.position * self.payoffs * periods.discount
         kinds = ("caplet", "floorlet")
-        return [self._optionlets(kinds, periods.start, periods.end, periods.discount, value, strip.live)]
+        return [
+            self._optionlets(kinds, periods.start, periods.end, periods.discount, self.optionlet_values, strip.live)
+        ]

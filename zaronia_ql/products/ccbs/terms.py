@@ -23,7 +23,6 @@ class CCBS(Trade[CCBSConvention]):
     """
 
     convention_model = CCBSConvention
-    in_arrays = False
 
     product: Literal["ccbs"] = "ccbs"
     fx_rate: FXRate | None = None

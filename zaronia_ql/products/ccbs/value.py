@@ -1,4 +1,4 @@
-"""The two legs of a USDZAR basis swap on a market."""
+"""The two legs of USDZAR basis swaps on a market."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -10,99 +10,124 @@ from zaronia_ql.curves.instruments import USD_CSA
 from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.dates.day_counts import year_fractions
 from zaronia_ql.dates.schedules import Roll
-from zaronia_ql.dates.serials import Floats, Serials, from_serial
+from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials, from_serial
 from zaronia_ql.legs.overnight import OvernightLeg
 from zaronia_ql.legs.periods import Leg, Periods, discounted, on_market
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.legs.rates import FIXED, PROJECTED
+from zaronia_ql.legs.rounding import as_written
+from zaronia_ql.legs.stacks import joined, on_first, pick, placed, totals
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.ccbs.terms import CCBS
 from zaronia_ql.products.protocol import Pricer
 from zaronia_ql.products.results import Flows, PeriodRows, Value
-from zaronia_ql.values.errors import InputError
-from zaronia_ql.values.numbers import exact, round_half_up
 
 CURVES = {"USD": "SOFR", "ZAR": USD_CSA}
 _LONG_LENDS = {"USD": 1, "ZAR": -1}
 
 
-class BasisSwap(Pricer[CCBS]):
-    """One trade. Settled flows need no curve."""
+class BasisSwaps(Pricer[CCBS]):
+    """Settled flows need no curve."""
 
     @classmethod
     def schedule(cls, batch: Batch[CCBS], holidays: Holidays, problems: Problems) -> list[PeriodRows]:
         """Both legs have the same dates. The notional and year fraction are the USD leg's."""
         return [PeriodRows.of(batch.periods(batch.trade.rules.usd_day_count, holidays, problems)[1])]
 
-    def _cents(self, amount: float) -> float:
-        return float(round_half_up(exact(amount), self.trade.rules.cash_decimals))
-
     @cached_property
-    def periods(self) -> dict[str, Periods]:
-        """By currency, both on the USD notional."""
-        rules = self.trade.rules
-        _, usd = self.batch.periods(rules.usd_day_count, self.market.holidays, self.problems)
-        self.problems.raise_first()
-        fraction = year_fractions(rules.zar_day_count, usd.calendar, usd.start, usd.end)
-        return {"USD": usd, "ZAR": replace(usd, fraction=fraction, day_count=rules.zar_day_count)}
+    def roll(self) -> Roll:
+        return self.trade.roll(self.market.holidays)
 
     @property
     def acfr_rules(self) -> dict[str, AcfrRules]:
         return {"USD": self.trade.rules.usd_acfr_rules, "ZAR": self.trade.rules.zar_acfr_rules}
 
-    @cached_property
-    def roll(self) -> Roll:
-        return self.trade.roll(self.market.holidays)
+    def exchange_days(self, days: Serials) -> Serials:
+        """Those on which notionals are paid, for these starts or ends of periods."""
+        return self.roll.payment_calendar.advanced(days, self.trade.rules.exchange_lag)
 
     @cached_property
-    def fx_rate(self) -> float:
-        if self.trade.fx_rate is None and self.trade.trade_date != self.market.as_of:
-            raise InputError("give fx_rate, the rand per dollar that was agreed: spot stands in only on the trade date")
-        return self.trade.fx_rate or self.market.spot_rate()
+    def _all_periods(self) -> Periods:
+        return self.batch.periods(self.trade.rules.usd_day_count, self.market.holidays, self.problems)[1]
 
     @cached_property
-    def zar_notional(self) -> float:
-        return self._cents(self.trade.notional * self.fx_rate)
+    def is_unpaid(self) -> Flags:
+        """By trade, whether anything is still to be paid."""
+        periods = self._all_periods
+        last = np.maximum(periods.payment, self.exchange_days(periods.end) * self.trade.rules.notional_exchange)
+        return periods.total(last > self.market.today) > 0
+
+    @cached_property
+    def periods(self) -> dict[str, Periods]:
+        """By currency, both on the USD notional. A trade that is all paid has them only with the `past`."""
+        usd, day_count = self._all_periods, self.trade.rules.zar_day_count
+        usd = usd if self.past else usd.take(self.is_unpaid[usd.owner])
+        fraction = year_fractions(day_count, usd.calendar, usd.start, usd.end)
+        return {"USD": usd, "ZAR": replace(usd, fraction=fraction, day_count=day_count)}
+
+    @property
+    def owner(self) -> Indices:
+        return self.periods["USD"].owner
+
+    @cached_property
+    def number(self) -> Indices:
+        """Each period's within its trade, from 0."""
+        return np.arange(len(self.owner)) - self.owner.searchsorted(self.owner)
+
+    @cached_property
+    def fx_rate(self) -> Floats:
+        if (agreed := self.batch.numbers.get("fx_rate")) is not None:
+            return agreed
+        self.problems.where(
+            self.batch.timing.trade_date[self.owner] != self.market.today,
+            "give fx_rate, the rand per dollar that was agreed: spot stands in only on the trade date",
+            self.owner,
+        )
+        return np.full(len(self.batch), self.market.spot_rate() if len(self.owner) else np.nan)
+
+    @cached_property
+    def zar_notional(self) -> Floats:
+        """By period."""
+        return as_written(self.batch.numbers["notional"] * self.fx_rate, self.trade.rules.cash_decimals)[self.owner]
 
     @cached_property
     def value_days(self) -> Serials:
-        """Each period's start, and maturity, on a day when both currencies can be paid."""
-        periods = self.periods["USD"]
-        return self.roll.payment_calendar.advanced(np.append(periods.start, periods.end[-1]), 0)
-
-    @cached_property
-    def exchange_days(self) -> Serials:
-        periods = self.periods["USD"]
-        days = np.append(periods.start, periods.end[-1])
-        return self.roll.payment_calendar.advanced(days, self.trade.rules.exchange_lag)
+        """Each period's start, on a day when both currencies can be paid."""
+        return self.roll.payment_calendar.advanced(self.periods["USD"].start, 0)
 
     @cached_property
     def reset_days(self) -> Serials:
         """The day on which the spot rate is for delivery on each period's start."""
-        return self.roll.spot_calendar.advanced(self.value_days[:-1], -self.roll.spot_lag)
+        return self.roll.spot_calendar.advanced(self.value_days, -self.roll.spot_lag)
 
     @cached_property
-    def known_notionals(self) -> list[float]:
-        """The USD notionals of the first periods, as far as they are set."""
-        trade, count = self.trade, len(self.reset_days)
-        if trade.rules.notional_type == "constant":
-            return [trade.notional] * count
-        needed = np.count_nonzero(self.reset_days[1:] < self.market.today)
-        possible = np.count_nonzero(self.reset_days[1:] <= self.market.today)
-        if not needed <= len(trade.fx_resets) <= possible:
-            days = ", ".join(str(from_serial(day)) for day in self.reset_days[1 : needed + 1])
-            wanted = f"the USDZAR rates fixed on {days}" if needed else "no rate yet"
-            raise InputError(f"fx_resets has {len(trade.fx_resets)} rates, and needs {wanted}")
-        return [trade.notional, *(self._cents(self.zar_notional / rate) for rate in trade.fx_resets)]
+    def is_set(self) -> Flags:
+        """Whether each period's USD notional is."""
+        if self.trade.rules.notional_type == "constant":
+            return np.ones(len(self.owner), bool)
+        given, periods, resets = len(self.trade.fx_resets), self.periods["USD"], self.number > 0
+        needed = resets & (self.reset_days < self.market.today)
+        possible = periods.total(resets & (self.reset_days <= self.market.today))
+
+        def wanted(trade: int) -> str:
+            days = ", ".join(str(from_serial(day)) for day in self.reset_days[needed & (self.owner == trade)])
+            rates = f"the USDZAR rates fixed on {days}" if days else "no rate yet"
+            return f"fx_resets has {given} rates, and needs {rates}"
+
+        wrong = (periods.total(needed) > given) | (possible < given)
+        self.problems.where(wrong & (self.is_unpaid | self.past), wanted)
+        return self.number <= given
 
     @cached_property
     def notionals(self) -> dict[str, Floats]:
-        later = self.value_days[len(self.known_notionals) : -1]
-        forward = self.zar_notional / self.market.forward_fx(later) if len(later) else np.empty(0)
-        return {
-            "USD": np.append(self.known_notionals, forward),
-            "ZAR": np.full(len(self.reset_days), self.zar_notional),
-        }
+        usd, zar = self.periods["USD"].notional, self.zar_notional
+        if self.trade.rules.notional_type == "resetting":
+            reset, later = self.is_set & (self.number > 0), ~self.is_set
+            fixed = zar[reset] / np.array(self.trade.fx_resets)[self.number[reset] - 1]
+            forward = self.problems.of(self.market.forward_fx(self.value_days[later]), self.owner[later])
+            cents = as_written(fixed, self.trade.rules.cash_decimals)
+            usd = placed(len(usd), [(slice(None), usd), (reset, cents), (later, zar[later] / forward)])
+        return {"USD": usd, "ZAR": zar}
 
     @cached_property
     def legs(self) -> dict[str, Leg]:
@@ -111,81 +136,82 @@ class BasisSwap(Pricer[CCBS]):
             periods = replace(self.periods[currency], notional=self.notionals[currency])
             floating = OvernightLeg(acfr, market.holidays)
             legs[currency] = on_market(periods, floating, CURVES[currency], market, self.problems, past=self.past)
-        self.problems.raise_first()
         return legs
 
     def exchanges(self, currency: str, sign: int = 1) -> Flows:
-        """Notional payments as the lender of the currency sees them."""
-        count = len(self.reset_days)
-        amount = -np.diff(self.notionals[currency], prepend=0, append=0)
-        set_so_far = len(self.known_notionals) if currency == "USD" else count
-        status = np.where(np.minimum(np.arange(count + 1), count - 1) < set_so_far, FIXED, PROJECTED)
-        amount = np.where(status == FIXED, np.round(amount, self.trade.rules.cash_decimals), amount)
-        paid = ((amount != 0) | (status != FIXED)) & self.trade.rules.notional_exchange
+        """Notional payments as the lender of the currency sees them: what each period adds, and the last one's back."""
+        rules, periods, notional = self.trade.rules, self.periods[currency], self.notionals[currency]
+        last = np.flatnonzero(np.diff(self.owner, append=-1))
+        rows = np.append(np.arange(len(self.owner)), last)
+        amount = joined([np.roll(notional, 1, axis=-1) * (self.number > 0) - notional, pick(notional, last)])
+        is_fixed = self.is_set[rows] | (currency == "ZAR")
+        amount = np.where(is_fixed, np.round(amount, rules.cash_decimals), amount)
+        paid = ((on_first(amount) != 0) | ~is_fixed) & rules.notional_exchange
         return Flows(
-            owner=np.zeros(paid.sum(), np.int64),
+            owner=self.owner[rows][paid],
             kind="notional",
             currency=currency,
-            payment_date=self.exchange_days[paid],
-            amount=sign * amount[paid],
-            status=status[paid],
+            payment_date=self.exchange_days(np.append(periods.start, periods.end[last])[paid]),
+            amount=sign * pick(amount, paid),
+            status=np.where(is_fixed[paid], FIXED, PROJECTED),
         )
 
-    def interest(self, currency: str, basis: float) -> Floats:
-        """As the lender of the currency sees it."""
-        leg = self.legs[currency]
-        spread = np.full(len(leg.start), basis if currency == "ZAR" else 0.0)
-        return leg.amounts(1.0, [spread], self.trade.rules.cash_decimals)
+    def _spread(self, currency: str, basis: Floats | None) -> list[Floats]:
+        return [basis[self.legs[currency].owner]] if currency == "ZAR" and basis is not None else []
 
-    def leg_value(self, currency: str, basis: float) -> float:
+    def leg_value(self, currency: str, basis: Floats | None = None) -> Floats:
+        """As the lender of the currency sees it."""
+        interest = self.legs[currency].worth(1.0, self._spread(currency, basis), self.trade.rules.cash_decimals)
         exchanges = self.exchanges(currency)
         factors = discounted(self.market, CURVES[currency], exchanges.payment_date, exchanges.owner, self.problems)
-        return float(self.interest(currency, basis) @ self.legs[currency].discount + exchanges.amount @ factors)
+        return interest + totals(exchanges.owner, exchanges.amount * factors, len(self.batch))
 
     @cached_property
-    def usd_value(self) -> float:
-        return self.leg_value("USD", 0.0)
+    def fx_today(self) -> Floats:
+        """By trade. One that is all paid needs none."""
+        unpaid = np.flatnonzero(self.is_unpaid)
+        rates = self.problems.of(self.market.forward_fx(np.full(len(unpaid), self.market.today)), unpaid)
+        return placed(len(self.batch), [(unpaid, rates)], 1.0)
 
     @cached_property
-    def fx_today(self) -> float:
-        return float(self.market.forward_fx(np.array([self.market.today]))[0])
+    def usd_value(self) -> Floats:
+        """In rand."""
+        return self.leg_value("USD") * self.fx_today
 
     @cached_property
     def fair_basis(self) -> Floats:
         annuity = self.legs["ZAR"].annuity
-        return (self.usd_value * self.fx_today - self.leg_value("ZAR", 0.0)) / np.where(annuity == 0, np.nan, annuity)
+        return (self.usd_value - self.leg_value("ZAR")) / np.where(annuity == 0, np.nan, annuity)
 
     @cached_property
-    def basis(self) -> float:
-        basis = self.in_numbers("rate", lambda: self.fair_basis)
-        self.problems.raise_first()
-        return float(basis[0])
-
-    @property
-    def is_paid(self) -> bool:
-        last_exchange = self.exchange_days[-1] * self.trade.rules.notional_exchange
-        return bool(max(self.periods["USD"].payment[-1], last_exchange) <= self.market.today)
+    def basis(self) -> Floats:
+        return self.in_numbers("rate", lambda: self.fair_basis)
 
     def cashflows(self) -> list[Flows]:
         flows = []
         for currency, lends in _LONG_LENDS.items():
-            sign = self.trade.sign * lends
-            coupons = Flows.interest(self.legs[currency], sign * self.interest(currency, self.basis), currency)
-            flows += [coupons, self.exchanges(currency, sign)]
+            leg, sign = self.legs[currency], self.trade.sign * lends
+            interest = leg.amounts(sign, self._spread(currency, self.basis), self.trade.rules.cash_decimals)
+            flows += [Flows.interest(leg, interest, currency), self.exchanges(currency, sign)]
         return flows
 
     def npv(self) -> Floats:
-        if self.is_paid:
-            return np.zeros(1)
         basis = self.basis
-        in_rand = self.usd_value * self.fx_today - self.leg_value("ZAR", basis)
-        return np.array([self.trade.sign * (in_rand if self.trade.currency == "ZAR" else in_rand / self.fx_today)])
+        in_rand = self.usd_value - self.leg_value("ZAR", basis)
+        return self.trade.sign * (in_rand if self.trade.currency == "ZAR" else in_rand / self.fx_today) + 0.0
 
     def value(self) -> Value:
-        return Value(npv=self.npv(), rate=np.array([self.basis]), atm_rate=None if self.is_paid else self.fair_basis)
+        return Value(npv=self.npv(), rate=self.basis, atm_rate=self.fair_basis)
+
+    def rate(self) -> Floats:
+        return self.basis
+
+    def width(self) -> int:
+        return len(self.owner)
 
     def curves(self) -> set[str]:
         return {*CURVES.values(), *(rules.index for rules in self.acfr_rules.values())}
 
     def struck(self) -> Batch[CCBS]:
-        return self.batch if self.is_paid else self.batch.with_terms(rate=np.array([self.basis]), fx_rate=self.fx_rate)
+        batch = super().struck()
+        return batch if self.trade.fx_rate or not len(self.owner) else batch.with_terms(fx_rate=self.fx_rate)

@@ -13,7 +13,6 @@ from zaronia_ql.market.snapshot import Snapshot
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.jibar.terms import JibarSwap
 from zaronia_ql.products.ois.terms import OIS
-from zaronia_ql.products.ois.value import OISPricer
 from zaronia_ql.products.protocol import Conversion
 from zaronia_ql.products.swaps.value import SwapPricer
 from zaronia_ql.values.errors import InputError
@@ -94,10 +93,10 @@ def converted(jibar: SwapPricer[JibarSwap], *, by_rate: bool, add_spread: bool) 
     swap = _successor(trade, left, rate, spread, market)
     if add_spread or len(set(left.notional.tolist())) > 1:  # the spread makes up for the index, and nothing else
         swap = _on_the_same_periods(swap, trade, left, market)
-    ois = OISPricer(Batch.of([swap]), market)
+    ois: SwapPricer[OIS] = SwapPricer(Batch.of([swap]), market)
     before, after = float(values[~fixed].sum()), float(_period_values(ois).sum())
     if by_rate:
-        ois = OISPricer(ois.batch.with_terms(rate=rate + trade.sign * (after - before) / ois.leg.annuity), market)
+        ois = SwapPricer(ois.batch.with_terms(rate=rate + trade.sign * (after - before) / ois.leg.annuity), market)
         after = float(_period_values(ois).sum())
     compensation = float(round_half_up(exact(before - after), trade.rules.cash_decimals))
     return [*parts, Conversion(ois.trade, "converted", before, after, compensation)]

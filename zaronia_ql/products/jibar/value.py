@@ -10,6 +10,7 @@ from zaronia_ql.fixings.acfr import interest
 from zaronia_ql.legs.periods import Periods
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.legs.rates import FIXED
+from zaronia_ql.legs.stacks import on_first
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.jibar.conversion import converted
 from zaronia_ql.products.jibar.terms import JibarSwap
@@ -39,11 +40,19 @@ class JibarPricer(SwapPricer[JibarSwap]):
         spread, fixed = self.batch.numbers["spread"][leg.owner], self.fixed_rate[leg.owner]
         rate = leg.rate + spread
         amounts = leg.notional * leg.fraction * (rate - fixed) / (1 + rate * leg.fraction)
-        for at in np.flatnonzero((leg.status == FIXED) & np.isfinite(amounts)).tolist():
-            floating, fraction = exact(leg.rate[at]) + exact(spread[at]), leg.exact_fraction(at)
+        for at in np.flatnonzero((leg.status == FIXED) & np.isfinite(on_first(amounts))).tolist():
+            floating, fraction = exact(on_first(leg.rate)[at]) + exact(spread[at]), leg.exact_fraction(at)
             net = (floating - exact(fixed[at])) / (1 + floating * fraction)
-            amounts[at] = interest(leg.notional[at], net, fraction, self.trade.rules.cash_decimals)
+            amounts[..., at] = interest(leg.notional[at], net, fraction, self.trade.rules.cash_decimals)
         return float(self.trade.sign) * amounts
+
+    def npv(self) -> Floats:
+        if not self.trade.rules.pays_in_advance:
+            return super().npv()
+        return self.leg.total(self.net_amounts * self.leg.discount)
+
+    def width(self) -> int:
+        return len(self.periods.owner if self.trade.rules.pays_in_advance else self.batch)
 
     def convert(self, *, by_rate: bool, add_spread: bool) -> list[Conversion]:
         return converted(self, by_rate=by_rate, add_spread=add_spread)

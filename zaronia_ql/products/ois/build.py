@@ -12,9 +12,8 @@ from zaronia_ql.dates.schedules import Schedule
 from zaronia_ql.dates.serials import from_serial, to_ql
 from zaronia_ql.market.live import LiveMarket
 from zaronia_ql.products.ois.terms import OIS
-from zaronia_ql.products.ois.value import OISPricer
 from zaronia_ql.products.swaps.build import discounting, ql_swap
-from zaronia_ql.products.swaps.value import swap_curve
+from zaronia_ql.products.swaps.value import SwapPricer, swap_curve
 from zaronia_ql.quantlib.indexes import make_index, quote_handle
 from zaronia_ql.quantlib.state import evaluation_day
 from zaronia_ql.quantlib.types import CurveLike, LiveQuote
@@ -22,7 +21,7 @@ from zaronia_ql.values.days import DateLike
 from zaronia_ql.values.errors import InputError
 
 
-def build(pricer: OISPricer, market: LiveMarket, rounded: bool) -> ql.Swap:
+def build(pricer: SwapPricer[OIS], market: LiveMarket, rounded: bool) -> ql.Swap:
     trade, periods, rate = pricer.trade, pricer.periods, float(pricer.fixed_rate[0])
     roll = trade.roll(pricer.market.holidays)
     swap = ql_swap(trade.rules, periods, roll, trade.sign, rate, market, trade.spread, rounded)
@@ -65,11 +64,7 @@ def ois_helper(
     if swap.rules.day_count != index_terms.day_count or swap.spread or swap.notionals:
         raise bespoke
     index = make_index(index_terms.name, business_calendar(index_terms.calendar, added).ql, None)
-    arguments: dict[str, Any] = {
-        "at_maturity": swap.tenor is None,
-        "telescopic": False,
-        "discount_curve": discount_curve,
-    }
+    arguments: dict[str, Any] = {"at_maturity": swap.tenor is None, "discount_curve": discount_curve}
     try:
         helper = dated_helper(dates, swap.roll(added), swap.rules, quote_handle(quote), index, **arguments)
     except RuntimeError as error:

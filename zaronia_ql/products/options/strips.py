@@ -15,6 +15,7 @@ from zaronia_ql.dates.schedules import Schedules
 from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials
 from zaronia_ql.legs.periods import Leg, Periods
 from zaronia_ql.legs.problems import Problems
+from zaronia_ql.legs.stacks import pick
 from zaronia_ql.market.snapshot import Snapshot
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.options.surfaces import MarketSurface
@@ -82,6 +83,11 @@ class StripPricer(OptionPricer[O]):
     @abstractmethod
     def strip(self) -> Strip: ...
 
+    @property
+    def optionlet_values(self) -> Floats:
+        """Today's, to the long side."""
+        return self.strip.weight * self.quoted.payoff
+
     @abstractmethod
     def expected(self) -> Floats:
         """By period of the leg: what the long side is paid, or can expect."""
@@ -127,11 +133,11 @@ class StripPricer(OptionPricer[O]):
         if form == "premium_bp":
             per_bp = numbers["notional"] * BASIS_POINT * self.premium_discount
             vol = vol_of_premium(strip, strip.time(today, decay), vol, per_bp, self.problems)
-        return Quoted(strip, model, decay, vol[strip.owner], today)
+        return Quoted(strip, model, decay, pick(vol, strip.owner), today)
 
     @cached_property
     def option_value(self) -> Floats:
-        return sum((part.leg.total(part.expected() * part.leg.discount) for part in self.parts), np.zeros(1))
+        return sum((part.strip.total(part.optionlet_values) for part in self.parts), np.zeros(1))
 
     def cashflows(self) -> list[Flows]:
         expected = [Flows.interest(part.leg, self.trade.sign * part.expected()) for part in self.parts]

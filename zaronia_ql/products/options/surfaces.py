@@ -10,6 +10,7 @@ import numpy as np
 from zaronia_ql.curves.instruments import discount_curve
 from zaronia_ql.dates.serials import Indices
 from zaronia_ql.legs.problems import Problems
+from zaronia_ql.legs.stacks import pick, placed
 from zaronia_ql.market.snapshot import VOLS, Snapshot
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.terms import AnyTrade
@@ -70,7 +71,9 @@ class MarketSurface:
             )
         quotes = self.market.vol_values(self.places)
         batches = self.market.once(("quoted options", self.family, self.currency), self._batched)
-        return [replace(each, numbers=each.numbers | {each.trade.quote_format: quotes[each.rows]}) for each in batches]
+        return [
+            replace(each, numbers=each.numbers | {each.trade.quote_format: pick(quotes, each.rows)}) for each in batches
+        ]
 
     def curves(self) -> set[str]:
         """The curves that its quotes are valued on."""
@@ -124,9 +127,7 @@ class MarketSurface:
 
     def quoted(self, strip: Strip, problems: Problems) -> Quoted:
         """The strip at the market's volatilities. Optionlets that are already set need none."""
-        vols = np.zeros(len(strip.owner))
-        edges = np.zeros(len(strip.owner), np.int64)
-        today = self.market.today
+        size, today = len(strip.owner), self.market.today
         if (live := strip.live & ~problems.failed(strip.count)[strip.owner]).any():
             try:
                 surface = self.fitted()
@@ -134,6 +135,8 @@ class MarketSurface:
                 problems.of((None, dict.fromkeys(np.flatnonzero(live).tolist(), error)), strip.owner)
             else:
                 check_model(strip, surface.model, problems)
-                vols[live], edges[live] = surface.of(strip.take(live))
+                vols, edges = surface.of(strip.take(live))
+                if not live.all():
+                    vols, edges = placed(size, [(live, vols)], 0.0), placed(size, [(live, edges)], 0.0).astype(np.int64)
                 return Quoted(strip, surface.model, surface.decay, vols, today, edges)
-        return Quoted(strip, "normal", "none", vols, today, edges)
+        return Quoted(strip, "normal", "none", np.zeros(size), today, np.zeros(size, np.int64))

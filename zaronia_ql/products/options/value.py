@@ -12,6 +12,7 @@ import numpy as np
 from zaronia_ql.curves.instruments import discount_curve
 from zaronia_ql.dates.serials import Floats, Serials, from_serial
 from zaronia_ql.legs.periods import discounted
+from zaronia_ql.legs.stacks import totals
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.options.surfaces import MarketSurface
 from zaronia_ql.products.options.terms import Option
@@ -92,7 +93,7 @@ class OptionPricer(Pricer[O]):
     def npv(self) -> Floats:
         npv = self.trade.sign * self.option_value + 0.0
         for flows, discount in [*map(self.discounted, self.agreed_premium()), *self.delivered()]:
-            npv = npv + np.bincount(flows.owner, flows.amount * discount, len(self.batch))
+            npv = npv + totals(flows.owner, flows.amount * discount, len(self.batch))
         return npv
 
     def _value(self, strike: Floats, atm_rate: Floats | float | None) -> OptionValue:

@@ -55,18 +55,25 @@ class SwapPricer(Pricer[S]):
     def fixed_rate(self) -> Floats:
         return self.in_numbers("rate", lambda: self.atm_rate)
 
+    @property
+    def _netted(self) -> tuple[float, list[Floats], int]:
+        """Round the ACFR, add the spread, net, and only then round to the cent."""
+        owner, spread = self.leg.owner, self.batch.numbers["spread"]
+        additions = [each[owner] for each in (spread, -self.fixed_rate) if each.any()]
+        return self.trade.sign, additions, self.trade.rules.cash_decimals
+
     @cached_property
     def net_amounts(self) -> Floats:
-        """Round the ACFR, add the spread, net, and only then round to the cent."""
-        owner = self.leg.owner
-        additions = [self.batch.numbers["spread"][owner], -self.fixed_rate[owner]]
-        return self.leg.amounts(self.trade.sign, additions, self.trade.rules.cash_decimals)
+        return self.leg.amounts(*self._netted)
 
     def cashflows(self) -> list[Flows]:
         return [Flows.interest(self.leg, self.net_amounts)]
 
     def npv(self) -> Floats:
-        return self.leg.total(self.net_amounts * self.leg.discount)
+        return self.leg.worth(*self._netted)
+
+    def width(self) -> int:
+        return len(self.batch)
 
     def value(self) -> Value:
         return Value(npv=self.npv(), rate=self.fixed_rate, atm_rate=self.atm_rate)

@@ -11,12 +11,13 @@ from zaronia_ql.dates.schedules import Timing, schedules
 from zaronia_ql.dates.serials import Flags, Floats, Serials, nearest_months
 from zaronia_ql.legs.periods import Leg, discounted
 from zaronia_ql.legs.problems import Problems
+from zaronia_ql.legs.rounding import as_written
+from zaronia_ql.legs.stacks import on_any, placed
 from zaronia_ql.market.snapshot import Snapshot
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.results import Rows, Texts
 from zaronia_ql.products.swaps.value import swap_curve
 from zaronia_ql.products.swaptions.terms import Swaption
-from zaronia_ql.values.numbers import exact, round_half_up
 
 NEEDS_THE_AMOUNT = "its cash settlement was set on the curve of the day of exercise: give settlement_amount"
 
@@ -42,10 +43,9 @@ def settlement_values(
     It is AFMA's zero-coupon method too. `gain` is the rate that each of the swap's periods earns, and `days` are
     those of settlement.
     """
-    factors, later = np.ones(swaps.count), np.flatnonzero((swaps.annuity > 0) & (days > market.today))
-    factors[later] = discounted(market, swap_curve(rules), days[later], later, problems)
-    amounts = (gain * swaps.annuity / factors).tolist()
-    return np.array([float(round_half_up(exact(x), rules.cash_decimals)) if np.isfinite(x) else x for x in amounts])
+    later = np.flatnonzero(on_any(swaps.annuity > 0) & (days > market.today))
+    factors = placed(swaps.count, [(later, discounted(market, swap_curve(rules), days[later], later, problems))], 1.0)
+    return as_written(gain * swaps.annuity / factors, rules.cash_decimals)
 
 
 def _on_the_run(batch: Batch[Swaption], holidays: Holidays) -> Flags:

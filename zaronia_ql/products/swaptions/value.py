@@ -12,6 +12,7 @@ from zaronia_ql.dates.schedules import Schedules, Timing
 from zaronia_ql.dates.serials import MONTH, Flags, Floats, Serials, from_serial, serial
 from zaronia_ql.legs.periods import Leg, Periods, discounted, floating_leg, on_market
 from zaronia_ql.legs.problems import Problems
+from zaronia_ql.legs.stacks import pick
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.caps.terms import CapFloor
 from zaronia_ql.products.caps.value import Caps
@@ -120,9 +121,9 @@ class Swaptions(StripPricer[Swaption]):
             source=owner,
             position=position,
             omega=omega,
-            weight=position * self.leg.annuity[owner],
-            forward=self.leg.par_rate[owner],
-            strike=self.strike[owner],
+            weight=position * pick(self.leg.annuity, owner),
+            forward=pick(self.leg.par_rate, owner),
+            strike=pick(self.strike, owner),
             sets_from=self.expiry[owner],
             expiry=self.expiry[owner],
             live=self.expiry[owner] > self.market.today,
@@ -144,6 +145,11 @@ class Swaptions(StripPricer[Swaption]):
         payoff = self.strip.total(self.strip.position * self.quoted.payoff)
         return self.leg.notional * self.leg.fraction * payoff[self.leg.owner]
 
+    def width(self) -> int:
+        """A delivered swap has an entry a period, and a wedge has a call and a put on each of its caps'."""
+        delivered = np.count_nonzero(~self.is_open[self.dated[1].owner])
+        return len(self.batch) * len(self.trade.parts) + int(delivered) + sum(each.width() for each in self.wedge_caps)
+
     def other_curves(self) -> set[str]:
         caps = (each.curves() for each in self.wedge_caps)
         return swap_curves(self.trade.swap_rules, self.market).union(*caps)
@@ -155,7 +161,7 @@ class Swaptions(StripPricer[Swaption]):
         strip, dates = self.strip, self.dated[0]
         start, end = dates.effective_date, dates.last_end
         to_expiry = discounted(self.market, self.curve, strip.expiry, strip.owner, self.problems)
-        discount, value = np.where(strip.live, to_expiry, 1.0), strip.weight * self.quoted.payoff
+        discount, value = np.where(strip.live, to_expiry, 1.0), self.optionlet_values
         own = self._optionlets(("payer", "receiver"), start[strip.owner], end[strip.owner], discount, value, True)
         return [own, *(rows for caps in self.wedge_caps for rows in caps.explain())]
 
@@ -220,7 +226,7 @@ class Swaptions(StripPricer[Swaption]):
             self.problems.where(late, NEEDS_THE_AMOUNT)
             _, amounts = self._settlement(chosen & ~late, self.strike)
         owner = np.flatnonzero(chosen)
-        return Flows(owner=owner, kind="interest", payment_date=days[owner], amount=self.holding * amounts[owner])
+        return Flows(owner=owner, kind="interest", payment_date=days[owner], amount=self.holding * pick(amounts, owner))
 
     def delivered(self) -> list[Payments]:
         if self.is_open.all():

@@ -1,0 +1,121 @@
+"""Seeded books of every product, and the illustrative market that they are valued on."""
+
+from datetime import date, timedelta
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+import zaronia_ql as zq
+from tests import oracle
+from tests.markets import TENORS, ql_date
+from zaronia_ql.market.data import EXAMPLE_DATE as TODAY, EXAMPLE_FOLDER
+
+_SCALES = {"ZARONIA": ("ZAJO", 1), "SOFR": ("SOFR", 0.5), "JIBAR3M": ("ZAJO", 1.02)}
+_JIBAR = [("jibar_deposit", "3M", "7.02%"), ("jibar_fra", "3x6", "7.21%"), ("jibar_swap", "2Y", "7.36%")]
+_EXAMPLE = pd.read_csv(EXAMPLE_FOLDER / "market" / "quotes.csv", dtype=str, comment="#")
+QUOTES = [*_EXAMPLE[["instrument", "tenor", "quote"]].itertuples(index=False, name=None), *_JIBAR]
+VOLS = pd.read_csv(EXAMPLE_FOLDER / "market" / "vols.csv", dtype=str, comment="#")
+
+
+def _history(index, calendar, scale):
+    made_up = oracle.made_up_rates(date(2025, 4, 1), TODAY - timedelta(1), closed=())
+    is_open = zq.calendar(calendar).isBusinessDay
+    return zq.Fixings(
+        index=index, rates={d: round(float(r) * scale, 5) for d, r in made_up.items() if is_open(ql_date(d))}
+    )
+
+
+FIXINGS = {index: _history(index, *terms) for index, terms in _SCALES.items()}
+TRADE_DATES = [str(day) for day in [*FIXINGS["ZARONIA"].by_date][-250:]] + [str(TODAY)]
+
+
+def market(**options):
+    """A new one, so that its curves and surfaces have still to be built."""
+    return zq.Market(TODAY, quotes=QUOTES, vols=VOLS, fixings=FIXINGS, **options)
+
+
+def book(size, product, tenors, dates=TRADE_DATES, rates=(60_000, 90_000), **more):
+    """Traded over the past year, so that most trades are seasoned."""
+    random = np.random.default_rng(1)
+    columns = {
+        "id": [f"T{number}" for number in range(size)],
+        "product": product,
+        "trade_date": random.choice(np.array(dates, object), size),
+        "tenor": random.choice(np.array(tenors, object), size),
+        "notional": random.integers(1, 1000, size) * 1e6,
+        "rate": random.integers(*rates, size) / 1e6,
+        "side": random.choice(np.array(["long", "short"], object), size),
+    }
+    return pd.DataFrame(columns | more)
+
+
+def swaps(size, product="ois", **more):
+    return book(size, product, TENORS, **more)
+
+
+def forward_swaps(size):
+    return book(
+        size, "ois", [f"{wait}Mx{years}Y" for wait in range(1, 13) for years in (*range(1, 11), 15, 20)], [str(TODAY)]
+    )
+
+
+def basis_swaps(size):
+    tenors = ["1Y", "2Y", "3Y", "4Y", "5Y", "7Y", "10Y", "15Y", "20Y"]
+    trades = book(size, "ccbs", tenors, TRADE_DATES[-240:], rates=(-1000, 2000))
+    return trades.assign(notional=trades.notional / 10, fx_rate=np.linspace(16, 18, size).round(4))
+
+
+def caps(size):
+    return book(size, "cap", ["1Y", "2Y", "3Y", "4Y", "5Y", "7Y", "10Y", "15Y"])
+
+
+def swaptions(size):
+    tenors = [f"{wait}x{years}Y" for wait in ("1Y", "18M", "2Y", "3Y", "5Y", "7Y", "10Y") for years in range(1, 11)]
+    return book(size, "payer_swaption", tenors, TRADE_DATES[-200:])
+
+
+def bermudans(size):
+    return book(size, "bermudan_swaption", ["1Y9Y", "2Y8Y"], TRADE_DATES[-200:], option_type="payer")
+
+
+def bond_options(size):
+    terms = {"coupon": 0.0425, "bond_maturity": "2035-12-21", "bond_yield": 0.045, "normal_vol": 0.009}
+    return book(size, "bond_call", ["6M", "9M"], TRADE_DATES[-60:], (42_000, 48_000), currency="AUD", **terms)
+
+
+def mixed(size=10_000):
+    """Its parts, by name."""
+    shares = {
+        "OIS": (0.55, swaps),
+        "lookback OIS": (0.05, lambda count: swaps(count, lookback=5)),
+        "Jibar swaps": (0.1, lambda count: swaps(count, "jibar_swap")),
+        "basis swaps": (0.05, basis_swaps),
+        "caps": (0.12, caps),
+        "swaptions": (0.127, swaptions),
+        "Bermudans": (0.001, bermudans),
+        "bond options": (0.002, bond_options),
+    }
+    return {name: make(round(size * share)) for name, (share, make) in shares.items()}
+
+
+def together(parts):
+    whole = pd.concat(parts.values(), ignore_index=True)
+    return whole.assign(id=[f"T{number}" for number in range(len(whole))])
+
+
+@cache
+def history(count=250):
+    """A random walk of every quote over as many business days as give `count` changes, as a quotes file."""
+    today = zq.Market.from_json(market().to_json())._inputs.data.quotes
+    last = zq.calendar("ZAJO+USNY+GBLO+AUSY").businessDayList(ql_date(TODAY - timedelta(2 * count)), ql_date(TODAY))
+    days, random = [day.to_date() for day in last[-count - 1 :]], np.random.default_rng(2)
+    moves = random.normal(0, 4e-4, (count + 1, 1)) + random.normal(0, 2e-5, (count + 1, len(today)))
+    scales = {"usdzar_spot": 200, "usdzar_fx_swap": 0.3, "usdzar_basis": 0.1}
+    walk = (moves.cumsum(axis=0) - moves.sum(axis=0)) * 0.97 ** np.arange(count, -1, -1)[:, None]
+    rows = [
+        (day, quote.instrument, quote.tenor or "spot", quote.value + move * scales.get(quote.instrument, 1))
+        for day, row in zip(days, walk.tolist(), strict=True)
+        for quote, move in zip(today, row, strict=True)
+    ]
+    return pd.DataFrame(rows, columns=["date", "instrument", "tenor", "quote"])
