@@ -14,6 +14,7 @@ import zaronia_ql as zq
 from tests.market import desk
 from tests.market.desk import BOOK, TODAY, TRADES, VALUES, npvs
 from tests.markets import flat_curve, ql_date
+from zaronia_ql.curves.solver import Equations
 
 FOUR_YEARS = ("zaronia_ois", "4Y")
 MOVED = VALUES | {FOUR_YEARS: 0.077, ("zaronia_ois", "1Y"): 0.069, ("aonia_ois", "1Y"): 0.05}
@@ -81,14 +82,14 @@ def test_a_dropped_market_is_freed_without_the_collector_and_builds_nothing_more
     move(quotes)
 
 
-def test_a_move_builds_one_curve_however_many_shifts_came_before(monkeypatch):
-    market, made, make = desk.market(), [], ql.PiecewiseLogLinearDiscount
+def test_a_move_builds_each_curve_once_however_many_shifts_came_before(monkeypatch):
+    market, made, make = desk.market(), [], Equations.solved
     swap = zq.build(TRADES["basis"], market)
     zq.risk(BOOK[:5], market)
-    monkeypatch.setattr(ql, "PiecewiseLogLinearDiscount", lambda *arguments: made.append(1) or make(*arguments))
+    monkeypatch.setattr(Equations, "solved", lambda curve, quotes: made.append(curve.name) or make(curve, quotes))
     market.quote(*FOUR_YEARS).setValue(0.075)
     assert swap.NPV() == pytest.approx(npvs(market, TRADES["basis"])[0], abs=1e-4)
-    assert len(made) == 1
+    assert made == ["ZARONIA", "ZAR_USD_CSA"]
 
 
 def test_our_handle_cannot_be_relinked_and_hers_moves_both_price_and_build():
@@ -203,7 +204,7 @@ def test_clearing_quantlibs_fixings_reaches_her_curve_and_not_the_market(clear):
 
 
 @pytest.mark.parametrize("active", [False, True])
-@pytest.mark.parametrize("name", ["swap", "basis", "cap", "bermudan"])
+@pytest.mark.parametrize("name", ["swap", "basis", "cap", "payer", "bermudan"])
 def test_an_observer_may_read_the_instrument_that_notifies_it(name, active):
     market, seen = desk.market(), []
     built = zq.build(TRADES[name], market)

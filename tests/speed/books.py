@@ -1,228 +1,213 @@
-"""Whole books beside well-written plain QuantLib, in one run: python -m tests.speed.books [--million]
+"""Whole books beside well-written plain QuantLib, in one run: python -m tests.speed.books [part ...]
 
-Both sides go from a DataFrame of text tenors and a dict of quotes to the result, in CPU time. Plain QuantLib has
-telescopic dates, shared engines and the paper's calendar and lags. It is timed on a sample of each book, since its
-cost a trade does not depend on the book's size, and the two sides' values are compared on that sample.
+The parts are swaps, products, mixed, growth and small. docs/speed.md gives the method.
 """
 
 import resource
 import sys
 import time
-from datetime import date
+from collections import Counter
+from functools import partial
 
 import numpy as np
-import pandas as pd
 import QuantLib as ql
 
 import zaronia_ql as zq
-from tests import oracle
-from tests.markets import QUOTES, TENORS, ql_date
+from tests.speed import samples
+from tests.speed.plain import Desk, Swaps
+from tests.speed.samples import LEVELS, TODAY, market
 
-TODAY, SAMPLE, VOL = date(2026, 5, 27), 2000, 0.01
-FIXINGS = zq.Fixings(index="ZARONIA", rates=oracle.made_up_rates(date(2025, 5, 2), date(2026, 5, 26)))
-TRADE_DATES = [str(day) for day in [*FIXINGS.by_date][-250:]] + [str(TODAY)]
-ZAJO, ACT_365 = zq.calendar("ZAJO"), ql.Actual365Fixed()
+SAMPLE, MIXED_SAMPLE, SCENARIO_SAMPLE, BP = 2000, 40, 10, 1e-4
 
 
-def book(size, product, tenors, dates=TRADE_DATES, **more):
-    random = np.random.default_rng(1)
-    columns = {
-        "id": [f"T{number}" for number in range(size)],
-        "product": product,
-        "trade_date": random.choice(np.array(dates, object), size),
-        "tenor": random.choice(np.array(tenors, object), size),
-        "notional": random.integers(1, 1000, size) * 1e6,
-        "rate": random.integers(60_000, 90_000, size) / 1e6,
-        "side": random.choice(np.array(["long", "short"], object), size),
+def timed(work):
+    start = time.process_time()
+    result = work()
+    return time.process_time() - start, result
+
+
+def seconds(*works, repeats=5):
+    """Each one's least processor time, and its result. They take turns, so that a slow spell falls on all alike.
+
+    A work first gives the function to time, so that what it does until then is not counted.
+    """
+    runs = [[timed(work()) if at == repeats - 1 else timed(work())[:1] for work in works] for at in range(repeats)]
+    return [(min(run[at][0] for run in runs), runs[-1][at][1]) for at in range(len(works))]
+
+
+def ours(report, *arguments, book, **options):
+    """On a new market each time, so that the time includes its curves and surfaces."""
+    return lambda: partial(report, book, market(), *arguments, **options)
+
+
+def show(work, ratio, target, *, faster=False, note=""):
+    met = "" if target is None else "met" if (ratio >= target if faster else ratio <= target) else "MISSED"
+    aim = "" if target is None else f"{'at least' if faster else 'at most'} {target}"
+    print(f"{work:58}{ratio:7.1f}x {'faster ' if faster else 'as long'}  {aim:13}{met:8}{note}", flush=True)
+
+
+def gap(found, right):
+    return f"differ by {np.abs(np.asarray(found) - right).max() / np.abs(right).max():.0e}"
+
+
+def values(plain, rows):
+    return [plain.ois(row)() for row in rows.itertuples()]
+
+
+def ladders(plain, rows):
+    """One bump a quote, which is half the work of our central ones."""
+    swaps, bumped = [plain.ois(row) for row in rows.itertuples()], []
+    today = [swap() for swap in swaps]
+    for quote in plain.quotes["zaronia_ois"].values():
+        quote.setValue((level := quote.value()) + BP)
+        bumped.append([swap() for swap in swaps])
+        quote.setValue(level)
+    return (np.array(bumped) - today).T.ravel()
+
+
+def swaps():
+    for name, book in (("seasoned", samples.swaps(100_000)), ("forward-starting", samples.forward_swaps(100_000))):
+        for work, report, column, plain, target in (
+            (f"Value 100,000 {name} OIS", zq.price, "npv", values, 50),
+            ("The same with a ladder a trade", zq.risk, "delta", ladders, 150),
+        ):
+            theirs = partial(plain, Swaps(), book.head(SAMPLE))
+            (own, found), (other, right) = seconds(ours(report, book=book), lambda theirs=theirs: theirs)
+            note = f"{own * 1e3:.0f} ms; {gap(found[column][: len(right)], right)}"
+            show(work, other / SAMPLE * len(book) / own, target, faster=True, note=note)
+
+
+def products():
+    plain, quarterly = samples.swaps(2000), samples.swaps(2000, accrual_period="3M")
+    books = {"2,000 plain OIS": (plain, None, None)}
+    for term, value in (("lookback", 5), ("observation_shift", 5), ("lockout", 2), ("averaging", "simple")):
+        books[f"2,000 OIS with {term} {value}"] = (plain.assign(**{term: value}), plain, 3)
+    books |= {
+        "2,000 Jibar swaps": (samples.swaps(2000, "jibar_swap"), quarterly, 3),
+        "250 basis swaps": (samples.basis_swaps(250), plain, 10),
+        "1,000 caps": (samples.caps(1000), None, None),
+        "1,000 swaptions": (samples.swaptions(1000), None, None),
+        "2 Bermudans": (samples.bermudans(2), None, None),
     }
-    return pd.DataFrame(columns | more)
+    for name, (book, like, target) in books.items():
+        works = [ours(report, book=book) for report in (zq.price, zq.risk, zq.vega)]
+        times = [each for each, _ in seconds(*works, ours(zq.price, book=plain if like is None else like))]
+        if target:
+            show(f"{name}: price, against plain OIS", times[0] / times[3], target)
+        for report, own in zip(("risk", "vega"), times[1:3], strict=True):
+            limit, note = 15 if "Bermudan" in name else 10, f"{own * 1e3:.0f} ms against {times[0] * 1e3:.0f}"
+            show(f"{name}: {report}, against price", own / times[0], limit, note=note)
 
 
-def seconds(work, repeats=3):
-    """The least CPU time of a few runs, and the result."""
-    best = float("inf")
-    for _ in range(repeats):
-        start = time.process_time()
-        result = work()
-        best = min(best, time.process_time() - start)
-    return best, result
+def _desk_moves(desk, scenarios):
+    """Each is the quotes to set, and how many moves like it stand for the whole job."""
+    live = {(name, tenor): quote for name, each in desk.quotes.items() for tenor, quote in each.items()}
+    yield from (({quote: BP}, 1) for quote in live.values())
+    yield from (({quote: BP / 100}, 1) for quote in desk.vols)
+    for scenario in scenarios[:SCENARIO_SAMPLE]:
+        sizes = {
+            (name, tenor): size * (LEVELS[name, tenor] if not tenor else 1) for name, tenor, size in scenario.shifts
+        }
+        yield {quote: sizes[key] for key, quote in live.items()}, len(scenarios) / SCENARIO_SAMPLE
 
 
-def market():
-    return zq.Market(TODAY, quotes={"zaronia_ois": QUOTES}, fixings=FIXINGS)
+def _on_the_desk(parts, scenarios):
+    """QuantLib's time by part, from a sample of each, and the sample's values."""
+    spent, trades, today = Counter(), {}, {}
+    spent["curves and surfaces"], desk = timed(Desk)
+    spent["curves and surfaces"] += timed(desk.calculate)[0]
+    for name, rows in parts.items():
+        sample = list(rows.head(MIXED_SAMPLE).itertuples())
+        built, trades[name] = timed(lambda sample=sample: [getattr(desk, row.product)(row) for row in sample])
+        valued, today[name] = timed(lambda name=name: [trade() for trade in trades[name]])
+        spent[name] = (built + valued) * len(rows) / len(sample)
+    for moves, weight in _desk_moves(desk, scenarios):
+        before = {quote: quote.value() for quote in moves}
+        for quote, size in moves.items():
+            quote.setValue(before[quote] + size)
+        spent["curves and surfaces"] += weight * timed(desk.calculate)[0]
+        for name, each in trades.items():
+            if name in _MOVED_BY_VOLS or not moves.keys() <= set(desk.vols):
+                spent[name] += (
+                    weight * timed(lambda each=each: [trade() for trade in each])[0] * len(parts[name]) / len(each)
+                )
+        for quote, level in before.items():
+            quote.setValue(level)
+    return spent, today
 
 
-class Plain:
-    """What a quant would write without this library."""
-
-    def __init__(self):
-        self.quotes = [ql.SimpleQuote(rate) for rate in QUOTES.values()]
-        self.handle = ql.RelinkableYieldTermStructureHandle()
-        self.index = ql.OvernightIndex("ZARONIA", 0, ql.ZARCurrency(), ZAJO, ACT_365, self.handle)
-        helpers = [
-            ql.OISRateHelper(
-                0,
-                ql.Period(tenor),
-                ql.QuoteHandle(quote),
-                self.index,
-                telescopicValueDates=True,
-                paymentLag=2,
-                endOfMonth=False,
-            )
-            for tenor, quote in zip(QUOTES, self.quotes, strict=True)
-        ]
-        self.handle.linkTo(ql.PiecewiseLogLinearDiscount(ql_date(TODAY), helpers, ACT_365))
-        self.handle.discount(1.0)
-        self.engine = ql.DiscountingSwapEngine(self.handle)
-
-    def dates(self, start, tenor, every):
-        month_end = ql.Date.isEndOfMonth(start)
-        end = ql.Date.endOfMonth(start + ql.Period(tenor)) if month_end else start + ql.Period(tenor)
-        return ql.Schedule(
-            start, end, every, ZAJO, ql.ModifiedFollowing, ql.ModifiedFollowing, ql.DateGeneration.Backward, month_end
-        )
-
-    def swap(self, row, start=None, tenor=None):
-        dates = self.dates(start or ql.DateParser.parseISO(row.trade_date), tenor or row.tenor, ql.Period(ql.Annual))
-        side = ql.Swap.Payer if row.side == "long" or start else ql.Swap.Receiver
-        swap = ql.OvernightIndexedSwap(
-            side, row.notional, dates, row.rate, ACT_365, self.index, 0.0, 2, ql.Following, ZAJO, True
-        )
-        swap.setPricingEngine(self.engine)
-        return swap
-
-    def swaps(self, rows):
-        return [self.swap(row).NPV() for row in rows.itertuples()]
-
-    def revalued(self, swaps, shifts):
-        found = []
-        for shift in shifts:
-            for quote, rate, size in zip(self.quotes, QUOTES.values(), shift, strict=True):
-                quote.setValue(rate + size)
-            found.append([swap.NPV() for swap in swaps])
-        for quote, rate in zip(self.quotes, QUOTES.values(), strict=True):
-            quote.setValue(rate)
-        return np.array(found)
-
-    def ladders(self, rows):
-        """One bump a quote, which is half the work of our central ones."""
-        values = self.revalued(
-            [self.swap(row) for row in rows.itertuples()], np.vstack([np.zeros(26), np.eye(26) * 1e-4])
-        )
-        return (values[1:] - values[0]).T
-
-    def caps(self, rows):
-        vol = ql.ConstantOptionletVolatility(0, ZAJO, ql.Following, VOL, ACT_365, ql.Normal)
-        pricer, values = (
-            ql.BlackCompoundingOvernightIndexedCouponPricer(ql.OptionletVolatilityStructureHandle(vol), True),
-            [],
-        )
-        for row in rows.itertuples():
-            dates = self.dates(ql.DateParser.parseISO(row.trade_date), row.tenor, ql.Period(ql.Quarterly))
-            leg = ql.OvernightLeg(
-                [row.notional],
-                dates,
-                self.index,
-                telescopicValueDates=True,
-                paymentCalendar=ZAJO,
-                paymentLag=2,
-                caps=[row.rate],
-                nakedOption=True,
-            )
-            ql.setCouponPricer(leg, pricer)
-            values.append(ql.CashFlows.npv(leg, self.handle, False) * (1 if row.side == "long" else -1))
-        return values
-
-    def swaptions(self, rows):
-        engine, values = ql.BachelierSwaptionEngine(self.handle, ql.makeQuoteHandle(VOL)), []
-        both = ql.JointCalendar(ZAJO, ql.UnitedKingdom())
-        for row in rows.itertuples():
-            wait, length = row.tenor.split("x")
-            expiry = both.advance(ql.DateParser.parseISO(row.trade_date), ql.Period(wait), ql.ModifiedFollowing)
-            swaption = ql.Swaption(self.swap(row, expiry, length), ql.EuropeanExercise(expiry))
-            swaption.setPricingEngine(engine)
-            values.append(swaption.NPV() * (1 if row.side == "long" else -1))
-        return values
+_MOVED_BY_VOLS = ("caps", "swaptions", "Bermudans")
 
 
-def report(work, ours, plain, target, gap=None):
-    """Times are a trade. A target above 1 is how many times faster to be; one below, how many times slower at most."""
-    ratio = (
-        f"{plain / ours:6.1f}x faster (target {target}x)"
-        if target > 0
-        else f"{ours / plain:6.1f}x its time (at most {-target}x)"
+def mixed():
+    parts, scenarios = samples.mixed(), zq.Scenario.history(samples.history(), market())
+    book = samples.together(parts)
+
+    def job(book, on):
+        return zq.price(book, on), zq.risk(book, on), zq.vega(book, on), zq.scenario_pnl(book, on, scenarios)
+
+    ((own, (prices, *_)),), (spent, today) = seconds(ours(job, book=book), repeats=3), _on_the_desk(parts, scenarios)
+    note = f"{own:.1f} s; peak memory so far {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.2f} GB"
+    show(
+        f"10,000 mixed: price, ladder, vega, {len(scenarios)} scenarios",
+        spent.total() / own,
+        50,
+        faster=True,
+        note=note,
     )
-    print(
-        f"{work:44}{ours * 1e6:10.1f} us{plain * 1e6:10.1f} us  {ratio}"
-        + ("" if gap is None else f"  values differ by {gap:.0e}")
+    show(
+        "    with no time counted for QuantLib's Bermudans",
+        (spent.total() - spent["Bermudans"]) / own,
+        None,
+        faster=True,
     )
+    first = dict(zip(parts, np.cumsum([0, *map(len, parts.values())]), strict=False))
+    for name, taken in spent.most_common():
+        agree = gap(prices.npv[first[name] : first[name] + len(today[name])], today[name]) if name in parts else ""
+        print(f"    QuantLib's {name:22}{taken:6.1f} s  {agree}")
 
 
-def gap(ours, theirs):
-    return np.abs(np.asarray(ours) - theirs).max() / np.abs(theirs).max()
+def growth():
+    small, large = (samples.together(samples.mixed(size)) for size in (10_000, 100_000))
+    few, many = (samples.random_scenarios(count) for count in (250, 2500))
+    totals = partial(ours, by="currency")
+    for work, less, more in (
+        ("OIS, price", *(ours(zq.price, book=samples.swaps(size)) for size in (100_000, 1_000_000))),
+        ("mixed trades, ladder totals", totals(zq.risk, book=small), totals(zq.risk, book=large)),
+        ("scenarios, totals", *(totals(zq.scenario_pnl, each, book=small) for each in (few, many))),
+    ):
+        (short, _), (long, _) = seconds(less, more, repeats=2)
+        note = f"{long:.1f} s; peak memory so far {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.2f} GB"
+        show(f"Ten times the {work}", long / short, 12, note=note)
 
 
-def main():
-    print(f"{'':44}{'ours':>13}{'QuantLib':>13}")
-    swaps = book(100_000, "ois", TENORS)
-    with market().activate():  # gives plain QuantLib its date and fixings
-        plain, sample = Plain(), swaps.head(SAMPLE)
-        (ours, found), (theirs, values) = (
-            seconds(lambda: zq.price(swaps, market())),
-            seconds(lambda: plain.swaps(sample)),
+def small():
+    quotes = {"zaronia_ois": {tenor: level for (name, tenor), level in LEVELS.items() if name == "zaronia_ois"}}
+    (own, _), (other, plain) = seconds(
+        lambda: lambda: zq.Market(TODAY, quotes=quotes).curve(), lambda: Swaps, repeats=100
+    )
+    show("Bootstrap the 26-quote curve", own / other, 1.5, note=f"{own * 1e3:.1f} ms")
+    rows = samples.swaps(300)
+    terms, tuples = rows.to_dict("records"), list(rows.itertuples())
+    with (one := zq.Market(TODAY, quotes=quotes, fixings=samples.FIXINGS)).activate():
+        (own, found), (every, right), (telescopic, _) = seconds(
+            lambda: lambda: [zq.build(zq.OIS(**each), one).NPV() for each in terms],
+            lambda: lambda: [plain.ois(row, telescopic=False)() for row in tuples],
+            lambda: lambda: [plain.ois(row)() for row in tuples],
         )
-        report("Value 100,000 OIS", ours / len(swaps), theirs / SAMPLE, 25, gap(found.npv[:SAMPLE], values))
-        (ours, found), (theirs, values) = (
-            seconds(lambda: zq.risk(swaps, market())),
-            seconds(lambda: plain.ladders(sample), 1),
-        )
-        report(
-            "The same with a 26-quote ladder",
-            ours / len(swaps),
-            theirs / SAMPLE,
-            75,
-            gap(found.delta[: 26 * SAMPLE], values.ravel()),
-        )
-        options = {"normal_vol": VOL, "csa": "ZAR"}
-        caps = book(10_000, "cap", zq.convention("ZAR-CAP").standard_tenors, **options)
-        waits = [
-            f"{wait}x{length}Y" for wait in ("1Y", "18M", "2Y", "3Y", "5Y", "7Y", "10Y") for length in range(1, 11)
-        ]
-        swaptions = book(10_000, "payer_swaption", waits, TRADE_DATES[-200:], **options)
-        for name, rows, work, target in (("caps", caps, plain.caps, 25), ("swaptions", swaptions, plain.swaptions, 15)):
-            ours, found = seconds(lambda rows=rows: zq.price(rows, market()))
-            theirs, values = seconds(lambda rows=rows, work=work: work(rows.head(SAMPLE)))
-            report(f"Value 10,000 {name}", ours / len(rows), theirs / SAMPLE, target, gap(found.npv[:SAMPLE], values))
-        shifts = np.random.default_rng(1).normal(0, 2e-4, (1000, 26)) + np.random.default_rng(2).normal(
-            0, 1e-3, (1000, 1)
-        )
-        chosen = [
-            zq.Scenario(name=str(at), shifts=[("zaronia_ois", *each) for each in zip(QUOTES, row, strict=True)])
-            for at, row in enumerate(shifts.tolist())
-        ]
-        ours, _ = seconds(lambda: zq.scenario_pnl(swaps.head(10_000), market(), chosen, by="currency"), 1)
-        built = [plain.swap(row) for row in swaps.head(10_000).itertuples()]
-        theirs, _ = seconds(lambda: plain.revalued(built, shifts[:10]), 1)
-        report("1,000 scenarios on 10,000 OIS, book totals", ours / 10_000, theirs * 100 / 10_000, 50)
-        built.clear()
-        (ours, _), (theirs, plain) = (
-            seconds(lambda: zq.Market(TODAY, quotes={"zaronia_ois": QUOTES}).curve(), 30),
-            seconds(Plain, 30),
-        )
-        report("Bootstrap the 26-quote curve", ours, theirs, -1.5)
-        theirs, _ = seconds(lambda: plain.swaps(sample.head(300)))
-    with (one := market()).activate():
-        ours, _ = seconds(lambda: [zq.build(zq.OIS(**row), one).NPV() for row in sample.head(300).to_dict("records")])
-    report("Build and value one swap", ours / 300, theirs / 300, -3)
-    if "--million" in sys.argv:
-        many = book(1_000_000, "ois", TENORS)
-        (large, _), (small, _) = (
-            seconds(lambda: zq.price(many, market()), 1),
-            seconds(lambda: zq.price(swaps, market())),
-        )
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-        print(f"A million OIS: {large:.1f} s, {large / small:.1f} times 100,000; peak memory of the run: {peak:.2f} GB")
+    show(
+        "Build and value one swap, with the same dates", own / every, 3, note=f"{own / 0.3:.2f} ms; {gap(found, right)}"
+    )
+    show("The same, against telescopic dates", own / telescopic, None)
+
+
+def main(names):
+    print(f"QuantLib {ql.__version__}")
+    for part in (mixed, swaps, products, small, growth):
+        if part.__name__ in names or not names:
+            with market().activate():  # gives plain QuantLib its date and fixings
+                part()
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

@@ -1,7 +1,7 @@
 """Seeded books of every product, and the illustrative market that they are valued on."""
 
+import json
 from datetime import date, timedelta
-from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from tests.markets import TENORS, ql_date
 from zaronia_ql.market.data import EXAMPLE_DATE as TODAY, EXAMPLE_FOLDER
 
 _SCALES = {"ZARONIA": ("ZAJO", 1), "SOFR": ("SOFR", 0.5), "JIBAR3M": ("ZAJO", 1.02)}
-_JIBAR = [("jibar_deposit", "3M", "7.02%"), ("jibar_fra", "3x6", "7.21%"), ("jibar_swap", "2Y", "7.36%")]
+_JIBAR = [("jibar_deposit", "3M", "7.02%"), ("jibar_fra", "3x6", "7.21%"), ("jibar_swap", "2Y", "7.19%")]
 _EXAMPLE = pd.read_csv(EXAMPLE_FOLDER / "market" / "quotes.csv", dtype=str, comment="#")
 QUOTES = [*_EXAMPLE[["instrument", "tenor", "quote"]].itertuples(index=False, name=None), *_JIBAR]
 VOLS = pd.read_csv(EXAMPLE_FOLDER / "market" / "vols.csv", dtype=str, comment="#")
@@ -33,6 +33,9 @@ TRADE_DATES = [str(day) for day in [*FIXINGS["ZARONIA"].by_date][-250:]] + [str(
 def market(**options):
     """A new one, so that its curves and surfaces have still to be built."""
     return zq.Market(TODAY, quotes=QUOTES, vols=VOLS, fixings=FIXINGS, **options)
+
+
+LEVELS = {(each["instrument"], each["tenor"]): each["value"] for each in json.loads(market().to_json())["quotes"]}
 
 
 def book(size, product, tenors, dates=TRADE_DATES, rates=(60_000, 90_000), **more):
@@ -104,18 +107,26 @@ def together(parts):
     return whole.assign(id=[f"T{number}" for number in range(len(whole))])
 
 
-@cache
-def history(count=250):
-    """A random walk of every quote over as many business days as give `count` changes, as a quotes file."""
-    today = zq.Market.from_json(market().to_json())._inputs.data.quotes
-    last = zq.calendar("ZAJO+USNY+GBLO+AUSY").businessDayList(ql_date(TODAY - timedelta(2 * count)), ql_date(TODAY))
-    days, random = [day.to_date() for day in last[-count - 1 :]], np.random.default_rng(2)
-    moves = random.normal(0, 4e-4, (count + 1, 1)) + random.normal(0, 2e-5, (count + 1, len(today)))
-    scales = {"usdzar_spot": 200, "usdzar_fx_swap": 0.3, "usdzar_basis": 0.1}
-    walk = (moves.cumsum(axis=0) - moves.sum(axis=0)) * 0.97 ** np.arange(count, -1, -1)[:, None]
+def _moves(count):
+    """Of every quote: a shared move in rates, and a smaller one of its own."""
+    random, scales = np.random.default_rng(2), {"usdzar_spot": 20, "usdzar_fx_swap": 0.3, "usdzar_basis": 0.1}
+    moves = random.normal(0, 4e-4, (count, 1)) + random.normal(0, 5e-5, (count, len(LEVELS)))
+    return moves * [scales.get(instrument, 1) for instrument, _ in LEVELS]
+
+
+def random_scenarios(count):
+    return [
+        zq.Scenario(name=str(at), shifts=[(*quote, size) for quote, size in zip(LEVELS, row, strict=True)])
+        for at, row in enumerate(_moves(count).tolist())
+    ]
+
+
+def history(changes=250):
+    """A quotes file of days on which every market was open, each near today's levels."""
+    days = zq.calendar("ZAJO+USNY+GBLO+AUSY").businessDayList(ql_date(TODAY - timedelta(2 * changes)), ql_date(TODAY))
     rows = [
-        (day, quote.instrument, quote.tenor or "spot", quote.value + move * scales.get(quote.instrument, 1))
-        for day, row in zip(days, walk.tolist(), strict=True)
-        for quote, move in zip(today, row, strict=True)
+        (day.to_date(), instrument, tenor or "spot", level + move)
+        for day, moves in zip(days[-changes - 1 :], _moves(changes + 1).tolist(), strict=True)
+        for ((instrument, tenor), level), move in zip(LEVELS.items(), moves, strict=True)
     ]
     return pd.DataFrame(rows, columns=["date", "instrument", "tenor", "quote"])

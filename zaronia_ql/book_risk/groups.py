@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from zaronia_ql.book_risk.positions import Position
 from zaronia_ql.books.book import Book
@@ -29,6 +30,11 @@ class Part(NamedTuple):
 def by_group(results: Floats, groups: Indices | None) -> Floats:
     """From a row a trade."""
     return results if groups is None else totals(groups, results.T, int(groups.max()) + 1).T
+
+
+def _runs(column: Floats, length: int) -> Floats:
+    """A view with a row for each place in the column: the entries from there on."""
+    return sliding_window_view(column, length, writeable=True) if len(column) >= length else np.empty((0, length))
 
 
 def _spread_out(values: list[str | None], codes: Indices) -> Texts:
@@ -110,29 +116,30 @@ class Groups:
         self, parts: list[Part], failures: Failures, labels: tuple[str, ...], results: tuple[str, ...]
     ) -> pd.DataFrame:
         """Rows are written straight to their places: sorting millions of them would cost more than the risk."""
-        widths = np.zeros(len(self.book.ids), np.int64)
-        kept = [(p, ~np.isin(p.batch.rows, list(failures)), buckets, measures) for p, buckets, measures in parts]
-        for position, good, _, measures in kept:
-            widths[position.batch.rows[good]] += measures[results[0]].shape[1]
-        widths[list(failures)] = 1
-        ends = np.cumsum(widths)
-        cursor, size = ends - widths, int(widths.sum())
-        codes, numbers = np.empty(size, np.intp), {name: np.full(size, np.nan) for name in results}
-        texts: dict[str, list[Any]] = {name: [None] * len(failures) for name in ("currency", *labels)}
+        failed, count = np.array(list(failures), np.int64), len(self.book.ids)
+        widths, firsts = np.zeros((2, count), np.int64)
+        widths[failed], firsts[failed] = 1, range(len(failed))
+        texts: dict[str, list[Any]] = {name: [None] * len(failed) for name in ("currency", *labels)}
         texts["error"] = [str(error) for error in failures.values()]
-        codes[cursor[list(failures)]] = range(len(failures))
-        for position, good, buckets, measures in kept:
+        kept = []
+        for position, buckets, measures in parts:
+            good = ~np.isin(position.batch.rows, failed) if failures else slice(None)
             rows, width = position.batch.rows[good], measures[results[0]].shape[1]
-            places = cursor[rows, None] + np.arange(width)
-            cursor[rows] += width
-            codes[places] = len(texts["error"]) + np.arange(width)
+            widths[rows], firsts[rows] = width, len(texts["error"])
             shared = {"currency": [position.batch.trade.currency] * width, "error": [None] * width}
             for name, values in (shared | buckets).items():
                 texts[name].extend(values)
-            for name in results:
-                numbers[name][places] = measures[name][good] + 0.0
-        columns = {name: _spread_out(values, codes) for name, values in texts.items()}
-        columns |= {"id": np.repeat(np.array(self.book.ids, object), widths)} | numbers
+            kept.append((rows, {name: measures[name][good] for name in results}))
+        starts, size = np.cumsum(widths) - widths, int(widths.sum())
+        columns: dict[str, Any] = {name: np.full(size, np.nan) for name in results}
+        for rows, figures in kept:
+            for name, each in figures.items():
+                _runs(columns[name], each.shape[1])[starts[rows]] = each + 0.0
+        trades = np.arange(count).repeat(widths)
+        codes = (firsts - starts).repeat(widths)
+        codes += np.arange(size)
+        columns |= {name: _spread_out(values, codes) for name, values in texts.items()}
+        columns["id"] = np.fromiter(self.book.ids, object, count)[trades]
         order = ("id", "currency", *labels, *results, "error")
         return pd.DataFrame(
             {name: pd.Series(columns[name], dtype=columns[name].dtype, copy=False) for name in order}, copy=False

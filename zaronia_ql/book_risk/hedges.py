@@ -58,27 +58,38 @@ def _in_quote_currency(ladder: pd.DataFrame, currencies: Mapping[str, str], mark
     return ladder.assign(delta=delta, quote=ladder["instrument"] + " " + ladder["tenor"])
 
 
-def hedge(trades: TradesLike, market: Market) -> pd.DataFrame:
-    """The par OIS and basis swaps that bring the book's delta to their quotes to zero, as a table of trades.
+def _tradable() -> dict[str, tuple[str, str]]:
+    """By instrument: the product that trades it, and its currency."""
+    return {
+        instrument: (instrument if instrument in product.names else product.names[0], currency)
+        for product in PRODUCTS.values()
+        for instrument, currency in product.hedges.items()
+    }
 
-    A delta that none of them hedges, as to FX or BBSW quotes, is reported in a warning.
+
+def hedge(trades: TradesLike, market: Market) -> pd.DataFrame:
+    """The par OIS, basis swaps, and Jibar swaps and FRAs that bring the book's delta to their quotes to zero.
+
+    They come as a table of trades. A delta that none of them hedges, as to FX or BBSW quotes, is reported in a warning.
     """
     longest = max((latest_end(quote.tenor, market.as_of) for quote in inputs(market).data.quotes), default=0)
-    held = holdings(trades, market, ladder_shifts, longest)
-    products = {instrument: name for name, product in PRODUCTS.items() for instrument in product.hedges}
-    currencies = {instrument: PRODUCTS[name].hedges[instrument] for instrument, name in products.items()}
+    held, tradable = holdings(trades, market, ladder_shifts, longest), _tradable()
+    currencies = {instrument: currency for instrument, (_, currency) in tradable.items()}
     book = _in_quote_currency(deltas(held, "currency", "raise"), currencies, held.market)
-    traded = {each: (products[each], currencies[each]) for each in products.keys() & set(book["instrument"])}
+    traded = {each: tradable[each] for each in tradable.keys() & set(book["instrument"])}
     swaps, left = _par_swaps(held.market, traded), set(book["instrument"]) - traded.keys()
     if not swaps.empty:
         swaps = _at_par(swaps, held)
-        # On our curves a par swap has a delta to its own quote alone. On a user's it may have others.
-        units = _in_quote_currency(deltas(held.of(swaps), "id", "raise"), currencies, held.market)
+        # On our curves a par swap has a delta to its own quote alone. On a user's it may have others. It has none
+        # if its curve leaves the quote out, or if its only rate is already fixed.
+        units = _in_quote_currency(deltas(held.of(swaps), "id", "collect"), currencies, held.market)
+        swaps = swaps[swaps["id"].isin(units.loc[units["id"] == units["quote"], "id"])]
         matrix = units.pivot_table("delta", "quote", "id").reindex(index=swaps["id"], columns=swaps["id"]).fillna(0)
         wanted = -book.groupby("quote")["delta"].sum().reindex(swaps["id"], fill_value=0.0)
+        left |= set(book.loc[book["instrument"].isin(traded), "quote"]) - set(swaps["id"])
         size = (_UNIT * np.linalg.lstsq(matrix, wanted, rcond=None)[0]).round()
         swaps = swaps.assign(notional=np.abs(size), side=np.where(size > 0, "long", "short"))[size != 0]
-        left |= set(units.loc[units["id"].isin(swaps["id"]), "instrument"]) & (products.keys() - traded.keys())
+        left |= set(units.loc[units["id"].isin(swaps["id"]), "instrument"]) & (tradable.keys() - traded.keys())
     if left:
         warn(f"the hedge leaves the delta to {', '.join(sorted(left))}: no par swap that we trade offsets it")
     return swaps.reset_index(drop=True)

@@ -29,8 +29,8 @@ Mix = Callable[[Floats], Floats]
 """From a row a market to a row a result, such as the difference between two markets."""
 
 _MARKETS_AT_ONCE = 256
-_ENTRIES_AT_ONCE = 1_000_000
-"""In the longest array of one pass over a stack. It bounds the memory, and longer ones are no quicker."""
+_NUMBERS_AT_ONCE = 10_000_000
+"""In one pass over a stack. It bounds the memory, and larger passes are no quicker."""
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ class Position:
     def figures(self, markets: Markets, mix: Mix, problems: Problems, measure: Measure = _npv) -> Floats:
         """A row a trade, and a column for each row that `mix` makes. Trades go through the stack a part at a time."""
         count, parts = len(self.batch), []
-        passes = math.ceil((self.width or 0) * min(len(markets), _MARKETS_AT_ONCE) / _ENTRIES_AT_ONCE)
+        passes = math.ceil((self.width or 0) * min(len(markets), _MARKETS_AT_ONCE) / _NUMBERS_AT_ONCE)
         size = math.ceil(count / max(passes, 1))
         for first in range(0, count, size):
             part, own = replace(self, batch=self.batch.take(slice(first, first + size))), Problems()

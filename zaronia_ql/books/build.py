@@ -33,7 +33,7 @@ def build(trade: AnyTrade, market: Market, *, rounded: bool = False) -> ql.Instr
     def built(batch: Batch[Any], snapshot: Snapshot) -> tuple[Pricer[Any], ql.Instrument]:
         """What `price` refuses, it refuses too."""
         pricer = pricer_of(batch, snapshot, Problems())
-        pricer.problems.noting(pricer.npv, 1)
+        pricer.problems.noting(pricer.check, 1)
         pricer.problems.raise_first()
         return pricer, builder(pricer, edge, rounded)
 

@@ -61,7 +61,7 @@ def lay_out(
         within = [np.asarray(_column(sort_by, parts, None))] if sort_by else []
         order = np.lexsort([*within, rows])
     names = dict.fromkeys([*columns, *(name for _, each in parts for name in each if name != "error"), "error"])
-    ids = pd.Series(np.array(book.ids, object)[rows if order is None else rows[order]], dtype=object)
+    ids = pd.Series(np.fromiter(book.ids, object, len(book.ids))[rows if order is None else rows[order]], dtype=object)
     laid_out = {name: ids if name == "id" else _column(name, parts, order) for name in names}
     return book.noting(failures, pd.DataFrame(laid_out, copy=False))
 

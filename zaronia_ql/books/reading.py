@@ -15,7 +15,7 @@ from zaronia_ql.books.gathering import gather
 from zaronia_ql.curves.dtcc.swaps import REPORTS
 from zaronia_ql.curves.dtcc.tables import as_trades
 from zaronia_ql.products.terms import AnyTrade, Trade
-from zaronia_ql.tables.cells import coded
+from zaronia_ql.tables.cells import coded, is_text_without
 from zaronia_ql.tables.columns import Column
 from zaronia_ql.tables.doubts import check_title, settle
 from zaronia_ql.tables.labels import of_cell
@@ -24,16 +24,14 @@ from zaronia_ql.tables.table import as_text
 from zaronia_ql.values.errors import Failures, InputError, warn
 
 
-def _ids(given: Iterable[object]) -> list[str]:
+def _id(cell: object, place: int) -> str:
+    return as_text(cell) if cell else str(place if cell in (None, "") else cell)
+
+
+def _ids(given: list[Any]) -> list[str]:
     """A trade without an id takes its place in the book."""
-    ids = [
-        each
-        if type(each) is str and each[:1] not in "'"
-        else as_text(each)
-        if each
-        else str(place if each in (None, "") else each)
-        for place, each in enumerate(given, 1)
-    ]
+    as_they_are = is_text_without(given, "'") and set(map(type, given)) == {str}
+    ids = given if as_they_are else [_id(each, place) for place, each in enumerate(given, 1)]
     if len(set(ids)) < len(ids):
         repeated = [name for name, count in Counter(ids).items() if count > 1]
         warn(f"more than one trade has the id {', '.join(repeated[:20])}: each is valued, so check for repeated rows")
@@ -83,7 +81,7 @@ def _from_list(given: list[Any]) -> Book:
     models = {type(trade) for trade in trades.values()}
     names = {"product"}.union(*(model.model_fields for model in models)) - {"id", "version"}
     columns = {name: Column(coded([row.get(name) for row in rows])) for name in names if len(rows) > 1}
-    ids = _ids(each.id if isinstance(each, Trade) else each.get("id") for each in given)
+    ids = _ids([each.id if isinstance(each, Trade) else each.get("id") for each in given])
     return Book(ids, columns, failures, trades.__getitem__)
 
 

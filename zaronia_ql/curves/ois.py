@@ -65,10 +65,10 @@ class OISQuotes:
     def dates(self) -> Schedules:
         dates, dated = schedules(self.timing, self.roll), self.timing.maturity_date > 0
         checks = {
-            f"it starts before the as-of date, {self.market.as_of}: remove it": dates.effective_date
+            f"it starts before the as-of date, {self.market.as_of}: remove it": dates.spans.effective_date
             < self.market.today,
             "a quote between two dates has one period: give a longer swap by its tenor": dated
-            & (np.bincount(dates.trade) > 1),
+            & (dates.spans.period_count > 1),
         }
         problems = {int(at): reason for reason, failed in reversed(checks.items()) for at in failed.nonzero()[0]}
         for at, reason in sorted((problems | dates.problems).items()):
@@ -83,14 +83,14 @@ class OISQuotes:
             raise InputError(f"the quote {self.quotes[dates.trade[at]]}: {error}")
         fractions = year_fractions(self.rules.day_count, self.roll.calendar, dates.start, dates.end)
         firsts = dates.trade.searchsorted(np.arange(len(self.quotes)))
-        ends, paid = dates.last_end, np.maximum.reduceat(dates.payment, firsts)
+        ends, paid = dates.spans.last_end, np.maximum.reduceat(dates.payment, firsts)
         nodes = np.where(ends <= last_step, ends, np.maximum(paid, leg.calendar.adjusted(ends, "Following")))
 
         def par_rates(discounts: Discounts) -> Floats:
             weights = fractions * discounts(dates.payment)
             return np.add.reduceat(weights * rates(discounts), firsts, -1) / np.add.reduceat(weights, firsts, -1)
 
-        rows = zip(nodes.tolist(), self.quotes, dates.effective_date.tolist(), ends.tolist(), strict=True)
+        rows = zip(nodes.tolist(), self.quotes, dates.spans.effective_date.tolist(), ends.tolist(), strict=True)
         return Target([*map(Pillar._make, rows)], par_rates)
 
 
@@ -98,11 +98,13 @@ def ois_equations(swaps: OISQuotes, *, smooth: bool) -> Equations:
     """Up to the last meeting-dated quote, nodes stand on period ends and forwards are flat between them."""
     name, today, spot, dates = swaps.name, swaps.market.today, serial(swaps.spot), swaps.dates
     dated = swaps.timing.maturity_date > 0
-    meetings = sorted(zip(dates.effective_date[dated].tolist(), dates.last_end[dated].tolist(), strict=True))
+    meetings = sorted(
+        zip(dates.spans.effective_date[dated].tolist(), dates.spans.last_end[dated].tolist(), strict=True)
+    )
     last_step = max((end for _, end in meetings), default=today)
     targets = [quoted := swaps.target(last_step)]
     check_apart(name, quoted.pillars)
-    ends = zip(swaps.quotes, dates.last_end.tolist(), strict=True)
+    ends = zip(swaps.quotes, dates.spans.last_end.tolist(), strict=True)
     if inside := [quote.tenor for quote, end in ends if any(spot < a < end < b for a, b in meetings)]:
         warn(
             f"the {name} quotes {', '.join(inside)} end between meetings, so forwards also step there. "

@@ -108,7 +108,7 @@ class Calendar:
         rank = self._at_or_before if count > 0 else self._at_or_after
         return self._days.take(rank[days] + count, mode="clip")
 
-    def number_at_or_before(self, days: Serials) -> Indices:
+    def number_at_or_before(self, days: Serials | int) -> Indices:
         """Business days are numbered in order. A closed day takes the number of the open one before it."""
         return self._at_or_before[days]
 

@@ -14,7 +14,7 @@ import numpy as np
 from zaronia_ql.conventions.rules import DateRules
 from zaronia_ql.dates import zajo
 from zaronia_ql.dates.calendars import NO_ADDITIONS, Calendar, Holidays, business_calendar
-from zaronia_ql.dates.serials import LAST, MONTH, MONTH_END, Flags, Serials, add_months, from_serial, serial
+from zaronia_ql.dates.serials import LAST, MONTH, MONTH_END, Flags, Indices, Serials, add_months, from_serial, serial
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.periods import Period, Tenor, parse_period
 
@@ -78,24 +78,27 @@ class Timing(NamedTuple):
     maturity_date: Serials
 
 
-@dataclass(frozen=True)
-class Schedules:
-    """The dates of many trades. The last four arrays have an entry a period, in the trades' order."""
+class Spans(NamedTuple):
+    """An entry a trade."""
 
     forward_date: Serials
     effective_date: Serials
     roll_day: Serials
+    last_end: Serials
+    period_count: Indices
+
+
+@dataclass(frozen=True)
+class Schedules:
+    """The dates of many trades. The last four arrays have an entry a period, in the trades' order."""
+
+    spans: Spans
     end_of_month: Flags
     problems: dict[int, str]
     trade: Serials
     start: Serials
     end: Serials
     payment: Serials
-
-    @property
-    def last_end(self) -> Serials:
-        """Each trade's."""
-        return self.end[np.cumsum(np.bincount(self.trade)) - 1]
 
 
 class AccrualPeriod(NamedTuple):
@@ -227,7 +230,9 @@ def schedules(timing: Timing, rules: Roll) -> Schedules:
     start[last - count + 1] = effective
     payment = rules.payment_dates(start, end)
     problems = _problems(timing, effective, roll_day, end[last], rules)
-    return Schedules(forward, effective, roll_day, end_of_month, problems, trade, start, end, payment)
+    return Schedules(
+        Spans(forward, effective, roll_day, end[last], count), end_of_month, problems, trade, start, end, payment
+    )
 
 
 @lru_cache(maxsize=4096)
@@ -246,9 +251,9 @@ def schedule(
         raise InputError(dates.problems[0])
     columns = (map(from_serial, days.tolist()) for days in (dates.start, dates.end, dates.payment))
     return Schedule(
-        from_serial(dates.forward_date[0]),
-        from_serial(dates.effective_date[0]),
-        from_serial(dates.roll_day[0]),
+        from_serial(dates.spans.forward_date[0]),
+        from_serial(dates.spans.effective_date[0]),
+        from_serial(dates.spans.roll_day[0]),
         bool(dates.end_of_month[0]),
         tuple(map(AccrualPeriod, *columns)),
     )

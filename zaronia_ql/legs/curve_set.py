@@ -84,6 +84,12 @@ class CurveSet(ABC):
         beyond = days > curve.reach
         return np.where(beyond, np.nan, curve.discounts(days)), dict.fromkeys(np.flatnonzero(beyond).tolist(), short)
 
+    def reaches(self, name: str, day: int) -> bool:
+        try:
+            return day <= self.curve(name).reach
+        except InputError:
+            return False
+
     def factors(self, name: str, days: Serials) -> Floats:
         """As `discounts`, for a caller that needs them all."""
         return all_or_raise(self.discounts(name, days))

@@ -52,6 +52,9 @@ class JibarLeg:
         first[late], last[late] = windows(table, rules.accrual_period, fixing[late], observed[late], self.holidays)
         return first, last
 
+    def surely_covers(self, first: int, last: int, market: CurveSet) -> bool:
+        return False
+
     def rates(self, start: Serials, end: Serials, market: CurveSet) -> tuple[Rates, Failures]:
         first, last = self.setting(start, end)
         falls_back = first < last

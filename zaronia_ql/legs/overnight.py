@@ -90,6 +90,18 @@ class OvernightLeg:
         first = calendar.advanced(calendar.adjusted(start, "Preceding"), -lag) if lag else start
         return first, calendar.advanced(end, -early) if (early := lag + self.rules.lockout) else end
 
+    def surely_covers(self, first: int, last: int, market: CurveSet) -> bool:
+        rules, calendar = self.rules, self.calendar
+
+        def last_gap() -> int:
+            days = calendar.open_days(0, market.today - 1)
+            return int(calendar.number_at_or_after(days[np.isnan(market.published(rules.index, days))][-1]))
+
+        published = calendar.number_at_or_before(first) - rules.fixing_lag > market.once((rules.index, "gap"), last_gap)
+        return bool(published and rules.projectable and not rules.lockout) and market.reaches(
+            rules.index, int(calendar.numbered(calendar.number_at_or_after(last)))
+        )
+
     def _observed(self, start: Serials, end: Serials) -> _Observed:
         """As `observations`, for many periods."""
         rules, calendar, day = self.rules, self.calendar, self.calendar.numbered

@@ -7,16 +7,15 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-import pandas as pd
 import QuantLib as ql
 import scipy  # its subpackages load on first use
 
 from zaronia_ql.conventions.jibar import JibarRules
 from zaronia_ql.conventions.rules import SingleIndexRules, TermRules
 from zaronia_ql.dates.calendars import Calendar, Holidays
-from zaronia_ql.dates.day_counts import day_counter, year_fraction
+from zaronia_ql.dates.day_counts import day_counter, year_fraction, year_fractions
 from zaronia_ql.dates.schedules import AccrualPeriod
-from zaronia_ql.dates.serials import SPAN, Flags, Floats, Indices, Serials, from_serial
+from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials, from_serial
 from zaronia_ql.legs.curve_set import CurveSet
 from zaronia_ql.legs.jibar import JibarLeg
 from zaronia_ql.legs.overnight import OvernightLeg
@@ -28,9 +27,6 @@ from zaronia_ql.legs.term import TermLeg
 from zaronia_ql.values.errors import Failures
 from zaronia_ql.values.numbers import exact
 
-_FEW = 200
-"""Among fewer periods, the search for those with the same dates costs more than it saves."""
-
 
 @dataclass(frozen=True)
 class Arrays:
@@ -40,8 +36,10 @@ class Arrays:
     owner: Indices
 
     def take(self, chosen: Flags | Indices) -> Self:
-        if chosen.dtype == bool and chosen.all():
-            return self
+        if chosen.dtype == bool:
+            if chosen.all():
+                return self
+            chosen = chosen.nonzero()[0]
         arrays: dict[str, Any] = {
             name: pick(value, chosen)
             for name in self.__dataclass_fields__
@@ -54,125 +52,157 @@ class Arrays:
         return totals(self.owner, values, self.count)
 
 
-@dataclass(frozen=True)
-class Periods(Arrays):
+class Accruals(NamedTuple):
+    """The dates and year fractions that periods share."""
+
     start: Serials
     end: Serials
     payment: Serials
-    notional: Floats
     fraction: Floats
+
+    @classmethod
+    def of(cls, start: Serials, end: Serials, payment: Serials, day_count: str, calendar: Calendar) -> Self:
+        return cls(start, end, payment, year_fractions(day_count, calendar, start, end))
+
+
+@dataclass(frozen=True)
+class Periods(Arrays):
+    notional: Floats
+    place: Indices
+    """Each one's among the accruals."""
+    accruals: Accruals
     day_count: str
     calendar: Calendar
+
+    @cached_property
+    def start(self) -> Serials:
+        return self.accruals.start[self.place]
+
+    @cached_property
+    def end(self) -> Serials:
+        return self.accruals.end[self.place]
+
+    @cached_property
+    def payment(self) -> Serials:
+        return self.accruals.payment[self.place]
+
+    @cached_property
+    def fraction(self) -> Floats:
+        return self.accruals.fraction[self.place]
 
     @property
     def counter(self) -> ql.DayCounter:
         return day_counter(self.day_count, self.calendar)
 
     def dates(self, at: int) -> AccrualPeriod:
-        return AccrualPeriod(*(from_serial(days[at]) for days in (self.start, self.end, self.payment)))
+        return AccrualPeriod(*(from_serial(days[self.place[at]]) for days in self.accruals[:3]))
 
     def exact_fraction(self, at: int) -> Fraction:
         return year_fraction(self.day_count, self.calendar, *self.dates(at)[:2])
 
 
-class Distinct(NamedTuple):
-    """The figures of each period whose dates no earlier one has. A book has far fewer of those than periods."""
-
+class Priced(NamedTuple):
     rates: Rates
     discount: Floats
 
 
 @dataclass(frozen=True)
 class Leg(Periods):
-    """Periods on a market, with their `Rates`. The discount factor of one that is paid is 0."""
+    """Periods on a market. The discount factor of one that is paid is 0."""
 
-    distinct: Distinct
-    place: Indices
-    """Each period's among the distinct ones."""
+    by_accrual: Priced
 
     @cached_property
     def status(self) -> Indices:
-        return self.distinct.rates.status[self.place]
+        return self.by_accrual.rates.status[self.place]
 
     @cached_property
     def rate(self) -> Floats:
-        return pick(self.distinct.rates.rate, self.place)
+        return pick(self.by_accrual.rates.rate, self.place)
 
     @cached_property
     def sets_from(self) -> Serials:
-        return self.distinct.rates.sets_from[self.place]
+        return self.by_accrual.rates.sets_from[self.place]
 
     @cached_property
     def sets_to(self) -> Serials:
-        return self.distinct.rates.sets_to[self.place]
+        return self.by_accrual.rates.sets_to[self.place]
 
     @cached_property
     def fallback_spread(self) -> Floats | None:
-        return None if (spread := self.distinct.rates.fallback_spread) is None else spread[self.place]
+        return None if (spread := self.by_accrual.rates.fallback_spread) is None else spread[self.place]
 
     @cached_property
     def discount(self) -> Floats:
-        return pick(self.distinct.discount, self.place)
+        return pick(self.by_accrual.discount, self.place)
 
     @cached_property
     def weight(self) -> Floats:
         """The value today of one unit of rate."""
         return self.notional * self.fraction * self.discount
 
+    @cached_property
+    def _firsts(self) -> Indices:
+        """Where each trade's periods start, and the last one's end."""
+        return np.append(0, np.bincount(self.owner, minlength=self.count).cumsum())
+
     def _summed(self, amounts: Floats, prices: Floats) -> Floats:
-        """By trade, each period's amount times the price of its distinct period.
+        """By trade, each period's amount times the price of its accrual.
 
         On a stack that is a product of matrices, so that no array has an entry for each period on each market.
         """
         if prices.ndim == 1 or amounts.ndim > 1:
             return self.total(amounts * pick(prices, self.place))
-        firsts = self.owner.searchsorted(np.arange(self.count + 1))
-        by_trade = scipy.sparse.csr_array((amounts, self.place, firsts), (self.count, prices.shape[-1]))
+        by_trade = scipy.sparse.csr_array((amounts, self.place, self._firsts), (self.count, prices.shape[-1]))
         return np.asarray(by_trade @ prices.T).T
 
     @cached_property
     def annuity(self) -> Floats:
-        return self._summed(self.notional * self.fraction, self.distinct.discount)
+        return self._summed(self.notional, self.accruals.fraction * self.by_accrual.discount)
+
+    @cached_property
+    def floating(self) -> Floats:
+        """By trade, the value today of the interest at its rates."""
+        rates, discount = self.by_accrual
+        return self._summed(self.notional, self.accruals.fraction * rates.rate * discount)
 
     @cached_property
     def par_rate(self) -> Floats:
         """Eq. 10 of "Market conventions for ZARONIA-based non-linear derivatives". NaN once all is paid."""
-        floating = self._summed(self.notional * self.fraction, self.distinct.rates.rate * self.distinct.discount)
-        return floating / np.where(self.annuity == 0, np.nan, self.annuity)
+        return self.floating / np.where(self.annuity == 0, np.nan, self.annuity)
 
-    def _known(self, sign: Floats | float, additions: Sequence[Floats], decimals: int) -> tuple[Floats, Floats]:
-        """Each period's amount for a unit of rate, and the amount that needs no projected rate."""
-        scale = self.notional * self.fraction * sign
-        amounts: Floats = scale * sum(additions, np.zeros(1))
-        if len(fixed := (self.status == FIXED).nonzero()[0]):
-            rates = [
-                on_first(self.distinct.rates.rate)[self.place[fixed]],
-                *(on_first(each)[fixed] for each in additions),
-            ]
-            size = pick(scale, fixed)
+    @cached_property
+    def _fixed(self) -> Indices:
+        return np.flatnonzero((self.by_accrual.rates.status == FIXED)[self.place])
 
-            def exactly(place: Place) -> Fraction:
-                *market, at = place
-                notional = exact(self.notional[(*market, fixed[at])]) * int(np.sign(size[place]))
-                return notional * sum(exact(each[at]) for each in rates) * self.exact_fraction(fixed[at])
+    def _settled(self, additions: Sequence[Floats], decimals: int) -> tuple[Floats, Floats]:
+        """Each fixed period's interest at its rate plus its `additions`, before and after rounding."""
+        accrual, notional = self.place[self._fixed], pick(self.notional, self._fixed)
+        rates = [on_first(self.by_accrual.rates.rate)[accrual], *map(on_first, additions)]
+        size = notional * self.accruals.fraction[accrual]
 
-            error = RELATIVE_ERROR * np.abs(size) * sum(map(np.abs, rates))
-            amounts[..., fixed] = rounded(size * sum(rates), decimals, error, exactly)
-        return scale, amounts
+        def exactly(place: Place) -> Fraction:
+            rate = sum((exact(each[place[-1]]) for each in rates), Fraction())
+            return exact(notional[place]) * rate * self.exact_fraction(self._fixed[place[-1]])
 
-    @property
-    def _projected(self) -> Floats:
-        return np.where(self.distinct.rates.status == FIXED, 0.0, self.distinct.rates.rate)
+        interest = size * sum(rates)
+        return interest, rounded(interest, decimals, RELATIVE_ERROR * size * sum(map(np.abs, rates)), exactly)
 
-    def amounts(self, sign: Floats | float, additions: Sequence[Floats], decimals: int) -> Floats:
+    def amounts(self, additions: Sequence[Floats], decimals: int) -> Floats:
         """Interest at the rate plus `additions`: netted, and only then rounded, in the periods that are fixed."""
-        scale, known = self._known(sign, additions, decimals)
-        return known + scale * pick(self._projected, self.place)
+        amounts: Floats = self.notional * self.fraction * (self.rate + sum(additions))
+        if len(self._fixed):
+            amounts[..., self._fixed] = self._settled([pick(each, self._fixed) for each in additions], decimals)[1]
+        return amounts
 
-    def worth(self, sign: Floats | float, additions: Sequence[Floats], decimals: int) -> Floats:
-        """By trade, the value today of those `amounts`."""
-        (scale, known), discount = self._known(sign, additions, decimals), self.distinct.discount
-        return self._summed(known, discount) + self._summed(scale, self._projected * discount)
+    def worth(self, additions: Sequence[Floats], decimals: int) -> Floats:
+        """By trade, the value today of those `amounts`, where each trade has the same additions in all periods."""
+        worth: Floats = self.floating + sum(additions) * self.annuity
+        if not len(self._fixed):
+            return worth
+        owner, discount = self.owner[self._fixed], pick(self.by_accrual.discount, self.place[self._fixed])
+        interest, settled = self._settled([each[owner] for each in additions], decimals)
+        return worth + totals(owner, (settled - interest) * discount, self.count)
 
 
 def floating_leg(rules: SingleIndexRules | TermRules, holidays: Holidays) -> FloatingLeg:
@@ -194,14 +224,6 @@ def discounted(market: CurveSet, curve: str, days: Serials, owner: Indices, prob
     return problems.of(_discounts(market, curve, days), owner)
 
 
-def _distinct(periods: Periods) -> tuple[Indices, Serials, Serials, Serials]:
-    """Each period's place among the distinct ones, and their starts, ends and payment dates."""
-    if len(periods.start) < _FEW:
-        return np.arange(len(periods.start)), periods.start, periods.end, periods.payment
-    place, dates = pd.factorize((periods.start * SPAN + periods.end) * SPAN + periods.payment)
-    return place, dates // SPAN**2, dates // SPAN % SPAN, dates % SPAN
-
-
 def on_market(
     periods: Periods, floating: FloatingLeg, curve: str | None, market: CurveSet, problems: Problems, *, past: bool
 ) -> Leg:
@@ -209,11 +231,16 @@ def on_market(
 
     Without a curve, the discount factors are NaN.
     """
-    kept = periods if past else periods.take(periods.payment > market.today)
-    place, start, end, payment = _distinct(kept)
-    rates, unset = floating.rates(start, end, market)
-    factors, lacking = _discounts(market, curve, payment) if curve else (np.full(len(end), np.nan), {})
+    kept = periods if past else periods.take((periods.accruals.payment > market.today)[periods.place])
+    accruals, place, in_use = kept.accruals, kept.place, np.zeros(len(kept.accruals.start), bool)
+    in_use[place] = True
+    if not in_use.all():
+        accruals, place = Accruals._make(each[in_use] for each in accruals), (in_use.cumsum() - 1)[place]
+    rates, unset = floating.rates(accruals.start, accruals.end, market)
+    factors, lacking = _discounts(market, curve, accruals.payment) if curve else (accruals.fraction * np.nan, {})
     for failures in filter(None, (unset, lacking)):
         for at in np.flatnonzero(np.isin(place, list(failures))).tolist():
             problems.add(kept.owner.item(at), failures[place.item(at)])
-    return Leg(**vars(kept), distinct=Distinct(rates, factors), place=place)
+    return Leg(
+        kept.count, kept.owner, kept.notional, place, accruals, kept.day_count, kept.calendar, Priced(rates, factors)
+    )

@@ -28,4 +28,7 @@ class FloatingLeg(Protocol):
     def setting(self, start: Serials, end: Serials) -> tuple[Serials, Serials]:
         """The span over which each period's rate sets. An option on it runs to the span's end."""
 
+    def surely_covers(self, first: int, last: int, market: CurveSet) -> bool:
+        """A quick test, which may err towards no: whether any period between these days has a rate."""
+
     def rates(self, start: Serials, end: Serials, market: CurveSet) -> tuple[Rates, Failures]: ...

@@ -33,6 +33,9 @@ class TermLeg:
         fixing = self.calendar.advanced(self.calendar.adjusted(start, "Preceding"), -lag)
         return fixing, fixing
 
+    def surely_covers(self, first: int, last: int, market: CurveSet) -> bool:
+        return False
+
     def rates(self, start: Serials, end: Serials, market: CurveSet) -> tuple[Rates, Failures]:
         """The as-of day's fixing is used if the history has it. A projection spans the period's own dates.
 

@@ -8,10 +8,10 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from zaronia_ql.dates.calendars import Holidays
-from zaronia_ql.dates.day_counts import year_fractions
-from zaronia_ql.dates.schedules import Schedules, Timing, schedules
+from zaronia_ql.dates.schedules import Spans, Timing, schedules
 from zaronia_ql.dates.serials import Flags, Floats, Indices, add_months, serial
-from zaronia_ql.legs.periods import Periods
+from zaronia_ql.legs.distinct import distinct
+from zaronia_ql.legs.periods import Accruals, Periods
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.products.terms import AnyTrade
 from zaronia_ql.values.errors import InputError
@@ -38,6 +38,18 @@ def _timing(trade: AnyTrade) -> list[int]:
     forward, length = trade.parsed_tenor or ((0, 0), (0, 0))
     first, *explicit = (as_serial(getattr(trade, name)) for name in DATES)
     return [first, *forward, *length, *explicit]
+
+
+def _firsts(counts: Indices) -> Indices:
+    firsts: Indices = counts.cumsum() - counts
+    return firsts
+
+
+def _from_each(starts: Indices, counts: Indices) -> Indices:
+    """Runs of consecutive numbers, end to end."""
+    numbers: Indices = (starts - _firsts(counts)).repeat(counts)
+    numbers += np.arange(len(numbers))
+    return numbers
 
 
 @dataclass(frozen=True)
@@ -84,24 +96,22 @@ class Batch(Generic[T]):
         ends = np.maximum(add_months(start, months) + timing.forward_days + timing.days, timing.maturity_date)
         return max(int(ends.max()), *(serial(day) for day in vars(self.trade).values() if isinstance(day, date)))
 
-    def periods(self, day_count: str, holidays: Holidays, problems: Problems) -> tuple[Schedules, Periods]:
+    def periods(self, day_count: str, holidays: Holidays, problems: Problems) -> tuple[Spans, Periods]:
         """The trades' dates, and the periods of those that have usable ones."""
-        roll = self.trade.roll(holidays)
-        dates = schedules(self.timing, roll)
-        for trade, reason in dates.problems.items():
-            problems.add(trade, InputError(reason))
-        notional = self.numbers["notional"][dates.trade]
+        roll, (examples, timing) = self.trade.roll(holidays), distinct(self.timing)
+        dates = schedules(Timing(*(each[examples] for each in self.timing)), roll)
+        for trade in np.flatnonzero(np.isin(timing, list(dates.problems))).tolist() if dates.problems else ():
+            problems.add(trade, InputError(dates.problems[timing[trade]]))
+        spans, (kinds, accrual) = Spans(*(each[timing] for each in dates.spans)), distinct([dates.start, dates.end])
+        accruals = Accruals.of(dates.start[kinds], dates.end[kinds], dates.payment[kinds], day_count, roll.calendar)
+        counts = spans.period_count
+        place = accrual[_from_each(_firsts(dates.spans.period_count)[timing], counts)]
+        owner, notional = np.arange(len(self)).repeat(counts), self.numbers["notional"].repeat(counts)
         if given := getattr(self.trade, "notionals", ()):
-            counts = np.bincount(dates.trade)
             problems.where(
                 counts != len(given),
                 lambda at: f"there are {len(given)} notionals for {counts[at]} periods: give one a period",
             )
-            notional = np.array(given).take(
-                np.arange(len(notional)) - (np.cumsum(counts) - counts)[dates.trade], mode="clip"
-            )
-        fraction = year_fractions(day_count, roll.calendar, dates.start, dates.end)
-        periods = Periods(
-            len(self), dates.trade, dates.start, dates.end, dates.payment, notional, fraction, day_count, roll.calendar
-        )
-        return dates, periods.take(~problems.failed(len(self))[periods.owner]) if problems else periods
+            notional = np.array(given).take(_from_each(np.zeros_like(counts), counts), mode="clip")
+        periods = Periods(len(self), owner, notional, place, accruals, day_count, roll.calendar)
+        return spans, periods.take(~problems.failed(len(self))[owner]) if problems else periods

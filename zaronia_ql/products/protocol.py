@@ -91,6 +91,10 @@ class Pricer(ABC, Generic[T]):
         """The value alone, where that is quicker."""
         return self.value().npv
 
+    def check(self) -> None:
+        """Note whatever keeps a trade from having a value."""
+        self.npv()
+
     def rate(self) -> Floats:
         """The rate alone, in numbers."""
         return self.value().rate
@@ -100,9 +104,9 @@ class Pricer(ABC, Generic[T]):
         return self.batch.with_terms(rate=self.rate()) if isinstance(self.trade.rate, str) else self.batch
 
     def width(self) -> int | None:
-        """How long its longest array is, if `npv` and `edges_passed` also work on a stack of markets.
+        """About how many numbers it holds a market, if `npv` and `edges_passed` also work on a stack of markets.
 
-        Risk then values it on all shifts at once. Otherwise it does so shift by shift.
+        Risk then values it on all shifts at once, in passes of bounded memory. Otherwise it goes shift by shift.
         """
         return None
 
@@ -155,7 +159,7 @@ class Product(Generic[P]):
     notional_currency: str | None = None
     """Where it is not the trade's."""
     hedges: Mapping[str, str] = field(default_factory=dict)
-    """The market instruments that are par trades of it, each with its currency."""
+    """The market instruments that are par trades of it, each with its currency. One of its names is traded by that."""
     sample_tenor: str = "3M"
     confirm: Callable[[Any, pd.DataFrame, Items, Holidays], Items] | None = None
     """A trade's own confirmation items, from its schedule and the items that all options have."""

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import cache, partial
+from itertools import repeat
 from operator import methodcaller
 from typing import Any
 
@@ -80,7 +81,9 @@ def guarded(
 
     cls = cls or type(native)
     twin: ql.Observable = object.__new__(cls)
-    vars(twin).update(vars(native), **{name: partial(call, name) for name in methods or _methods(cls)})
+    names = tuple(methods) or _methods(cls)
+    vars(twin).update(vars(native))
+    vars(twin).update(zip(names, map(partial, repeat(call), names), strict=True))
     if hasattr(native, "parts"):
         twin.parts = [
             (guarded(part, in_force, latest=partial(rebuilt.part, at) if rebuilt else None), sign)

@@ -17,6 +17,7 @@ Cells = Sequence[Cell]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 _MAY_BE_THOUSANDS = 1000
+_SPACES = " \t\r\n\xa0\u200b\ufeff"
 
 
 class Coded(NamedTuple):
@@ -41,14 +42,19 @@ def _factorized(values: "pd.Series[Cell] | NDArray[np.object_]") -> Coded:
     return Coded(np.where(codes < 0, len(distinct), codes), [*distinct.tolist(), None])
 
 
+def is_text_without(cells: Cells, characters: str) -> bool:
+    """Whether all are text, and none is empty or has one of these. It is far quicker than a look at each."""
+    try:
+        text = "".join(cells)
+    except TypeError:
+        return False
+    return not any(each in text for each in characters) and all(cells)
+
+
 def tidy(cells: Cells) -> list[Cell]:
     """Trimmed cells, with None for blanks."""
     return [
-        (cell.strip(" \t\r\n\xa0\u200b\ufeff") or None)
-        if type(cell) is str
-        else str(cell)
-        if type(cell) is bool
-        else cell
+        (cell.strip(_SPACES) or None) if type(cell) is str else str(cell) if type(cell) is bool else cell
         for cell in cells
     ]
 
@@ -80,6 +86,8 @@ class FrameCells(Sequence[Cell]):
         """Factorizing pays only where cells repeat, which ids do not."""
         if "coded" in vars(self) or self.series.dtype == object:
             return self.coded.tolist()
+        if is_text_without(cells := np.asarray(self.series, object).tolist(), _SPACES):
+            return cells  # type: ignore[no-any-return]
         return tidy(np.where(self.series.isna(), None, self.series.to_numpy(object)).tolist())  # type: ignore[call-overload]
 
     def cell(self, row: int) -> Cell:

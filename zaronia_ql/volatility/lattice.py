@@ -21,6 +21,8 @@ _GRID, _STEP = np.linspace(-_DEVIATIONS, _DEVIATIONS, 1025, retstep=True)
 """The states on any day, in that day's standard deviations."""
 _FARTHEST, _HALVINGS = 12.0, 24
 _LEAST_VARIANCE, _LEAST_STEP, _NEGLIGIBLE = 1e-24, 1e-3, 100.0
+_SMOOTH_STEP = 3.0
+"""In grid points. From it on, a Normal density on the grid has the continuous one's transform."""
 _FINE = 32
 _MARGIN = 32
 """Points over which a B-spline's weights forget the ends of an array."""
@@ -98,6 +100,10 @@ def _the_greater(exercised: Floats, held: Floats) -> Floats:
     return worth
 
 
+def _bell(deviations: Floats) -> Floats:
+    return np.exp(-np.minimum(deviations**2 / 2, _NEGLIGIBLE))
+
+
 def _expected(worth: Floats, ratio: Floats) -> Floats:
     """On the grid of an earlier day, whose standard deviation is `ratio` of this one's.
 
@@ -106,11 +112,14 @@ def _expected(worth: Floats, ratio: Floats) -> Floats:
     step = np.maximum(np.sqrt(1 - ratio**2) / _STEP, _LEAST_STEP)
     reach = math.ceil(_DEVIATIONS * step.max()) + _MARGIN
     size = scipy.fft.next_fast_len(len(_GRID) + 2 * reach, real=True)
-    weights = np.exp(-np.minimum((np.arange(reach) / step) ** 2 / 2, _NEGLIGIBLE))
-    kernel = 2 * scipy.fft.rfft(weights, size).real - 1  # it is even, and its middle counts once
-    to_splines = 3 / (2 + np.cos(2 * np.pi * scipy.fft.rfftfreq(size)))
+    frequency = 2 * np.pi * scipy.fft.rfftfreq(size)
+    if step.min() >= _SMOOTH_STEP:
+        kernel = _bell(frequency * step)
+    else:
+        kernel = 2 * scipy.fft.rfft(_bell(np.arange(reach) / step), size).real - 1  # its middle counts once
+        kernel /= kernel[:, :1]
     padded = worth[:, (np.arange(size) - reach).clip(0, len(_GRID) - 1)]
-    splines = scipy.fft.irfft(scipy.fft.rfft(padded) * (kernel * to_splines / kernel[:, :1]), size)
+    splines = scipy.fft.irfft(scipy.fft.rfft(padded) * (kernel * (3 / (2 + np.cos(frequency)))), size)
     position = (_GRID * ratio + _DEVIATIONS) / _STEP + reach
     cell = position.astype(np.int64)
     t, first = position - cell, cell - 1 + size * np.arange(len(worth))[:, None]

@@ -63,7 +63,7 @@ class Quoted:
 
     @cached_property
     def deviation(self) -> Floats:
-        return (self.vol if self.strip.live.all() else np.where(self.strip.live, self.vol, 0.0)) * np.sqrt(self.time)
+        return self.vol * np.sqrt(self.time)
 
     @cached_property
     def values(self) -> Values:

@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from zaronia_ql.dates.calendars import Calendar, Holidays
-from zaronia_ql.dates.day_counts import year_fractions
 from zaronia_ql.dates.serials import Floats, Indices, Serials, from_serial, serial
-from zaronia_ql.legs.periods import Periods
+from zaronia_ql.legs.distinct import distinct
+from zaronia_ql.legs.periods import Accruals, Periods
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.bermudans.rights import SwapRights
@@ -22,9 +22,9 @@ from zaronia_ql.values.errors import InputError
 def _periods(trade: BermudanSwaption, holidays: Holidays, dates: Serials, owner: Indices | None = None) -> Periods:
     """`dates` has rows of starts, ends and payment dates."""
     calendar, name, (start, end, payment) = trade.roll(holidays).calendar, trade.swap_rules.day_count, dates
-    owner = np.zeros(len(start), np.int64) if owner is None else owner
-    notional, fraction = np.full(len(start), trade.notional), year_fractions(name, calendar, start, end)
-    return Periods(int(owner[-1]) + 1, owner, start, end, payment, notional, fraction, name, calendar)
+    owner, (kinds, place) = np.zeros(len(start), np.int64) if owner is None else owner, distinct([start, end])
+    accruals = Accruals.of(start[kinds], end[kinds], payment[kinds], name, calendar)
+    return Periods(int(owner[-1]) + 1, owner, np.full(len(start), trade.notional), place, accruals, name, calendar)
 
 
 def _notice(trade: BermudanSwaption, calendar: Calendar, starts: Serials) -> Serials:
@@ -154,7 +154,7 @@ class Bermudan(SwapRights[BermudanSwaption]):
         if trade.rules.settlement == "cash":
             return self._cash(notice)
         leg = self.on_market(self.delivered_by(notice), swap_curve(trade.swap_rules), past=self.past)
-        amounts = leg.amounts(trade.sign * self.omega, [-self.strike[leg.owner]], trade.swap_rules.cash_decimals)
+        amounts = trade.sign * self.omega * leg.amounts([-self.strike[leg.owner]], trade.swap_rules.cash_decimals)
         return [Payments(Flows.interest(leg, amounts), leg.discount)]
 
     def cashflows(self) -> list[Flows]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from zaronia_ql.conventions.options import CapConvention
 from zaronia_ql.dates.calendars import Holidays
-from zaronia_ql.dates.schedules import Schedules
+from zaronia_ql.dates.schedules import Spans
 from zaronia_ql.dates.serials import Floats, Indices
 from zaronia_ql.fixings.acfr import interest
 from zaronia_ql.legs.jibar import DECIMALS
@@ -18,7 +18,7 @@ from zaronia_ql.legs.rates import FIXED
 from zaronia_ql.legs.stacks import on_first, pick
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.caps.terms import CapFloor
-from zaronia_ql.products.options.strips import Optionlets, StripPricer, StripValue, optionlet_sides
+from zaronia_ql.products.options.strips import OPTIONLET_WIDTH, Optionlets, StripPricer, StripValue, optionlet_sides
 from zaronia_ql.products.options.surfaces import MarketSurface
 from zaronia_ql.products.results import PeriodRows, Texts
 from zaronia_ql.values.numbers import exact
@@ -37,11 +37,11 @@ class Caps(StripPricer[CapFloor]):
     family, terms = "cap", CapFloor
 
     @classmethod
-    def resolve(cls, batch: Batch[CapFloor], holidays: Holidays, problems: Problems) -> tuple[Schedules, Periods]:
+    def resolve(cls, batch: Batch[CapFloor], holidays: Holidays, problems: Problems) -> tuple[Spans, Periods]:
         """The periods that carry an option."""
         trade, rules = batch.trade, batch.trade.rules
         dates, periods = batch.periods(rules.day_count, holidays, problems)
-        counts = np.bincount(dates.trade)
+        counts = dates.period_count
         if trade.is_single:
             mend = "use cap or floor, or set accrual_period"
             problems.where(counts > 1, f"a {trade.product} has one period of {rules.accrual_period}: {mend}")
@@ -136,7 +136,7 @@ class Caps(StripPricer[CapFloor]):
         elif len(fixed):
             settled = leg.take(strip.source[fixed])
             less = [-strip.strike[fixed], *([] if settled.fallback_spread is None else [-settled.fallback_spread])]
-            amounts[..., fixed] = np.maximum(settled.amounts(strip.omega[fixed], less, decimals), 0)
+            amounts[..., fixed] = np.maximum(strip.omega[fixed] * settled.amounts(less, decimals), 0)
         return amounts
 
     @property
@@ -144,7 +144,7 @@ class Caps(StripPricer[CapFloor]):
         return self.strip.position * self.payoffs * pick(self.leg.discount, self._period)
 
     def width(self) -> int:
-        return len(self.dated[1].owner) * len(self.trade.parts)
+        return OPTIONLET_WIDTH * len(self.dated[1].owner) * len(self.trade.parts)
 
     def expected(self) -> Floats:
         return np.bincount(self.strip.source, self.strip.position * self.payoffs, len(self.leg.owner)).astype(float)

@@ -8,11 +8,10 @@ import numpy as np
 from zaronia_ql.conventions.rules import AcfrRules
 from zaronia_ql.curves.instruments import USD_CSA
 from zaronia_ql.dates.calendars import Holidays
-from zaronia_ql.dates.day_counts import year_fractions
 from zaronia_ql.dates.schedules import Roll
 from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials, from_serial
 from zaronia_ql.legs.overnight import OvernightLeg
-from zaronia_ql.legs.periods import Leg, Periods, discounted, on_market
+from zaronia_ql.legs.periods import Accruals, Leg, Periods, discounted, on_market
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.legs.rates import FIXED, PROJECTED
 from zaronia_ql.legs.rounding import as_written
@@ -62,8 +61,8 @@ class BasisSwaps(Pricer[CCBS]):
         """By currency, both on the USD notional. A trade that is all paid has them only with the `past`."""
         usd, day_count = self._all_periods, self.trade.rules.zar_day_count
         usd = usd if self.past else usd.take(self.is_unpaid[usd.owner])
-        fraction = year_fractions(day_count, usd.calendar, usd.start, usd.end)
-        return {"USD": usd, "ZAR": replace(usd, fraction=fraction, day_count=day_count)}
+        accruals = Accruals.of(*usd.accruals[:3], day_count, usd.calendar)
+        return {"USD": usd, "ZAR": replace(usd, accruals=accruals, day_count=day_count)}
 
     @property
     def owner(self) -> Indices:
@@ -157,11 +156,11 @@ class BasisSwaps(Pricer[CCBS]):
         )
 
     def _spread(self, currency: str, basis: Floats | None) -> list[Floats]:
-        return [basis[self.legs[currency].owner]] if currency == "ZAR" and basis is not None else []
+        return [basis] if currency == "ZAR" and basis is not None else []
 
     def leg_value(self, currency: str, basis: Floats | None = None) -> Floats:
         """As the lender of the currency sees it."""
-        interest = self.legs[currency].worth(1.0, self._spread(currency, basis), self.trade.rules.cash_decimals)
+        interest = self.legs[currency].worth(self._spread(currency, basis), self.trade.rules.cash_decimals)
         exchanges = self.exchanges(currency)
         factors = discounted(self.market, CURVES[currency], exchanges.payment_date, exchanges.owner, self.problems)
         return interest + totals(exchanges.owner, exchanges.amount * factors, len(self.batch))
@@ -191,7 +190,8 @@ class BasisSwaps(Pricer[CCBS]):
         flows = []
         for currency, lends in _LONG_LENDS.items():
             leg, sign = self.legs[currency], self.trade.sign * lends
-            interest = leg.amounts(sign, self._spread(currency, self.basis), self.trade.rules.cash_decimals)
+            spread = [each[leg.owner] for each in self._spread(currency, self.basis)]
+            interest = sign * leg.amounts(spread, self.trade.rules.cash_decimals)
             flows += [Flows.interest(leg, interest, currency), self.exchanges(currency, sign)]
         return flows
 
@@ -207,7 +207,7 @@ class BasisSwaps(Pricer[CCBS]):
         return self.basis
 
     def width(self) -> int:
-        return len(self.owner)
+        return 10 * len(self.owner) if self.trade.rules.notional_type == "resetting" else 15 * len(self.batch)
 
     def curves(self) -> set[str]:
         return {*CURVES.values(), *(rules.index for rules in self.acfr_rules.values())}

@@ -10,5 +10,6 @@ PRODUCT = Product(
     pricer=JibarPricer,
     build=build,
     synonyms={"jibar_irs": "jibar_swap"},
+    hedges=dict.fromkeys(("jibar_deposit", "jibar_fra", "jibar_swap"), "ZAR"),
     columns={"fallback_spread": "spread"},
 )

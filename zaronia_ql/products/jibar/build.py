@@ -1,9 +1,7 @@
 """Jibar swaps and FRAs as a `ql.Swap` whose floating coupons change kind at cessation."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
-import numpy as np
 import QuantLib as ql
 
 from zaronia_ql.dates.schedules import AccrualPeriod
@@ -20,9 +18,9 @@ def _floating_coupons(pricer: JibarPricer, market: LiveMarket, rounded: bool) ->
     trade, periods, counter = pricer.trade, pricer.periods, pricer.periods.counter
     leg = JibarLeg(trade.rules, pricer.market.holidays)
     acfr = leg.overnight.rules
-    paid = replace(periods, payment=np.maximum(periods.payment, periods.end))
     for at, (first, last) in enumerate(zip(*leg.setting(periods.start, periods.end), strict=True)):
-        period, notional = paid.dates(at), float(periods.notional[at])
+        period, notional = periods.dates(at), float(periods.notional[at])
+        period = period._replace(payment=max(period.payment, period.end))
         if first == last:
             coupon = term_coupon(period, notional, market.index(trade.rules.index), counter, spread=trade.spread)
             coupon.setPricer(ql.BlackIborCouponPricer())

@@ -25,7 +25,7 @@ class JibarPricer(SwapPricer[JibarSwap]):
         rules = batch.trade.rules
         dates, periods = batch.periods(rules.day_count, holidays, problems)
         problems.where(
-            (np.bincount(dates.trade) > 1) & (batch.trade.product == "jibar_fra"),
+            (dates.period_count > 1) & (batch.trade.product == "jibar_fra"),
             f"an FRA has one period of {rules.accrual_period}: check its dates, "
             "set accrual_period and index, or use jibar_swap",
         )
@@ -52,7 +52,7 @@ class JibarPricer(SwapPricer[JibarSwap]):
         return self.leg.total(self.net_amounts * self.leg.discount)
 
     def width(self) -> int:
-        return len(self.periods.owner if self.trade.rules.pays_in_advance else self.batch)
+        return 5 * len(self.periods.owner) if self.trade.rules.pays_in_advance else super().width()
 
     def convert(self, *, by_rate: bool, add_spread: bool) -> list[Conversion]:
         return converted(self, by_rate=by_rate, add_spread=add_spread)

@@ -11,7 +11,7 @@ from scipy.special import ndtr
 
 from zaronia_ql.conventions.registry import convention
 from zaronia_ql.dates.calendars import Holidays
-from zaronia_ql.dates.schedules import Schedules
+from zaronia_ql.dates.schedules import Spans
 from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials
 from zaronia_ql.legs.periods import Leg, Periods
 from zaronia_ql.legs.problems import Problems
@@ -26,6 +26,9 @@ from zaronia_ql.values.numbers import BASIS_POINT
 from zaronia_ql.volatility.formulas import CALL, VOL_UNIT, Model
 from zaronia_ql.volatility.quotes import Family
 from zaronia_ql.volatility.strips import Quoted, Strip, check_model, flat_vol, vol_of_premium
+
+OPTIONLET_WIDTH = 20
+"""About how many numbers the valuation of one holds."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,7 +75,7 @@ class StripPricer(OptionPricer[O]):
 
     @classmethod
     @abstractmethod
-    def resolve(cls, batch: Batch[O], holidays: Holidays, problems: Problems) -> tuple[Schedules, Periods]: ...
+    def resolve(cls, batch: Batch[O], holidays: Holidays, problems: Problems) -> tuple[Spans, Periods]: ...
 
     @property
     @abstractmethod
@@ -93,7 +96,7 @@ class StripPricer(OptionPricer[O]):
         """By period of the leg: what the long side is paid, or can expect."""
 
     @classmethod
-    def premium_days(cls, batch: Batch[O], dates: Schedules, holidays: Holidays) -> Serials:
+    def premium_days(cls, batch: Batch[O], dates: Spans, holidays: Holidays) -> Serials:
         return batch.trade.premium_dates(batch.timing.trade_date, dates.forward_date, holidays)
 
     @classmethod
@@ -106,7 +109,7 @@ class StripPricer(OptionPricer[O]):
         return [self]
 
     @cached_property
-    def dated(self) -> tuple[Schedules, Periods]:
+    def dated(self) -> tuple[Spans, Periods]:
         return self.resolve(self.batch, self.market.holidays, self.problems)
 
     @property
@@ -133,6 +136,7 @@ class StripPricer(OptionPricer[O]):
         if form == "premium_bp":
             per_bp = numbers["notional"] * BASIS_POINT * self.premium_discount
             vol = vol_of_premium(strip, strip.time(today, decay), vol, per_bp, self.problems)
+            vol = np.where(strip.total(strip.live) > 0, vol, 0.0)
         return Quoted(strip, model, decay, pick(vol, strip.owner), today)
 
     @cached_property

@@ -10,7 +10,7 @@ import numpy as np
 from zaronia_ql.curves.instruments import discount_curve
 from zaronia_ql.dates.serials import Indices
 from zaronia_ql.legs.problems import Problems
-from zaronia_ql.legs.stacks import pick, placed
+from zaronia_ql.legs.stacks import pick
 from zaronia_ql.market.snapshot import VOLS, Snapshot
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.terms import AnyTrade
@@ -135,8 +135,7 @@ class MarketSurface:
                 problems.of((None, dict.fromkeys(np.flatnonzero(live).tolist(), error)), strip.owner)
             else:
                 check_model(strip, surface.model, problems)
-                vols, edges = surface.of(strip.take(live))
-                if not live.all():
-                    vols, edges = placed(size, [(live, vols)], 0.0), placed(size, [(live, edges)], 0.0).astype(np.int64)
+                vols, edges = surface.of(strip)
+                vols[..., ~live], edges[..., ~live] = 0.0, 0
                 return Quoted(strip, surface.model, surface.decay, vols, today, edges)
         return Quoted(strip, "normal", "none", np.zeros(size), today, np.zeros(size, np.int64))

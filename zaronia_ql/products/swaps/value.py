@@ -56,24 +56,32 @@ class SwapPricer(Pricer[S]):
         return self.in_numbers("rate", lambda: self.atm_rate)
 
     @property
-    def _netted(self) -> tuple[float, list[Floats], int]:
-        """Round the ACFR, add the spread, net, and only then round to the cent."""
-        owner, spread = self.leg.owner, self.batch.numbers["spread"]
-        additions = [each[owner] for each in (spread, -self.fixed_rate) if each.any()]
-        return self.trade.sign, additions, self.trade.rules.cash_decimals
+    def _additions(self) -> list[Floats]:
+        return [self.batch.numbers["spread"], -self.fixed_rate]
 
     @cached_property
     def net_amounts(self) -> Floats:
-        return self.leg.amounts(*self._netted)
+        """Round the ACFR, add the spread, net, and only then round to the cent."""
+        additions = [each[self.leg.owner] for each in self._additions]
+        return self.trade.sign * self.leg.amounts(additions, self.trade.rules.cash_decimals)
 
     def cashflows(self) -> list[Flows]:
         return [Flows.interest(self.leg, self.net_amounts)]
 
     def npv(self) -> Floats:
-        return self.leg.worth(*self._netted)
+        return self.trade.sign * self.leg.worth(self._additions, self.trade.rules.cash_decimals) + 0.0
+
+    def check(self) -> None:
+        """Swaps that lie well within the market's fixings and curves need not be valued to tell."""
+        accruals, rules, market = self.periods.accruals, self.trade.rules, self.market
+        first, last = int(accruals.start.min()), int(max(accruals.end.max(), accruals.payment.max()))
+        projects = floating_leg(rules, market.holidays).surely_covers(first, last, market)
+        if isinstance(self.trade.rate, str) or not projects or not market.reaches(swap_curve(rules), last):
+            super().check()
 
     def width(self) -> int:
-        return len(self.batch)
+        """A leg is summed by trade, and needs no array by period."""
+        return 3 * len(self.batch)
 
     def value(self) -> Value:
         return Value(npv=self.npv(), rate=self.fixed_rate, atm_rate=self.atm_rate)

@@ -51,9 +51,9 @@ def settlement_values(
 def _on_the_run(batch: Batch[Swaption], holidays: Holidays) -> Flags:
     """Whether each has the dates of a tenor on its table's grid of standard sizes, however it was written."""
     trade, traded, roll = batch.trade, batch.timing.trade_date, batch.trade.roll(holidays)
-    own, none = schedules(batch.timing, roll), np.zeros(len(batch), np.int64)
+    own, none = schedules(batch.timing, roll).spans, np.zeros(len(batch), np.int64)
     forward, length = nearest_months(traded, own.forward_date), nearest_months(own.effective_date, own.roll_day)
-    quoted = schedules(Timing(traded, forward, none, length, none, none, none), roll)
+    quoted = schedules(Timing(traded, forward, none, length, none, none, none), roll).spans
     on_the_grid = [bool(n and trade.rules.standard_size(f"{m}M{n}M")) for m, n in zip(forward, length, strict=True)]
     same: Flags = (quoted.forward_date == own.forward_date) & (quoted.last_end == own.last_end)
     return same & on_the_grid

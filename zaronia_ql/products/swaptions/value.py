@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from zaronia_ql.dates.calendars import Holidays
-from zaronia_ql.dates.schedules import Schedules, Timing
+from zaronia_ql.dates.schedules import Spans, Timing
 from zaronia_ql.dates.serials import MONTH, Flags, Floats, Serials, from_serial, serial
 from zaronia_ql.legs.periods import Leg, Periods, discounted, floating_leg, on_market
 from zaronia_ql.legs.problems import Problems
@@ -16,7 +16,7 @@ from zaronia_ql.legs.stacks import pick
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.caps.terms import CapFloor
 from zaronia_ql.products.caps.value import Caps
-from zaronia_ql.products.options.strips import Optionlets, StripPricer, optionlet_sides
+from zaronia_ql.products.options.strips import OPTIONLET_WIDTH, Optionlets, StripPricer, optionlet_sides
 from zaronia_ql.products.options.surfaces import MarketSurface
 from zaronia_ql.products.options.value import Payments, on_the_clock
 from zaronia_ql.products.results import Flows, PeriodRows
@@ -30,7 +30,7 @@ _FLOAT_NOISE = 1e-13
 _EXPIRES_EARLY = "it expires before its trade date: check effective_date"
 
 
-def _wedge_caps(batch: Batch[Swaption], dates: Schedules, strike: Floats) -> Batch[CapFloor]:
+def _wedge_caps(batch: Batch[Swaption], dates: Spans, strike: Floats) -> Batch[CapFloor]:
     """The cap and floor straddles of a batch of wedges. They start with the swaps, whatever moved the expiry."""
     numbers = {name: each for name, each in batch.numbers.items() if name != "agreed_premium"}
     numbers |= {"rate": strike, "spread": np.zeros(len(batch))}
@@ -61,13 +61,13 @@ class Swaptions(StripPricer[Swaption]):
     family, terms = "swaption", Swaption
 
     @classmethod
-    def resolve(cls, batch: Batch[Swaption], holidays: Holidays, problems: Problems) -> tuple[Schedules, Periods]:
+    def resolve(cls, batch: Batch[Swaption], holidays: Holidays, problems: Problems) -> tuple[Spans, Periods]:
         if day := batch.trade.exercise_date:
             batch = _exercised_early(batch, day, holidays)
         return batch.periods(batch.trade.swap_rules.day_count, holidays, problems)
 
     @classmethod
-    def premium_days(cls, batch: Batch[Swaption], dates: Schedules, holidays: Holidays) -> Serials:
+    def premium_days(cls, batch: Batch[Swaption], dates: Spans, holidays: Holidays) -> Serials:
         """Early exercise does not move a forward premium."""
         trade = batch.trade
         return (
@@ -146,9 +146,10 @@ class Swaptions(StripPricer[Swaption]):
         return self.leg.notional * self.leg.fraction * payoff[self.leg.owner]
 
     def width(self) -> int:
-        """A delivered swap has an entry a period, and a wedge has a call and a put on each of its caps'."""
-        delivered = np.count_nonzero(~self.is_open[self.dated[1].owner])
-        return len(self.batch) * len(self.trade.parts) + int(delivered) + sum(each.width() for each in self.wedge_caps)
+        """With the swaps that were delivered, and a wedge's caps."""
+        delivered = 5 * int(np.count_nonzero(~self.is_open[self.dated[1].owner]))
+        own = OPTIONLET_WIDTH * len(self.batch) * len(self.trade.parts)
+        return own + delivered + sum(each.width() for each in self.wedge_caps)
 
     def other_curves(self) -> set[str]:
         caps = (each.curves() for each in self.wedge_caps)
@@ -235,7 +236,7 @@ class Swaptions(StripPricer[Swaption]):
             return [self.discounted(self.cash_settlement())]
         rules = self.trade.swap_rules
         leg = self._swaps(self.outcome != 0, swap_curve(rules), past=self.past)
-        amounts = leg.amounts(self.holding * self.outcome[leg.owner], [-self.strike[leg.owner]], rules.cash_decimals)
+        amounts = self.holding * self.outcome[leg.owner] * leg.amounts([-self.strike[leg.owner]], rules.cash_decimals)
         return [Payments(Flows.interest(leg, amounts), leg.discount)]
 
     def exercise(self) -> list[Exercise]:
