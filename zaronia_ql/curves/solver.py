@@ -1,7 +1,7 @@
 """From quotes to the nodes on which they all reprice. One solver serves every curve, and every shift of it."""
 
 import datetime
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -141,31 +141,43 @@ class Equations:
 
         return misses
 
+    def _from(
+        self, logs: Floats, quotes: Floats, linear_segments: int | None, inverse: Floats | None = None
+    ) -> Floats | None:
+        """The solution near a guess, unless it has a rate that no market has."""
+        solved = newton.solve(self._misses(quotes, linear_segments), logs, inverse)
+        return None if solved is None or self._curve(solved, linear_segments).absurd.any() else solved
+
     def _node_by_node(self, quotes: Floats) -> Floats:
         """The slow way to the log-linear curve, which finds the quote to blame if there is none."""
         logs = np.empty(0)
         for count, pillar in enumerate(self.pillars, 1):
             run_on = np.log(self._curve(logs, None).discounts(self._knots[count : count + 1])) if count > 1 else [0.0]
-            if (solved := newton.solve(self._misses(quotes, None), np.append(logs, run_on))) is None:
+            if (solved := self._from(np.append(logs, run_on), quotes, None)) is None:
                 where = f"{pillar.quote.tenor} quote" if pillar.quote else f"quotes up to {from_serial(pillar.day)}"
                 raise InputError(f"no {self.name} curve fits the {where}: check it and its neighbours")
             logs = solved
         return logs
 
-    def solved(self, quotes: Floats) -> Built:
-        """For one market's quotes, in the pillars' order."""
+    def _starts(self, quotes: Floats) -> Iterator[Floats]:
+        """The quickest first. Where two quotes end days apart, a smooth curve may be reached from a flat one alone."""
         is_rate = [
             each.quote is not None and INSTRUMENTS[each.quote.instrument].kind == "rate" for each in self.pillars
         ]
-        guess = -np.where(is_rate, quotes, _FIRST_GUESS) * (self._knots[1:] - self.today) / DAYS_IN_YEAR
-        if (logs := newton.solve(self._misses(quotes, None), guess)) is None:
-            logs = self._node_by_node(quotes)
-        if self.linear_segments is not None:  # the smooth curve lies close to the log-linear one
-            logs = newton.solve(self._misses(quotes, self.linear_segments), logs)
-        if logs is None:
-            raise InputError(
-                f"no monotone_cubic {self.name} curve fits the quotes, though a log_linear one does: use that"
-            )
+        rates, years = np.where(is_rate, quotes, _FIRST_GUESS), (self._knots[1:] - self.today) / DAYS_IN_YEAR
+        yield -rates * years
+        yield -np.median(rates) * years
+        yield self._node_by_node(quotes)
+
+    def _logs(self, quotes: Floats) -> Floats:
+        for start in self._starts(quotes):
+            if (logs := self._from(start, quotes, self.linear_segments)) is not None:
+                return logs
+        raise InputError(f"no monotone_cubic {self.name} curve fits the quotes, though a log_linear one does: use that")
+
+    def solved(self, quotes: Floats) -> Built:
+        """For one market's quotes, in the pillars' order."""
+        logs = self._logs(quotes)
         curve, dates = self._curve(logs, self.linear_segments), [*map(from_serial, self._knots.tolist())]
         rows = zip(dates[1:], self.pillars, quotes.tolist(), self._implied(curve.discounts).tolist(), strict=True)
         fits = {
@@ -190,10 +202,8 @@ class Equations:
     def moved(self, quotes: Floats, near: LogDiscounts, inverse: Floats, markets: tuple[int, ...]) -> LogDiscounts:
         """The curves of a shifted market, or of a stack, from the one `near` them and its inverse Jacobian."""
         start = np.tile(near.logs[1:], (*markets, 1))
-        if (logs := newton.solve(self._misses(quotes, near.linear_segments), start, inverse)) is None:
-            if markets:
-                raise InputError(f"no {self.name} curve fits one of the markets")
-            return self.solved(quotes).nodes.logs
-        curve = self._curve(logs, near.linear_segments)
-        curve.check(self.name)
-        return curve
+        if (logs := self._from(start, quotes, self.linear_segments, inverse)) is not None:
+            return self._curve(logs, self.linear_segments)
+        if markets:
+            raise InputError(f"no {self.name} curve fits one of the markets")
+        return self.solved(quotes).nodes.logs

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR
-from zaronia_ql.dates.serials import Floats, Serials, from_serial
+from zaronia_ql.dates.serials import Flags, Floats, Serials, from_serial
 from zaronia_ql.legs.splines import Spline, steps
 from zaronia_ql.legs.stacks import joined, on_any, pick
 from zaronia_ql.values.errors import InputError
@@ -58,12 +58,20 @@ class LogDiscounts:
             return pick(self._daily, days - self.days[0])
         return np.exp(self._spline.at(days))
 
+    @cached_property
+    def _forwards(self) -> Floats:
+        return -steps(self.logs) * DAYS_IN_YEAR / np.diff(self.days)
+
+    @property
+    def absurd(self) -> Flags:
+        """The segments with a forward rate that no market has."""
+        return on_any(np.abs(self._forwards) >= MAX_RATE)
+
     def check(self, name: str) -> None:
-        """Refuse a curve that no market has."""
-        forwards = -steps(self.logs) * DAYS_IN_YEAR / np.diff(self.days)
-        for at in np.flatnonzero(on_any(np.abs(forwards) >= MAX_RATE)):
+        for at in np.flatnonzero(self.absurd):
+            rate = max(self._forwards[..., at].flat, key=abs)
             start, end = map(from_serial, self.days[at : at + 2])
             raise InputError(
-                f"the {name} curve implies a rate of {max(forwards[..., at].flat, key=abs):.0%} from {start} to {end}: "
+                f"the {name} curve implies a rate of {rate:.0%} from {start} to {end}: "
                 "check the discount factors or quotes around those dates"
             )
