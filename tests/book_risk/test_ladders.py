@@ -191,3 +191,35 @@ def test_black_quotes_held_as_normal_give_the_normal_delta():
     assert zq.gamma(payer, market()).delta[0] == pytest.approx(
         zq.gamma(payer.replace(black_vol=0.17), market()).delta[0]
     )
+
+
+JIBAR_QUOTES = {"jibar_deposit": {"3M": 0.0702}, "jibar_fra": {"3x6": 0.0721}, "jibar_swap": {"1Y": 0.072}}
+JIBAR_BOOK = [
+    SHARED | {"product": "jibar_swap", "tenor": "2M3Y", "rate": 0.073},
+    SHARED | {"product": "jibar_fra", "tenor": "1x4", "rate": 0.07, "side": "short", "notional": 5e8},
+]
+
+
+def test_the_hedge_trades_jibar_too():
+    on_jibar = zq.Market(TODAY, quotes={"zaronia_ois": RATES} | JIBAR_QUOTES)
+    hedge = zq.hedge(JIBAR_BOOK, on_jibar)
+    assert hedge[hedge.id.str.startswith("jibar")][["id", "product"]].to_numpy().tolist() == [
+        ["jibar_deposit 3M", "jibar_swap"],
+        ["jibar_fra 3x6", "jibar_fra"],
+        ["jibar_swap 1Y", "jibar_swap"],
+    ]
+    assert zq.risk([*JIBAR_BOOK, *zq.read_trades(hedge)], on_jibar, by="currency").delta.abs().max() < 1e-3
+    assert zq.price(hedge, on_jibar).npv.abs().max() < 0.01
+
+
+def test_the_hedge_trades_no_quote_that_is_unused_or_already_fixed():
+    quotes = {"zaronia_ois": RATES} | JIBAR_QUOTES | {"jibar_swap": {"1Y": 0.072, "2Y": 0.08, "20Y": 0.08}}
+    fixed = zq.Market(TODAY, quotes=quotes, fixings=zq.Fixings(index="JIBAR3M", rates={TODAY: 0.0702}))
+    with (
+        pytest.warns(zq.DataWarning, match="are not used"),
+        pytest.warns(zq.DataWarning, match="to jibar_deposit 3M: no"),
+    ):
+        hedge = zq.hedge(JIBAR_BOOK, fixed)
+    assert [each for each in hedge.id if "jibar" in each] == ["jibar_fra 3x6", "jibar_swap 1Y"]
+    left = zq.risk([*JIBAR_BOOK, *zq.read_trades(hedge)], fixed, by="currency").query("abs(delta) > 1e-3")
+    assert left.instrument.tolist() == ["jibar_deposit"]

@@ -62,7 +62,9 @@ def _npv(pricer: Pricer[Any]) -> Floats:
 def _measured(batch: Batch[Any], market: Snapshot, measure: Measure) -> tuple[Floats, Problems]:
     problems = Problems()
     figures = problems.noting(lambda: measure(pricer_of(batch, market, problems)), len(batch))
-    return np.full(len(batch), np.nan) if figures is None else figures, problems
+    figures = np.full(len(batch), np.nan) if figures is None else figures
+    problems.where_not_finite(figures)
+    return figures, problems
 
 
 @dataclass(frozen=True)

@@ -119,12 +119,13 @@ def batches(book: Book) -> tuple[list[Batch[Any]], Failures]:
             else:
                 passes = np.split(rows, range(_TRADES_AT_ONCE, len(rows), _TRADES_AT_ONCE))
                 batches += [_like(first, some, timing, numbers) for some in passes]
+    checked = {}
     for row in (row for row in np.flatnonzero(alone).tolist() if row not in book.failures):
         try:
-            batches.append(Batch.of([book.trade(row)], [row]))
+            checked[row] = book.trade(row)
         except InputError as error:
             failures[row] = error
-    return batches, failures
+    return batches + Batch.gathered(checked), failures
 
 
 def horizon(batches: Iterable[Batch[Any]], market: Market) -> int:

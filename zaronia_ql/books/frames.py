@@ -81,7 +81,7 @@ def tabulate(
         tables = [(np.arange(len(batch)) if rows.owner is None else rows.owner, rows.columns()) for rows in results]
         for owner, cells in tables:
             for name in {"npv", "amount"} & cells.keys():
-                problems.where(~np.isfinite(cells[name]), "it has no finite value: check its terms", owner)
+                problems.where_not_finite(cells[name], owner)
         failures |= problems.by_row(batch.rows)
         shared = {name: getattr(batch.trade, name) for name in ("product", "currency") if name in columns}
         for owner, cells in tables:

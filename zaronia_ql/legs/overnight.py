@@ -16,7 +16,7 @@ import numpy as np
 from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.conventions.rules import AcfrRules
 from zaronia_ql.dates.calendars import Calendar, Holidays, business_calendar
-from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials, from_serial
+from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials, from_serial, serial
 from zaronia_ql.fixings.acfr import Observation, acfr, basis, observations
 from zaronia_ql.legs.curve_set import CurveSet
 from zaronia_ql.legs.discounts import Discounts
@@ -49,6 +49,16 @@ class _Observed(NamedTuple):
     odd: list[_Odd]
     days: Serials
     """Those that the rate is annualised over."""
+
+
+class _Past(NamedTuple):
+    """The fixings from the one numbered `first` up to the as-of date."""
+
+    first: int
+    rates: Floats
+    running: Floats
+    gaps: Indices
+    """How many are missing, before each and after the last."""
 
 
 class Projection(NamedTuple):
@@ -91,16 +101,11 @@ class OvernightLeg:
         return first, calendar.advanced(end, -early) if (early := lag + self.rules.lockout) else end
 
     def surely_covers(self, first: int, last: int, market: CurveSet) -> bool:
-        rules, calendar = self.rules, self.calendar
-
-        def last_gap() -> int:
-            days = calendar.open_days(0, market.today - 1)
-            return int(calendar.number_at_or_after(days[np.isnan(market.published(rules.index, days))][-1]))
-
-        published = calendar.number_at_or_before(first) - rules.fixing_lag > market.once((rules.index, "gap"), last_gap)
-        return bool(published and rules.projectable and not rules.lockout) and market.reaches(
-            rules.index, int(calendar.numbered(calendar.number_at_or_after(last)))
-        )
+        rules, calendar, past = self.rules, self.calendar, self._past(market)
+        earliest = int(calendar.number_at_or_before(first)) - rules.fixing_lag - past.first
+        published = past.gaps.take(earliest, mode="clip") == past.gaps[-1]
+        following = int(calendar.numbered(calendar.number_at_or_after(last)))
+        return published and rules.projectable and not rules.lockout and market.reaches(rules.index, following)
 
     def _observed(self, start: Serials, end: Serials) -> _Observed:
         """As `observations`, for many periods."""
@@ -110,13 +115,11 @@ class OvernightLeg:
         last = stop - 1 - rules.lockout
         if rules.observation_shift:
             start, end = day(first), day(stop)
-        run_from = first + ~calendar.open[start]
-        run_to = np.maximum(stop - np.maximum(~calendar.open[end], rules.lockout), run_from)
-        odd = []
-        for chosen, number in (
-            (run_from > first, first),
-            *((run_to + later < stop, run_to + later) for later in range(rules.lockout or 1)),
-        ):
+        starts_closed, odd = ~calendar.open[start], []
+        run_from = first + starts_closed
+        run_to = np.maximum(stop - (rules.lockout or ~calendar.open[end]), run_from)
+        at_the_end = (run_to + later for later in range(rules.lockout or 1))
+        for chosen, number in ((starts_closed, first), *((number < stop, number) for number in at_the_end)):
             if len(rows := chosen.nonzero()[0]):
                 weighed = number[rows] + self._delay
                 days = np.minimum(day(weighed + 1), end[rows]) - np.maximum(day(weighed), start[rows])
@@ -134,21 +137,28 @@ class OvernightLeg:
         np.cumsum(self._earned(rates, days[1:] - days[:-1]), axis=-1, out=running[..., 1:])
         return running
 
+    def _past(self, market: CurveSet) -> _Past:
+        return market.once(self.rules, lambda: self._summed_up(market))
+
+    def _summed_up(self, market: CurveSet) -> _Past:
+        """It starts one fixing before the history does, so that any period which needs an earlier one has a gap."""
+        history, index = market.fixings(self.rules.index).rates, self.rules.index
+        unfixed = int(self.calendar.number_at_or_after(market.today))
+        first = min(int(self.calendar.number_at_or_after(serial(history[0][0]))) if history else unfixed, unfixed) - 1
+        rates = market.published(index, self.calendar.numbered(np.arange(first, unfixed)))
+        missing = np.isnan(rates)
+        return _Past(first, rates, self._running(first, np.where(missing, 0, rates)), np.append(0, missing.cumsum()))
+
     def _so_far(self, observed: _Observed, unfixed: int, market: CurveSet) -> Floats:
         """What the published fixings have earned. NaN where one is missing."""
-        earliest = int(observed.first.min(initial=unfixed)) - self.rules.lockout
-        if earliest == unfixed:
-            return np.zeros(len(observed.first))
-        rates = market.published(self.rules.index, self.calendar.numbered(np.arange(earliest, unfixed)))
-        first, stop = (np.minimum(each, unfixed) - earliest for each in (observed.run_from, observed.run_to))
-        missing = np.isnan(rates)
-        running, gaps = self._running(earliest, np.where(missing, 0, rates)), np.flatnonzero(missing)
-        earned: Floats = running[stop] - running[first]
-        if len(gaps):
-            earned[gaps.searchsorted(stop) > gaps.searchsorted(first)] = np.nan
+        past = self._past(market)
+        first, stop = (np.minimum(each, unfixed) - past.first for each in (observed.run_from, observed.run_to))
+        earned = past.running.take(stop, mode="clip") - past.running.take(first, mode="clip")
+        gaps = past.gaps.take(stop, mode="clip") - past.gaps.take(first, mode="clip")
+        earned[(gaps > 0) | (observed.first <= past.first)] = np.nan
         for rows, fixing, days in observed.odd:
-            past = fixing < unfixed
-            earned[rows[past]] += self._earned(rates[fixing[past] - earliest], days[past])
+            known = fixing < unfixed
+            earned[rows[known]] += self._earned(past.rates.take(fixing[known] - past.first, mode="clip"), days[known])
         return earned
 
     def _growth(self, first: Indices, stop: Indices, discounts: Discounts) -> Floats:

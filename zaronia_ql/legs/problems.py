@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from zaronia_ql.dates.serials import Flags, Indices
+from zaronia_ql.dates.serials import Flags, Floats, Indices
 from zaronia_ql.fixings.history import MissingFixingsError
 from zaronia_ql.legs.stacks import on_any
 from zaronia_ql.values.errors import Failures, InputError
@@ -32,6 +32,9 @@ class Problems(dict[int, InputError]):
                 trade = at if owner is None else int(owner[at])
                 if trade not in self:
                     self[trade] = InputError(message if isinstance(message, str) else message(at))
+
+    def where_not_finite(self, amounts: Floats, owner: Indices | None = None) -> None:
+        self.where(~np.isfinite(amounts), "it has no finite value: check its terms", owner)
 
     def of(self, result: tuple[T, Failures], owner: Indices) -> T:
         """A result by period, with its failures put down to their trades."""

@@ -1,6 +1,6 @@
 """Trades of one product that differ only in dates and numbers, as arrays."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, Generic, TypeVar
@@ -15,12 +15,15 @@ from zaronia_ql.legs.periods import Accruals, Periods
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.products.terms import AnyTrade
 from zaronia_ql.values.errors import InputError
+from zaronia_ql.values.periods import is_fra_style
 from zaronia_ql.values.strikes import atm_offset
 
 T = TypeVar("T", bound=AnyTrade, covariant=True)
 
 DATES = ("trade_date", "effective_date", "maturity_date")
 NUMBERS = ("notional", "rate", "spread", "black_vol", "normal_vol", "premium_bp", "agreed_premium", "fx_rate")
+_MAY_BE_NIL = ("spread", "notionals")
+_VARYING = {"id", "tenor", *DATES, *NUMBERS, *_MAY_BE_NIL}
 
 
 def as_number(term: object) -> float:
@@ -38,6 +41,17 @@ def _timing(trade: AnyTrade) -> list[int]:
     forward, length = trade.parsed_tenor or ((0, 0), (0, 0))
     first, *explicit = (as_serial(getattr(trade, name)) for name in DATES)
     return [first, *forward, *length, *explicit]
+
+
+def _kind(trade: AnyTrade, row: int) -> object:
+    """Equal for trades that can share a batch."""
+    terms, tenor = vars(trade), trade.parsed_tenor
+    if trade.valued_alone or (trade.length_picks_terms and not tenor):
+        return row
+    shared = [terms[name] for name in type(trade).model_fields if name not in _VARYING]
+    given = [type(terms.get(name)) for name in (*DATES, *NUMBERS)] + [bool(terms.get(name)) for name in _MAY_BE_NIL]
+    written = tenor and (bool(trade.forward_period), is_fra_style(str(trade.tenor)), trade.length_picks_terms and tenor)
+    return (*shared, *given, written)
 
 
 def _firsts(counts: Indices) -> Indices:
@@ -64,14 +78,24 @@ class Batch(Generic[T]):
     """Their places in the book."""
     timing: Timing
     numbers: dict[str, Floats]
-    """Where `trade` is struck at the money, `rate` holds the offsets from it."""
+    """Where `trade` is struck at the money, `rate` holds the offsets from it. `notionals` holds a tuple a trade."""
 
     @staticmethod
     def of(trades: Sequence[AnyTrade], rows: Sequence[int] = (0,)) -> "Batch[Any]":
         """Of trades that the caller knows to be alike."""
         names = [name for name in NUMBERS if vars(trades[0]).get(name) is not None]
         numbers = {name: np.array([as_number(vars(trade)[name]) for trade in trades]) for name in names}
+        if vars(trades[0]).get("notionals"):
+            numbers["notionals"] = np.fromiter((vars(trade)["notionals"] for trade in trades), object, len(trades))
         return Batch(trades[0], np.array(rows), Timing(*np.array([*map(_timing, trades)]).T), numbers)
+
+    @staticmethod
+    def gathered(trades: Mapping[int, AnyTrade]) -> "list[Batch[Any]]":
+        """Of any trades, by their places."""
+        alike: dict[object, list[int]] = {}
+        for row, trade in trades.items():
+            alike.setdefault(_kind(trade, row) if len(trades) > 1 else row, []).append(row)
+        return [Batch.of([trades[row] for row in rows], rows) for rows in alike.values()]
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -107,11 +131,12 @@ class Batch(Generic[T]):
         counts = spans.period_count
         place = accrual[_from_each(_firsts(dates.spans.period_count)[timing], counts)]
         owner, notional = np.arange(len(self)).repeat(counts), self.numbers["notional"].repeat(counts)
-        if given := getattr(self.trade, "notionals", ()):
+        if (given := self.numbers.get("notionals")) is not None:
+            lengths = np.array([*map(len, given)])
             problems.where(
-                counts != len(given),
-                lambda at: f"there are {len(given)} notionals for {counts[at]} periods: give one a period",
+                counts != lengths,
+                lambda at: f"there are {lengths[at]} notionals for {counts[at]} periods: give one a period",
             )
-            notional = np.array(given).take(_from_each(np.zeros_like(counts), counts), mode="clip")
+            notional = np.concatenate(given).take(_from_each(_firsts(lengths), counts), mode="clip")
         periods = Periods(len(self), owner, notional, place, accruals, day_count, roll.calendar)
         return spans, periods.take(~problems.failed(len(self))[owner]) if problems else periods

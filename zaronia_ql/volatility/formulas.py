@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 import QuantLib as ql
-from scipy.special import ndtr
+from scipy.special import erfc, ndtr
 
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR
 from zaronia_ql.dates.serials import Floats, Indices, Serials
@@ -53,7 +53,7 @@ def values(model: Model, forward: Floats, strike: Floats, deviation: Floats) -> 
     if model == "normal":
         d1 = np.clip((forward - strike) / spread, -40, 40)
         density, distance = np.exp(-0.5 * d1 * d1) / math.sqrt(2 * math.pi), np.abs(d1)
-        return Values(deviation * (density - distance * ndtr(-distance)), density, d1)
+        return Values(deviation * (density - distance * erfc(distance / math.sqrt(2)) / 2), density, d1)
     with np.errstate(invalid="ignore", divide="ignore"):
         d1 = np.clip(np.log(forward / strike) / spread + spread / 2, -1e3, 1e3)
     side = np.where(forward < strike, 1.0, -1.0)  # the option that is out of the money

@@ -142,7 +142,8 @@ class BasisSwaps(Pricer[CCBS]):
         rules, periods, notional = self.trade.rules, self.periods[currency], self.notionals[currency]
         last = np.flatnonzero(np.diff(self.owner, append=-1))
         rows = np.append(np.arange(len(self.owner)), last)
-        amount = joined([np.roll(notional, 1, axis=-1) * (self.number > 0) - notional, pick(notional, last)])
+        before = np.where(self.number > 0, np.roll(notional, 1, axis=-1), 0.0)
+        amount = joined([before - notional, pick(notional, last)])
         is_fixed = self.is_set[rows] | (currency == "ZAR")
         amount = np.where(is_fixed, np.round(amount, rules.cash_decimals), amount)
         paid = ((on_first(amount) != 0) | ~is_fixed) & rules.notional_exchange

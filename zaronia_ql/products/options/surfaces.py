@@ -55,11 +55,7 @@ class MarketSurface:
             raise InputError(f"the volatility quote {quote}: {error}") from None
 
     def _batched(self) -> list[Batch[Any]]:
-        alike: dict[object, dict[int, AnyTrade]] = {}
-        for row, trade in enumerate(self._trade(self.market.data.vols[at]) for at in self.places):
-            table = (trade.standard_convention, trade.overrides, trade.length_picks_terms and trade.parsed_tenor)
-            alike.setdefault((trade.product, trade.quote_format, type(trade.rate), *table), {})[row] = trade
-        return [Batch.of([*trades.values()], [*trades]) for trades in alike.values()]
+        return Batch.gathered({row: self._trade(self.market.data.vols[at]) for row, at in enumerate(self.places)})
 
     @property
     def batches(self) -> list[Batch[Any]]:
