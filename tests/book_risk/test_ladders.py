@@ -223,3 +223,10 @@ def test_the_hedge_trades_no_quote_that_is_unused_or_already_fixed():
     assert [each for each in hedge.id if "jibar" in each] == ["jibar_fra 3x6", "jibar_swap 1Y"]
     left = zq.risk([*JIBAR_BOOK, *zq.read_trades(hedge)], fixed, by="currency").query("abs(delta) > 1e-3")
     assert left.instrument.tolist() == ["jibar_deposit"]
+
+
+def test_a_deposit_of_another_tenor_than_jibars_is_not_traded():
+    quotes = {"zaronia_ois": RATES} | JIBAR_QUOTES | {"jibar_deposit": {"1M": 0.069, "3M": 0.0702}}
+    with pytest.warns(zq.DataWarning, match="to jibar_deposit 1M: no"):
+        hedge = zq.hedge(JIBAR_BOOK, zq.Market(TODAY, quotes=quotes))
+    assert [each for each in hedge.id if "deposit" in each] == ["jibar_deposit 3M"]

@@ -84,8 +84,8 @@ def test_vega_to_quotes_in_other_formats(book, form):
 
 def test_no_product_is_valued_shift_by_shift(book, monkeypatch):
     """The cliff that a timed test would show, counted instead."""
-    calls, measured, solved = Counter(), positions._measured, Equations.solved
-    monkeypatch.setattr(positions, "_measured", lambda *given: calls.update([given[0].rows[0]]) or measured(*given))
+    calls, worked_out, solved = Counter(), positions._worked_out, Equations.solved
+    monkeypatch.setattr(positions, "_worked_out", lambda *given: calls.update([given[0].rows[0]]) or worked_out(*given))
     monkeypatch.setattr(Equations, "solved", lambda *given: calls.update([given[0].name]) or solved(*given))
     scenarios = as_scenarios(drawn_moves(40, 0.003))
     for report in (zq.risk, zq.vega, lambda *given: zq.scenario_pnl(*given, scenarios)):

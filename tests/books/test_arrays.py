@@ -72,3 +72,12 @@ def test_one_bad_basis_swap_among_good_ones(terms, message):
     found = zq.price(book, desk.unmoved(TODAY), errors="collect")
     assert found.npv.notna().tolist() == [True, False, True]
     assert message in found.error[1]
+
+
+@pytest.mark.parametrize("report", [zq.price, zq.gamma])
+def test_a_paid_basis_swap_needs_no_spot_beside_one_that_does(report):
+    book = [zq.CCBS(trade_date=day, tenor="3M", notional=1e7, rate="10bp") for day in ("2025-04-22", TODAY)]
+    quotes = {name: desk.QUOTES[name] for name in ("zaronia_ois", "sofr_ois")}
+    found = report(book, zq.Market(TODAY, quotes=quotes), errors="collect")
+    assert (found.error[0], found.select_dtypes(float).iloc[0, 0]) == (None, 0)
+    assert "usdzar_spot" in found.error[1]

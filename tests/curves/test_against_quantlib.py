@@ -50,10 +50,17 @@ def test_between_and_beyond_the_nodes(linear_segments):
     )
 
 
-def test_a_smooth_curve_through_quotes_that_end_a_day_apart():
-    """No log-linear curve has these quotes, so that is no place to start from."""
-    rates = {"1W": "4.629%", "3W": "4.618%", "3x6": "4.672%", "6M": "4.249%", "6x9": "5.345%", "10Y": "2.384%"}
-    market = zq.Market("2025-08-24", quotes={"zaronia_ois": rates}, interpolation="monotone_cubic")
-    swaps = [zq.OIS(trade_date="2025-08-24", tenor=tenor, notional=1e6, rate=rate) for tenor, rate in rates.items()]
-    with market.activate():
+@pytest.mark.parametrize(
+    ("day", "quotes", "pair"),
+    [
+        ("2025-08-24", "1W 4.629 3W 4.618 3x6 4.672 6M 4.249 6x9 5.345 10Y 2.384", "3x6 and 6M"),
+        ("2026-04-05", "1W 7.017 18M 7.392 1Y1Y 7.565 2Y 7.474 3Y 7.535 7Y 7.632", "1Y1Y and 2Y"),
+        ("2026-09-25", "1W 6.993 3M 7.025 9M 7.077 18M 7.023 1Y1Y 6.937 2Y 7.03 10Y 6.851 20Y 6.837", "(1Y1Y|2Y) and"),
+    ],
+)
+def test_a_smooth_curve_through_quotes_that_end_a_day_apart_reprices_them_and_warns(day, quotes, pair):
+    rates = {tenor: f"{rate}%" for tenor, rate in zip(quotes.split()[::2], quotes.split()[1::2], strict=True)}
+    market = zq.Market(day, quotes={"zaronia_ois": rates}, interpolation="monotone_cubic")
+    swaps = [zq.OIS(trade_date=day, tenor=tenor, notional=1e6, rate=rate) for tenor, rate in rates.items()]
+    with pytest.warns(zq.DataWarning, match=f"quotes {pair}.* which bends the smooth curve"):
         assert [zq.build(swap, market).NPV() for swap in swaps] == pytest.approx([0] * len(swaps), abs=1e-5)

@@ -11,7 +11,7 @@ import pytest
 import zaronia_ql as zq
 from tests.markets import flat
 from zaronia_ql.conventions.linear import OISConvention
-from zaronia_ql.legs.periods import discounted
+from zaronia_ql.legs.leg import discounted
 from zaronia_ql.products.protocol import Pricer, Product
 from zaronia_ql.products.registry import PRODUCTS
 from zaronia_ql.products.results import Flows, PeriodRows, Value

@@ -177,3 +177,11 @@ def test_until_notice_cash_and_delivery_are_worth_the_same():
     trade = zq.BermudanSwaption(option_type="payer", tenor="2Y2Y", normal_vol=0.01, **CASH)
     assert npv(trade, aud(TODAY)) == npv(trade.replace(settlement="physical"), aud(TODAY))
     assert zq.exercise(trade, aud(TODAY)).empty
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("vol", ["500bp", "700bp"])
+def test_a_volatility_beyond_the_grid_is_refused(vol):
+    terms = {"trade_date": "2026-05-27", "tenor": "5Y25Y", "notional": 1e8, "rate": "7.4%", "mean_reversion": 0}
+    with pytest.raises(zq.InputError, match="too high for the model"):
+        zq.price(zq.BermudanSwaption(option_type="payer", normal_vol=vol, **terms), zq.Market.example())

@@ -161,3 +161,9 @@ def test_an_index_projects_and_shares_quantlibs_name(name, stock):
 def test_a_long_observation_shift_is_valued_as_quantlib_does_on_every_date(days):
     trade = zq.OIS(trade_date=SEASONED.as_of, tenor="3M5Y", notional=1e8, rate=0.07, observation_shift=days)
     assert zq.price(trade, SEASONED).npv[0] == pytest.approx(zq.build(trade, SEASONED).NPV(), abs=1e-4)
+
+
+def test_a_paid_swap_that_quantlib_cannot_build_says_so():
+    swap = zq.OIS(trade_date="2026-01-31", tenor="2W", notional=1e8, rate="7%", lockout=10)
+    with pytest.raises(zq.InputError, match=r"QuantLib cannot build it \(Lockout"):
+        zq.build(swap, zq.Market.example())

@@ -29,6 +29,8 @@ def _par_swaps(market: Snapshot, products: Mapping[str, tuple[str, str]]) -> pd.
     """Each quote of these instruments as a long trade on the unit notional."""
     rows = []
     for quote in (market.quote(at) for at, each in enumerate(market.data.quotes) if each.instrument in products):
+        if not PRODUCTS[products[quote.instrument][0]].is_par_trade(quote):
+            continue
         tenor = quote.tenor
         if meeting_number(tenor) is not None:
             dates = OISQuotes(INSTRUMENTS[quote.instrument].moves, [quote], market, market.data.meetings).dates
@@ -78,6 +80,7 @@ def hedge(trades: TradesLike, market: Market) -> pd.DataFrame:
     book = _in_quote_currency(deltas(held, "currency", "raise"), currencies, held.market)
     traded = {each: tradable[each] for each in tradable.keys() & set(book["instrument"])}
     swaps, left = _par_swaps(held.market, traded), set(book["instrument"]) - traded.keys()
+    unmatched = set(book.loc[book["instrument"].isin(traded), "quote"])
     if not swaps.empty:
         swaps = _at_par(swaps, held)
         # On our curves a par swap has a delta to its own quote alone. On a user's it may have others. It has none
@@ -86,10 +89,10 @@ def hedge(trades: TradesLike, market: Market) -> pd.DataFrame:
         swaps = swaps[swaps["id"].isin(units.loc[units["id"] == units["quote"], "id"])]
         matrix = units.pivot_table("delta", "quote", "id").reindex(index=swaps["id"], columns=swaps["id"]).fillna(0)
         wanted = -book.groupby("quote")["delta"].sum().reindex(swaps["id"], fill_value=0.0)
-        left |= set(book.loc[book["instrument"].isin(traded), "quote"]) - set(swaps["id"])
+        unmatched -= set(swaps["id"])
         size = (_UNIT * np.linalg.lstsq(matrix, wanted, rcond=None)[0]).round()
         swaps = swaps.assign(notional=np.abs(size), side=np.where(size > 0, "long", "short"))[size != 0]
         left |= set(units.loc[units["id"].isin(swaps["id"]), "instrument"]) & (tradable.keys() - traded.keys())
-    if left:
+    if left := left | unmatched:
         warn(f"the hedge leaves the delta to {', '.join(sorted(left))}: no par swap that we trade offsets it")
     return swaps.reset_index(drop=True)

@@ -23,8 +23,8 @@ from zaronia_ql.products.protocol import Pricer
 from zaronia_ql.products.registry import pricer_of
 from zaronia_ql.values.errors import Failures, InputError
 
-Measure = Callable[[Pricer[Any]], Floats]
-"""A figure a trade."""
+Figure = Callable[[Pricer[Any]], Floats]
+"""One a trade."""
 Mix = Callable[[Floats], Floats]
 """From a row a market to a row a result, such as the difference between two markets."""
 
@@ -59,9 +59,9 @@ def _npv(pricer: Pricer[Any]) -> Floats:
     return pricer.npv()
 
 
-def _measured(batch: Batch[Any], market: Snapshot, measure: Measure) -> tuple[Floats, Problems]:
+def _worked_out(batch: Batch[Any], market: Snapshot, figure: Figure) -> tuple[Floats, Problems]:
     problems = Problems()
-    figures = problems.noting(lambda: measure(pricer_of(batch, market, problems)), len(batch))
+    figures = problems.noting(lambda: figure(pricer_of(batch, market, problems)), len(batch))
     figures = np.full(len(batch), np.nan) if figures is None else figures
     problems.where_not_finite(figures)
     return figures, problems
@@ -80,28 +80,28 @@ class Position:
 
     def problems(self, market: Snapshot) -> Problems:
         """A trade that has no value today has no risk either, whether or not a shift touches it."""
-        return _measured(self.batch, market, _npv)[1]
+        return _worked_out(self.batch, market, _npv)[1]
 
-    def _on(self, markets: Markets, measure: Measure, known: Callable[[], Problems], problems: Problems) -> Floats:
+    def _on(self, markets: Markets, figure: Figure, known: Callable[[], Problems], problems: Problems) -> Floats:
         """A row a market. A stack that fails more trades than are `known` to fail today is halved, to find why."""
         if len(markets) == 1 or (self.width is not None and len(markets) <= _MARKETS_AT_ONCE):
-            figures, found = _measured(self.batch, markets.snapshot, measure)
+            figures, found = _worked_out(self.batch, markets.snapshot, figure)
             new = {trade: error for trade, error in found.items() if trade not in known()}
             if len(markets) == 1 or not new:
                 for trade, error in new.items():
                     problems.setdefault(trade, InputError(f"{markets.names[0]}: {error}") if markets.names else error)
                 problems.update(known() if found else {})
                 return on_each(figures, (len(markets),))
-        return np.concatenate([self._on(half, measure, known, problems) for half in markets.halves])
+        return np.concatenate([self._on(half, figure, known, problems) for half in markets.halves])
 
-    def figures(self, markets: Markets, mix: Mix, problems: Problems, measure: Measure = _npv) -> Floats:
+    def figures(self, markets: Markets, mix: Mix, problems: Problems, figure: Figure = _npv) -> Floats:
         """A row a trade, and a column for each row that `mix` makes. Trades go through the stack a part at a time."""
         count, parts = len(self.batch), []
         passes = math.ceil((self.width or 0) * min(len(markets), _MARKETS_AT_ONCE) / _NUMBERS_AT_ONCE)
         size = math.ceil(count / max(passes, 1))
         for first in range(0, count, size):
             part, own = replace(self, batch=self.batch.take(slice(first, first + size))), Problems()
-            parts.append(mix(part._on(markets, measure, cache(partial(part.problems, markets.base)), own)).T)
+            parts.append(mix(part._on(markets, figure, cache(partial(part.problems, markets.base)), own)).T)
             problems.update({first + trade: error for trade, error in own.items()})
         return np.concatenate(parts) if len(parts) > 1 else parts[0]
 

@@ -35,7 +35,10 @@ def build(trade: AnyTrade, market: Market, *, rounded: bool = False) -> ql.Instr
         pricer = pricer_of(batch, snapshot, Problems())
         pricer.problems.noting(pricer.check, 1)
         pricer.problems.raise_first()
-        return pricer, builder(pricer, edge, rounded)
+        try:
+            return pricer, builder(pricer, edge, rounded)
+        except RuntimeError as error:
+            raise InputError(f"QuantLib cannot build it ({error}): check its terms, or let `price` value it") from None
 
     with edge.inputs.in_force():
         snapshot = edge.inputs.snapshot(horizon([batch], market))

@@ -8,7 +8,8 @@ from zaronia_ql.conventions.linear import CCBSConvention, FXSwapConvention
 from zaronia_ql.conventions.registry import lookup
 from zaronia_ql.curves.instruments import USD_CSA
 from zaronia_ql.curves.quotes import MarketQuote
-from zaronia_ql.curves.solver import Equations, Formula, target_of
+from zaronia_ql.curves.solver import Equations
+from zaronia_ql.curves.targets import Formula, target_of
 from zaronia_ql.dates.day_counts import year_fractions
 from zaronia_ql.dates.schedules import Schedule, roll, schedule
 from zaronia_ql.dates.serials import Floats, serial

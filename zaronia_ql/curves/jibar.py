@@ -8,8 +8,9 @@ import numpy as np
 from zaronia_ql.conventions.jibar import JibarSwapConvention
 from zaronia_ql.conventions.registry import lookup
 from zaronia_ql.curves.instruments import discount_curve
-from zaronia_ql.curves.quotes import MarketQuote, tenor_key
-from zaronia_ql.curves.solver import Equations, Formula, Target, target_of
+from zaronia_ql.curves.quotes import Fixing, MarketQuote, tenor_key
+from zaronia_ql.curves.solver import Equations
+from zaronia_ql.curves.targets import Formula, Target, target_of
 from zaronia_ql.dates.day_counts import year_fractions
 from zaronia_ql.dates.schedules import AccrualPeriod, roll, schedule
 from zaronia_ql.dates.serials import Floats, serial
@@ -65,7 +66,7 @@ def _anchor(quotes: Sequence[MarketQuote], leg: JibarLeg, market: CurveSet) -> l
     deposits = [_periods(each.tenor, leg, market)[-1].end for each in quotes if each.instrument == "jibar_deposit"]
     if fixing is None or any(abs(end - each) < _APART for each in deposits):
         return []
-    return [MarketQuote(instrument="jibar_deposit", tenor=tenor, value=fixing)]
+    return [Fixing(instrument="jibar_deposit", tenor=tenor, value=fixing)]
 
 
 def _telling(quotes: Sequence[MarketQuote], leg: JibarLeg, market: CurveSet) -> list[MarketQuote]:

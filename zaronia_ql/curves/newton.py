@@ -14,8 +14,8 @@ _BUMP = 1e-7
 _SOLVED, _NOISE = 1e-14, 1e-11
 """A step that is too small to matter, and one that may be all rounding."""
 _MOST_STEPS, _MOST_JACOBIANS = 80, 16
-_SLOW = {1: 0.03, 2: 0.3}
-"""By the number of axes: the share of an error that a step may leave. A stack's Jacobians cost far more."""
+_QUICK, _QUICK_ON_A_STACK = 0.03, 0.3
+"""The share of an error that a step may leave. A stack's Jacobians cost far more, so it keeps them longer."""
 
 
 def inverse_jacobian(misses: Misses, point: Floats) -> Floats:
@@ -39,7 +39,7 @@ def solve(misses: Misses, point: Floats, inverse: Floats | None = None) -> Float
     that leads further away is tried again at half its length.
     """
     with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
-        miss, share, jacobians = misses(point), np.ones(1), 0
+        miss, share, jacobians, quick = misses(point), np.ones(1), 0, _QUICK if point.ndim == 1 else _QUICK_ON_A_STACK
         for _ in range(_MOST_STEPS):
             if inverse is None:
                 if (jacobians := jacobians + 1) > _MOST_JACOBIANS:
@@ -51,11 +51,12 @@ def solve(misses: Misses, point: Floats, inverse: Floats | None = None) -> Float
             tried = point + share * step
             then = misses(tried)
             left = _step(inverse, then)[1]
-            nearer, slow = left < error, ~(left < _SLOW[point.ndim] * error)
+            nearer, slow, in_the_noise = left < error, ~(left < quick * error), error < _NOISE
             point, miss = np.where(nearer, tried, point), np.where(nearer, then, miss)
-            share = np.where(nearer | (error < _NOISE), 1.0, share / 2)
-            if (slow & (error < _NOISE) | (left < _SOLVED)).all():
+            if ((left < _SOLVED) | (slow & in_the_noise)).all():
                 return point + _step(inverse, miss)[0]
-            if (slow & ~(error < _NOISE) & (nearer | (share == 0.5))).any():
+            already_halving = ~nearer & (share < 1)
+            if (slow & ~in_the_noise & ~already_halving).any():
                 inverse = None
+            share = np.where(nearer | in_the_noise, 1.0, share / 2)
     return None

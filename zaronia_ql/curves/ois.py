@@ -12,7 +12,8 @@ from zaronia_ql.conventions.linear import OISConvention
 from zaronia_ql.conventions.registry import lookup
 from zaronia_ql.curves.meetings import meeting_period, steps
 from zaronia_ql.curves.quotes import MarketQuote, meeting_number
-from zaronia_ql.curves.solver import Equations, Pillar, Target, check_apart
+from zaronia_ql.curves.solver import Equations
+from zaronia_ql.curves.targets import Pillar, Target, check_apart
 from zaronia_ql.dates.day_counts import year_fractions
 from zaronia_ql.dates.schedules import Roll, Schedules, Timing, roll, schedule, schedules
 from zaronia_ql.dates.serials import Floats, from_serial, serial
@@ -71,7 +72,8 @@ class OISQuotes:
             & (dates.spans.period_count > 1),
         }
         problems = {int(at): reason for reason, failed in reversed(checks.items()) for at in failed.nonzero()[0]}
-        for at, reason in sorted((problems | dates.problems).items()):
+        if problems := problems | dates.problems:
+            at, reason = min(problems.items())
             raise InputError(f"the quote {self.quotes[at]}: {reason}")
         return dates
 
@@ -79,8 +81,8 @@ class OISQuotes:
         """A node stands on the last day that its swap needs, or up to the `last_step`, on the swap's end."""
         dates, leg = self.dates, OvernightLeg(self.rules.acfr_rules, self.market.holidays)
         _, rates, failures = leg.projection(dates.start, dates.end, self.market)
-        for at, error in failures.items():
-            raise InputError(f"the quote {self.quotes[dates.trade[at]]}: {error}")
+        if failures:
+            raise InputError(f"the quote {self.quotes[dates.trade[min(failures)]]}: {failures[min(failures)]}")
         fractions = year_fractions(self.rules.day_count, self.roll.calendar, dates.start, dates.end)
         firsts = dates.trade.searchsorted(np.arange(len(self.quotes)))
         ends, paid = dates.spans.last_end, np.maximum.reduceat(dates.payment, firsts)

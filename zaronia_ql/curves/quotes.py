@@ -65,3 +65,7 @@ class MarketQuote(Frozen):
 
     def __str__(self) -> str:
         return f"{self.instrument} {self.tenor}".strip()
+
+
+class Fixing(MarketQuote):
+    """A published rate that stands in for a quote. No shift moves it."""

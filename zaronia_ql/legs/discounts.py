@@ -59,17 +59,18 @@ class LogDiscounts:
         return np.exp(self._spline.at(days))
 
     @cached_property
-    def _forwards(self) -> Floats:
+    def forwards(self) -> Floats:
         return -steps(self.logs) * DAYS_IN_YEAR / np.diff(self.days)
 
     @property
     def absurd(self) -> Flags:
         """The segments with a forward rate that no market has."""
-        return on_any(np.abs(self._forwards) >= MAX_RATE)
+        return on_any(np.abs(self.forwards) >= MAX_RATE)
 
     def check(self, name: str) -> None:
-        for at in np.flatnonzero(self.absurd):
-            rate = max(self._forwards[..., at].flat, key=abs)
+        if self.absurd.any():
+            at = int(self.absurd.argmax())
+            rate = max(self.forwards[..., at].flat, key=abs)
             start, end = map(from_serial, self.days[at : at + 2])
             raise InputError(
                 f"the {name} curve implies a rate of {rate:.0%} from {start} to {end}: "

@@ -50,7 +50,7 @@ class Problems(dict[int, InputError]):
     def noting(self, calculate: Callable[[], T], count: int) -> T | None:
         """A calculation's result, or None if it failed for all of `count` trades."""
         try:
-            with np.errstate(invalid="ignore", divide="ignore"):  # a failed trade's numbers are NaN, and are dropped
+            with np.errstate(all="ignore"):  # a failed trade's numbers are NaN, and are dropped
                 return calculate()
         except (InputError, RuntimeError) as error:  # QuantLib raises RuntimeError
             for trade in range(count):

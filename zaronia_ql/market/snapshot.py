@@ -16,8 +16,9 @@ from zaronia_ql.curves.fx_quotes import parse_fx_rate
 from zaronia_ql.curves.instruments import CURVES, INSTRUMENTS, JIBAR, USD_CSA
 from zaronia_ql.curves.jibar import jibar_equations
 from zaronia_ql.curves.ois import OISQuotes, ois_equations
-from zaronia_ql.curves.quotes import MarketQuote
+from zaronia_ql.curves.quotes import Fixing, MarketQuote
 from zaronia_ql.curves.solver import Built, Equations
+from zaronia_ql.curves.spikes import spikes
 from zaronia_ql.curves.term import term_equations
 from zaronia_ql.dates.day_counts import TIME
 from zaronia_ql.dates.serials import SPAN, Floats, Serials, serial, to_ql
@@ -29,7 +30,7 @@ from zaronia_ql.market.data import MarketData
 from zaronia_ql.market.own_curves import Reading, Readings, differ
 from zaronia_ql.market.shifts import Shift, Size
 from zaronia_ql.quantlib.state import State, borrowed, state, turn
-from zaronia_ql.values.errors import Failures, InputError
+from zaronia_ql.values.errors import Failures, InputError, warn_of
 from zaronia_ql.values.numbers import parse_rate
 
 T = TypeVar("T")
@@ -182,7 +183,8 @@ class Snapshot(CurveSet):
         """Rand per dollar for delivery on these days, and why some have none. Spot is for the spot date."""
         spot_date = np.array([serial(fx_dates(self).effective_date)])
         try:
-            today = self.factors(USD_CSA, spot_date) / self.factors("SOFR", spot_date) * self.spot_rate()
+            carry = self.factors("SOFR", spot_date) / self.factors(USD_CSA, spot_date)
+            today = self.spot_rate() / carry
         except InputError as error:
             return np.full(len(days), np.nan), dict.fromkeys(range(len(days)), error)
         (usd, no_usd), (zar, no_zar) = (self.discounts(name, days) for name in ("SOFR", USD_CSA))
@@ -202,7 +204,9 @@ class Snapshot(CurveSet):
             raise InputError(f"the market has both quotes and a given curve for {name}: remove one")
         if name in self.data.given:
             return Built(self.data.given[name], {})
-        return self._equations(name).solved(self._quotes(name))
+        built = self._equations(name).solved(self._quotes(name))
+        warn_of(spikes(built))
+        return built
 
     def _equations(self, name: str) -> Equations:
         return self.derived(("equations", name), [name], lambda market: market._set_out(name))
@@ -220,10 +224,13 @@ class Snapshot(CurveSet):
         return self.once(("equations", name), lambda: ois_equations(swaps, smooth=smooth))
 
     def _quotes(self, name: str) -> Floats:
-        """What each of a curve's equations must come to. A fixing may stand in for a quote."""
+        """What each of a curve's equations must come to. Quotes go by identity, since a file may repeat one."""
         values = {id(self.data.quotes[at]): self._shifted(at) for at in self.data.places[name]}
-        quotes = (pillar.quote for pillar in self._equations(name).pillars)
-        return joined([values.get(id(quote), quote.value) if quote else 0.0 for quote in quotes])
+
+        def wanted(quote: MarketQuote | None) -> Size:
+            return 0.0 if quote is None else quote.value if isinstance(quote, Fixing) else values[id(quote)]
+
+        return joined([wanted(pillar.quote) for pillar in self._equations(name).pillars])
 
     def _logs(self, name: str) -> LogDiscounts:
         """A shifted curve is solved from its base's, through that one's Jacobian."""
@@ -248,7 +255,7 @@ class Snapshot(CurveSet):
     def ql_curve(self, name: str, last: int) -> ql.YieldTermStructureHandle:
         """A copy for QuantLib's engines. It is the same curve up to `last` at least, and then runs on."""
         curve = self.curve(name)
-        if name in self.own_curves:
+        if name in self.own_curves or self._base:
             days = np.arange(self.today, min(last, curve.reach) + 1)
             copied = ql.DiscountCurve([*map(to_ql, days.tolist())], curve.discounts(days).tolist(), TIME)
             copied.enableExtrapolation()

@@ -7,7 +7,7 @@ from zaronia_ql.books.reports import schedule
 from zaronia_ql.conventions.options import CapConvention
 from zaronia_ql.dates.holidays import HolidaysLike, read_holidays
 from zaronia_ql.dates.serials import serial, to_datetime64
-from zaronia_ql.legs.periods import floating_leg
+from zaronia_ql.legs.leg import floating_leg
 from zaronia_ql.plots.canvas import BLUE, ORANGE, PALE_BLUE, PERCENT, canvas, date_axis, legend_below
 from zaronia_ql.products.terms import AnyTrade
 from zaronia_ql.values.errors import InputError

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import QuantLib as ql
 
+from zaronia_ql.curves.quotes import MarketQuote
 from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.dates.serials import Floats, Indices, from_serial
 from zaronia_ql.legs.problems import Problems
@@ -160,6 +161,8 @@ class Product(Generic[P]):
     """Where it is not the trade's."""
     hedges: Mapping[str, str] = field(default_factory=dict)
     """The market instruments that are par trades of it, each with its currency. One of its names is traded by that."""
+    is_par_trade: Callable[[MarketQuote], bool] = lambda _: True
+    """Where only some quotes of those instruments are."""
     sample_tenor: str = "3M"
     confirm: Callable[[Any, pd.DataFrame, Items, Holidays], Items] | None = None
     """A trade's own confirmation items, from its schedule and the items that all options have."""

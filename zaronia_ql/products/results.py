@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zaronia_ql.dates.serials import Floats, Indices, Serials
-from zaronia_ql.legs.periods import Leg, Periods
+from zaronia_ql.legs.leg import Leg
+from zaronia_ql.legs.periods import Periods
 from zaronia_ql.legs.rates import FIXED, STATUSES
 
 Texts = NDArray[np.object_]

@@ -23,6 +23,7 @@ _FARTHEST, _HALVINGS = 12.0, 24
 _LEAST_VARIANCE, _LEAST_STEP, _NEGLIGIBLE = 1e-24, 1e-3, 100.0
 _SMOOTH_STEP = 3.0
 """In grid points. From it on, a Normal density on the grid has the continuous one's transform."""
+_LARGEST_LOADING = 4.5
 _FINE = 32
 _MARGIN = 32
 """Points over which a B-spline's weights forget the ends of an array."""
@@ -56,6 +57,10 @@ class Payoffs(Arrays):
         boundary = pick(at_the_money, self.owner) + loading
         above, below = (np.abs(self.total(self.amount * ndtr(side * boundary))) for side in (-1, 1))
         return np.minimum(above, below)  # the side that is out of the money
+
+    def fit_the_grid(self, variances: Floats) -> bool:
+        """A term's weight lies around the state that is its loading, which must be well within the grid."""
+        return bool(np.abs(self._loading(variances)).max() <= _LARGEST_LOADING)
 
     def value(self, variances: Floats) -> Floats:
         """Of the right to exercise on any one of the days, as a single figure. Variances must not fall."""

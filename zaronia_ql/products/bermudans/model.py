@@ -8,8 +8,9 @@ from scipy.special import exprel
 
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR
 from zaronia_ql.dates.serials import Flags, Floats, Serials
-from zaronia_ql.legs.periods import Leg
+from zaronia_ql.legs.leg import Leg
 from zaronia_ql.legs.stacks import interleaved, largest, pick
+from zaronia_ql.values.errors import InputError
 from zaronia_ql.volatility.lattice import Payoffs
 from zaronia_ql.volatility.strips import Quoted, flat_vol
 
@@ -92,4 +93,6 @@ class GaussianModel:
     @cached_property
     def value(self) -> Floats:
         """Of the right to one of the swaps. Rounding can leave the grid a hair under a European."""
+        if not self.payoffs.fit_the_grid(self.variances):
+            raise InputError("its volatility is too high for the model of so long a swap: check the quotes' units")
         return np.maximum(self.payoffs.value(self.variances), largest(self.european_values))

@@ -9,7 +9,8 @@ import numpy as np
 
 from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials, nearest_months
 from zaronia_ql.fixings.acfr import basis
-from zaronia_ql.legs.periods import Leg, Periods, floating_leg, on_market
+from zaronia_ql.legs.leg import Leg, floating_leg, on_market
+from zaronia_ql.legs.periods import Periods
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.legs.stacks import largest, pick
 from zaronia_ql.products.bermudans.model import GaussianModel

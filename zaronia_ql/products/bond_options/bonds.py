@@ -87,8 +87,10 @@ class TreasuryBond:
     def yield_and_duration(self, settle: date, price: Floats) -> tuple[Floats, Floats]:
         """At a price. The log of the price is convex in the yield, so Newton's steps rise to it from below."""
         at = self.pricing(settle)
-        for beyond in price[~((at(_YIELDS[1]) < price) & (price < at(_YIELDS[0])))]:
-            raise InputError(f"no yield gives the bond a forward price of {beyond:.3f}: check bond_yield and repo_rate")
+        if len(beyond := price[~((at(_YIELDS[1]) < price) & (price < at(_YIELDS[0])))]):
+            raise InputError(
+                f"no yield gives the bond a forward price of {beyond[0]:.3f}: check bond_yield and repo_rate"
+            )
         bond_yield = np.full(price.shape, self.coupon)
         for _ in range(_MOST_STEPS):
             logs = np.log(at(bond_yield + 1j * _STEP) / price)  # an imaginary step gives the slope without rounding

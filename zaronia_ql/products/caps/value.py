@@ -12,7 +12,8 @@ from zaronia_ql.dates.schedules import Spans
 from zaronia_ql.dates.serials import Floats, Indices
 from zaronia_ql.fixings.acfr import interest
 from zaronia_ql.legs.jibar import DECIMALS
-from zaronia_ql.legs.periods import Leg, Periods, discounted, floating_leg, on_market
+from zaronia_ql.legs.leg import Leg, discounted, floating_leg, on_market
+from zaronia_ql.legs.periods import Periods
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.legs.rates import FIXED
 from zaronia_ql.legs.stacks import on_first, pick

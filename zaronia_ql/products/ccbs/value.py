@@ -10,8 +10,9 @@ from zaronia_ql.curves.instruments import USD_CSA
 from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.dates.schedules import Roll
 from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials, from_serial
+from zaronia_ql.legs.leg import Leg, discounted, on_market
 from zaronia_ql.legs.overnight import OvernightLeg
-from zaronia_ql.legs.periods import Accruals, Leg, Periods, discounted, on_market
+from zaronia_ql.legs.periods import Accruals, Periods
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.legs.rates import FIXED, PROJECTED
 from zaronia_ql.legs.rounding import as_written
@@ -20,6 +21,7 @@ from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.ccbs.terms import CCBS
 from zaronia_ql.products.protocol import Pricer
 from zaronia_ql.products.results import Flows, PeriodRows, Value
+from zaronia_ql.values.errors import InputError
 
 CURVES = {"USD": "SOFR", "ZAR": USD_CSA}
 _LONG_LENDS = {"USD": 1, "ZAR": -1}
@@ -82,7 +84,11 @@ class BasisSwaps(Pricer[CCBS]):
             "give fx_rate, the rand per dollar that was agreed: spot stands in only on the trade date",
             self.owner,
         )
-        return np.full(len(self.batch), self.market.spot_rate() if len(self.owner) else np.nan)
+        try:
+            return np.full(len(self.batch), self.market.spot_rate() if len(self.owner) else np.nan)
+        except InputError as error:
+            self.problems.where(self.number == 0, str(error), self.owner)
+            return np.full(len(self.batch), np.nan)
 
     @cached_property
     def zar_notional(self) -> Floats:
@@ -215,4 +221,6 @@ class BasisSwaps(Pricer[CCBS]):
 
     def struck(self) -> Batch[CCBS]:
         batch = super().struck()
-        return batch if self.trade.fx_rate or not len(self.owner) else batch.with_terms(fx_rate=self.fx_rate)
+        if self.trade.fx_rate or np.isnan(self.fx_rate).any():
+            return batch
+        return batch.with_terms(fx_rate=self.fx_rate)

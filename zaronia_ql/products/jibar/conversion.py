@@ -7,7 +7,7 @@ import numpy as np
 
 from zaronia_ql.dates.serials import Floats, from_serial
 from zaronia_ql.legs.jibar import DECIMALS, JibarLeg
-from zaronia_ql.legs.periods import Leg
+from zaronia_ql.legs.leg import Leg
 from zaronia_ql.legs.rates import FIXED
 from zaronia_ql.market.snapshot import Snapshot
 from zaronia_ql.products.batch import Batch

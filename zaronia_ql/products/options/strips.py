@@ -13,7 +13,8 @@ from zaronia_ql.conventions.registry import convention
 from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.dates.schedules import Spans
 from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials
-from zaronia_ql.legs.periods import Leg, Periods
+from zaronia_ql.legs.leg import Leg
+from zaronia_ql.legs.periods import Periods
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.legs.stacks import pick
 from zaronia_ql.market.snapshot import Snapshot

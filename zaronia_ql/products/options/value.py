@@ -11,7 +11,7 @@ import numpy as np
 
 from zaronia_ql.curves.instruments import discount_curve
 from zaronia_ql.dates.serials import Floats, Serials, from_serial
-from zaronia_ql.legs.periods import discounted
+from zaronia_ql.legs.leg import discounted
 from zaronia_ql.legs.stacks import totals
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.options.surfaces import MarketSurface

@@ -7,7 +7,8 @@ from zaronia_ql.conventions.linear import SwapConvention
 from zaronia_ql.curves.instruments import discount_curve
 from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.dates.serials import Floats
-from zaronia_ql.legs.periods import Leg, Periods, floating_leg, on_market
+from zaronia_ql.legs.leg import Leg, floating_leg, on_market
+from zaronia_ql.legs.periods import Periods
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.market.snapshot import Snapshot
 from zaronia_ql.products.batch import Batch

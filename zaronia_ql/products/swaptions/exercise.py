@@ -9,7 +9,7 @@ from zaronia_ql.conventions.linear import SwapConvention
 from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.dates.schedules import Timing, schedules
 from zaronia_ql.dates.serials import Flags, Floats, Serials, nearest_months
-from zaronia_ql.legs.periods import Leg, discounted
+from zaronia_ql.legs.leg import Leg, discounted
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.legs.rounding import as_written
 from zaronia_ql.legs.stacks import on_any, placed

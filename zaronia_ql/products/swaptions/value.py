@@ -10,7 +10,8 @@ import numpy as np
 from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.dates.schedules import Spans, Timing
 from zaronia_ql.dates.serials import MONTH, Flags, Floats, Serials, from_serial, serial
-from zaronia_ql.legs.periods import Leg, Periods, discounted, floating_leg, on_market
+from zaronia_ql.legs.leg import Leg, discounted, floating_leg, on_market
+from zaronia_ql.legs.periods import Periods
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.legs.stacks import pick
 from zaronia_ql.products.batch import Batch
