@@ -43,7 +43,11 @@ def ours(report, *arguments, book, **options):
 def show(work, ratio, target, *, faster=False, note=""):
     met = "" if target is None else "met" if (ratio >= target if faster else ratio <= target) else "MISSED"
     aim = "" if target is None else f"{'at least' if faster else 'at most'} {target}"
-    print(f"{work:58}{ratio:7.1f}x {'faster ' if faster else 'as long'}  {aim:13}{met:8}{note}", flush=True)
+    print(f"{work:62}{ratio:7.1f}x {'faster ' if faster else 'as long'}  {aim:13}{met:8}{note}", flush=True)
+
+
+def peak_memory():
+    return f"peak memory so far {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.2f} GB"
 
 
 def gap(found, right):
@@ -146,21 +150,12 @@ def mixed():
     def job(book, on):
         return zq.price(book, on), zq.risk(book, on), zq.vega(book, on), zq.scenario_pnl(book, on, scenarios)
 
-    ((own, (prices, *_)),), (spent, today) = seconds(ours(job, book=book), repeats=3), _on_the_desk(parts, scenarios)
-    note = f"{own:.1f} s; peak memory so far {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.2f} GB"
-    show(
-        f"10,000 mixed: price, ladder, vega, {len(scenarios)} scenarios",
-        spent.total() / own,
-        50,
-        faster=True,
-        note=note,
-    )
-    show(
-        "    with no time counted for QuantLib's Bermudans",
-        (spent.total() - spent["Bermudans"]) / own,
-        None,
-        faster=True,
-    )
+    others = samples.together({name: rows for name, rows in parts.items() if name != "Bermudans"})
+    (own, (prices, *_)), (rest, _) = seconds(ours(job, book=book), ours(job, book=others), repeats=3)
+    spent, today = _on_the_desk(parts, scenarios)
+    work, note = f"10,000 mixed: price, ladder, vega, {len(scenarios)} scenarios", f"{own:.1f} s; {peak_memory()}"
+    show(work, spent.total() / own, 50, faster=True, note=note)
+    show("The same without its Bermudans", (spent.total() - spent["Bermudans"]) / rest, None, faster=True)
     first = dict(zip(parts, np.cumsum([0, *map(len, parts.values())]), strict=False))
     for name, taken in spent.most_common():
         agree = gap(prices.npv[first[name] : first[name] + len(today[name])], today[name]) if name in parts else ""
@@ -177,8 +172,7 @@ def growth():
         ("scenarios, totals", *(totals(zq.scenario_pnl, each, book=small) for each in (few, many))),
     ):
         (short, _), (long, _) = seconds(less, more, repeats=2)
-        note = f"{long:.1f} s; peak memory so far {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.2f} GB"
-        show(f"Ten times the {work}", long / short, 12, note=note)
+        show(f"Ten times the {work}", long / short, 12, note=f"{long:.1f} s; {peak_memory()}")
 
 
 def small():
