@@ -24,6 +24,19 @@ def fallback_rate(rates, fixing, months, payment):
     return half_up(acfr(rates, start, end), 7) + Decimal(SPREADS[months])
 
 
+def interpolated(values, start, end):
+    """For a stub: by calendar days between the two tenors whose ends lie around its own. `values` go by months."""
+    points = [((modified_following(plus_months(start, months)) - start).days, values[months]) for months in values]
+    days = min(max((end - start).days, points[0][0]), points[-1][0])
+    (near, low), (far, high) = next(pair for pair in pairwise(points) if days <= pair[1][0])
+    return Decimal(low) + (Decimal(high) - Decimal(low)) * (days - near) / (far - near)
+
+
+def stub_fallback_rate(rates, start, end):
+    compounded = acfr(rates, step(start, -2), step(end, -2))
+    return half_up(compounded, 7) + half_up(interpolated(SPREADS, start, end), 7)
+
+
 def quarters(start, count):
     return list(pairwise(modified_following(plus_months(start, 3 * n)) for n in range(count + 1)))
 

@@ -14,7 +14,7 @@ help(zq.OIS)
 """
     signatures = [line for line in python(code).splitlines() if "OIS(*" in line]
     assert len(signatures) == 2
-    assert all("product='ois'" in line and "spread=0.0, notionals=(), **" in line for line in signatures)
+    assert all("product='ois'" in line and "spread=0.0, notionals=()" in line and "**" in line for line in signatures)
 
 
 def test_importing_leaves_quantlib_as_it_was(python):

@@ -47,6 +47,7 @@ from .products.bond_options.terms import BondOption as BondOption
 from .products.caps.terms import CapFloor as CapFloor
 from .products.ccbs.terms import CCBS as CCBS
 from .products.jibar.terms import JibarSwap as JibarSwap
+from .products.notes.terms import FloatingRateNote as FloatingRateNote
 from .products.ois.build import ois_helper as ois_helper
 from .products.ois.terms import OIS as OIS
 from .products.swaptions.terms import Swaption as Swaption

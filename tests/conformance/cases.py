@@ -20,6 +20,7 @@ version = 1
 """
 GUIDE, PAPER, AFMA = "Practical guide", "Non-linear conventions", "AFMA conventions"
 READING, ISDA = "Our reading", "ISDA's fallback, second-hand"
+STUB = "ISDA's fallback, stubs as recalled"
 MONTH_END = f"{READING}, the end-of-month rule"
 _CASES = {}
 D = date.fromisoformat
@@ -56,7 +57,8 @@ class Trades:
         both = index.startswith("JIBAR") or terms["product"] == "ccbs"
         # An FRA on the fallback pays the rate of the months before its period.
         since = terms["trade_date"] - timedelta(120 if terms["product"] == "jibar_fra" else 14)
-        market = {"as_of": last + timedelta(7), "fixings": [index, *["ZARONIA"] * both], "since": since}
+        indexes = [index, *["ZARONIA"] * both, *["JIBAR1M", "JIBAR6M"] * ("stub_rate" in terms)]
+        market = {"as_of": last + timedelta(7), "fixings": indexes, "since": since}
         case(self.table, source or self.source, name, "cashflows", columns, terms, market)
 
     def value(self, name, tenor, columns, *, source=None, report="price", tolerance=None, today=TODAY, **terms):
@@ -337,6 +339,10 @@ def jibar():
     for trades in (swap, cap):
         trades.settled("on the last Jibar, then the fallback", "2026-12-31 6M", source=ISDA)
         trades.settled("on the first fallback", "2027-01-04 3M", source=ISDA)
+    swap.settled("an interpolated stub", "2026-03-17 5M", source=STUB, stub_rate="interpolated")
+    swap.settled("a stub on the index", "2026-03-17 2M")
+    fra.settled("an interpolated four months", "2026-02-17 1M4M", source=STUB, stub_rate="interpolated")
+    fra.settled("four months on the index", "2026-02-17 1M4M")
     fra.settled("on the last Jibar", "2026-08-31 4M3M")
     fra.settled("on the first fallback", "2026-11-04 2M3M", source=ISDA)
 
@@ -346,6 +352,79 @@ def jibar():
     fra.value("on the fallback, over a leap day", "18M3M", "npv", today=before_cessation)
 
 
+def jibar_swaptions():
+    payer = Trades("JIBAR-SWAPTION", READING, "jibar_payer_swaption", 0.07)
+    payer.dates("expiry on a London holiday", "2026-04-01 1M2Y", f"expiry_date {PAID}")
+    payer.dates("expiry past mid-month", "2026-01-14 1M1Y", f"{PREMIUM} {END}", **LATE)
+    payer.dates("expiry at a month's closed end", "2026-07-31 3M1Y", f"expiry_date {END}")
+    payer.dates("expiry on Youth Day", "2026-03-16 3M1Y", "expiry_date")
+    payer.dates("expiry on the early May holiday", "2026-02-04 3M1Y", f"expiry_date {END}")
+    payer.dates("an agreed premium lag over Workers' Day", "2026-01-29 3M2Y", PREMIUM, premium_lag=2)
+    payer.dates("an agreed premium lag over a London holiday", "2026-05-28 3M2Y", PREMIUM, premium_lag=2)
+    dealt, in_cash = "2025-10-27 1Y2Y", {"product": "jibar_receiver_swaption", "settlement": "cash"}
+    payer.exercise("10bp in the money", dealt, "exercise_opens exercise_closes settlement fallback", expiry_rate=0.071)
+    payer.exercise("9.5bp in the money", dealt, "fallback", expiry_rate=0.07095)
+    payer.exercise("a receiver in cash", dealt, "settlement_date settlement_value", expiry_rate=0.066, **in_cash)
+    before = {"source": ISDA, "today": D("2026-08-31")}
+    payer.value("on the last Jibar, then the fallback", "4M2Y", "premium", **before, **NORMAL)
+    payer.value("on the first fallback", "3M2Y", "premium", **before | {"today": D("2026-10-02")}, **BLACK)
+    payer.value("a wedge", "1Y2Y", f"premium {PREMIUM}", source=ISDA, **WEDGE)
+    american = NORMAL | {"exercise_style": "american", "today": D("2026-06-01")}
+    payer.value("an American", "6M2Y", "premium", source=f"{READING}, Hull-White", tolerance=1, **american)
+
+
+def clearing():
+    terms = {"product": "jibar_swap", "trade_date": D("2026-06-01"), "tenor": "2Y", "notional": 10**8, "rate": 0.07}
+    name, market = "two years from before cessation", {"as_of": terms["trade_date"]}
+    case("JIBAR-CLEARING", f"{READING}, Libor's precedents", name, "cleared", f"{PAID} compensation", terms, market)
+
+
+def notes():
+    zaronia = Trades("ZAR-FRN", f"{READING}, after ABFZ02", "frn", 0.0095)
+    zaronia.dates("a stub from a month's last day", "2026-04-30 11M", PAID)
+    zaronia.dates("from a last business day", "2027-02-26 2M", END, source=MONTH_END)
+    zaronia.dates("a roll past mid-month", "2026-01-14 2M", END)
+    zaronia.dates("to a month's closed end", "2026-07-31 3M", END)
+    zaronia.dates("an agreed payment lag over a London holiday", "2026-05-28 3M", PAID, payment_lag=2)
+    jibar = Trades("JIBAR-FRN", READING, "frn", 0.013)
+    jibar.dates("a stub, and rolls on the 30th", "2026-03-30 1M10M", PAID)
+    jibar.dates("from past mid-month", "2026-01-14 1M10M", END)
+    jibar.dates("a roll past mid-month", "2026-05-14 1Y", PAID)
+    jibar.dates("from a month's closed end", "2027-01-27 1M10M", PAID)
+    zaronia.settled("over Easter and a leap day", "2028-02-03 6M", notional=123_400_000)
+    jibar.settled("on the last Jibar, then the fallback", "2026-12-31 6M", source=ISDA)
+    jibar.settled("on the first fallback", "2027-01-04 3M", source=ISDA)
+    for note in (zaronia, jibar):
+        note.dates("agreed lags over Workers' Day", "2026-01-29 3M1Y", f"{START} {PAID}", **LAGS)
+        note.dates("agreed lags over Youth Day", "2026-06-15 3M", START, **LAGS)
+        note.dates("an agreed payment lag over Youth Day", "2026-03-13 3M", PAID, payment_lag=2)
+        note.settled("floored", "2028-02-03 3M", floor_rate=0.08)
+        for name, day in (
+            ("in mid-period", "2026-10-14"),
+            ("two days before a coupon", "2026-11-24"),
+            ("the day before a coupon", "2026-11-25"),
+        ):
+            terms = note._terms("2026-08-26 1Y", {"market_spread": 0.007})
+            market = {"as_of": D(day), "fixings": [TABLES[note.table]["index"]], "since": D("2026-08-03")}
+            case(
+                note.table,
+                f"{READING}, after the 2012 specification",
+                name,
+                "price",
+                "all_in_price clean_price",
+                terms,
+                market,
+            )
+
+
+def loans():
+    terms = {"start": D("2028-02-03"), "end": D("2028-05-03"), "notional": 123_400_000, "spread": 0.021}
+    terms["principal"] = {"2028-03-22": 80_000_000, "2028-04-18": 95_500_000}
+    market = {"as_of": terms["end"], "fixings": ["ZARONIA"], "since": D("2028-01-20")}
+    for name, more in (("repaid and drawn again", {}), ("floored", {"floor": 0.072})):
+        case("ZAR-LOAN", f"{READING}, after sterling loans", name, "loan", "daily_rate amount", terms | more, market)
+
+
 def jibar_fallback():
     market = {"as_of": D("2028-02-01"), "fixings": ["ZARONIA"], "since": D("2026-12-01")}
     late = {"payment_date": D("2028-02-01")}
@@ -353,6 +432,8 @@ def jibar_fallback():
         ("paid late, to a month's closed end", "2027-10-04", "1M", "start end rate", late),
         ("paid late, to past mid-month", "2027-04-19", "1M", "end", late),
         ("moved back to be known in time", "2027-02-11", "3M", "start end rate", {}),
+        ("a stub between two tenors", "2027-02-11", "3M", "rate", {"stub_end": D("2027-06-17")}),
+        ("a stub under a month", "2027-02-11", "3M", "rate", {"stub_end": D("2027-02-23"), **late}),
         ("six months", "2027-01-29", "6M", "rate", {}),
         ("nine months", "2027-03-23", "9M", "rate", {}),
         ("twelve months", "2027-01-04", "12M", "rate", {}),
@@ -387,7 +468,7 @@ def indexes_and_segments():
 
 
 GROUPS = (overnight_swaps, basis_swaps, overnight_caps, european_swaptions, term_swaps_and_caps, bermudans)
-GROUPS += (bond_options, jibar, jibar_fallback, indexes_and_segments)
+GROUPS += (bond_options, jibar, jibar_swaptions, clearing, jibar_fallback, notes, loans, indexes_and_segments)
 
 
 def _toml(value):

@@ -70,7 +70,7 @@ ON_THE_RUN = ((1, 3, 6, 12, 24, 36, 48, 60, 84, 120), (12, 24, 36, 48, 60, 84, 1
 """The expiries and lengths of section 3.4, in months."""
 
 _JIBAR = _TERM | _centre(ZA) | {"forward_rule": "Modified Following", "spot_lag": 0}
-_JIBAR |= {"index": "JIBAR3M", "curve": "ZARONIA"}
+_JIBAR |= {"index": "JIBAR3M", "curve": "ZARONIA", "zone": "Africa/Johannesburg"}
 
 TABLES = {
     "ZAR-OIS": _ZAR,
@@ -96,6 +96,9 @@ TABLES = {
     "JIBAR-FRA": _JIBAR | {"stub": "long", "settlement_style": "in_advance"},
     "JIBAR-CAP": _JIBAR | _SPOT_PREMIUM,
     "JIBAR-FALLBACK": _JIBAR,
+    "JIBAR-SWAPTION": _JIBAR | _SWAPTION | {"cap": "JIBAR-CAP", "wedge_lag": 2},
+    "JIBAR-FRN": _JIBAR,
+    "ZAR-FRN": _ZAR | {"accrual_period": "3M", "lookback": 5, "payment_lag": 0},
 }
 FALLBACK_EXERCISE = "0.001"
 """How far in the money a swaption must be."""

@@ -11,6 +11,7 @@ from zaronia_ql.conventions.registry import KINDS, published
 
 OURS = ("ois", "ccbs", "fx_swap", "cap", "swaption", "term_swap", "term_cap", "term_swaption", "bermudan")
 OURS += ("treasury_option", "fallback", "jibar_swap", "jibar_cap", "index", "segment")
+OURS += ("jibar_swaption", "clearing", "note", "jibar_note", "loan")
 WITH_THE_JSE_AND_THE_BENCHMARKS = ("bond", "bond_option_marks", "overnight_benchmark", "term_benchmark", "averages")
 
 ANY = "any value"
@@ -18,7 +19,9 @@ OVERNIGHT = "ZARONIA ZARIBOR ZASFR SOFR SONIA AONIA"
 TERM = "BBSW1M BBSW3M BBSW6M JIBAR1M JIBAR3M JIBAR6M JIBAR9M JIBAR12M"
 SWAPTIONS = "ZAR-SWAPTION USD-SWAPTION GBP-SWAPTION"
 AUD_OPTIONS = "AUD-CAP AUD-SWAPTION AUD-BERMUDAN AUD-BOND-OPTION"
-NO_CUT_OFF = f"{SWAPTIONS} {AUD_OPTIONS} ZAR-BERMUDAN ZAR-CAPLET ZAR-CAP ZAR-FORWARD-CAP USD-CAP JIBAR-CAP"
+NO_CUT_OFF = (
+    f"{SWAPTIONS} {AUD_OPTIONS} ZAR-BERMUDAN ZAR-CAPLET ZAR-CAP ZAR-FORWARD-CAP USD-CAP JIBAR-CAP JIBAR-SWAPTION"
+)
 
 NO_NUMBER_SHOWS = {
     # The same rule in other words.
@@ -28,7 +31,15 @@ NO_NUMBER_SHOWS = {
         ("csa", "GBP-OIS", ["GBP"]),
         ("csa", "AUD-OIS AUD-SWAP-3M AUD-SWAP-6M", ["AUD"]),
     ],
-    "an unset period is the underlying swap's": [("accrual_period", f"{SWAPTIONS} ZAR-BERMUDAN", ["1Y"])],
+    "an unset period is the underlying swap's": [
+        ("accrual_period", f"{SWAPTIONS} ZAR-BERMUDAN", ["1Y"]),
+        ("accrual_period", "JIBAR-SWAPTION", ["3M"]),
+    ],
+    "a long swap is the same as a short one": [("long_underlying", "JIBAR-SWAPTION", ["JIBAR-SWAP"])],
+    "an unset day count is the floating leg's": [
+        ("fixed_day_count", "ZAR-OIS GBP-OIS AUD-OIS AUD-SWAP-3M AUD-SWAP-6M JIBAR-SWAP JIBAR-FRA", ["ACT/365 Fixed"]),
+        ("fixed_day_count", "USD-OIS", ["ACT/360"]),
+    ],
     "the bond market is closed on each of New York's bank holidays": [
         ("spot_calendar", "USD-OIS USD-CAP", ["USGS", None]),
         ("premium_calendar", "USD-CAP USD-SWAPTION", ["USGS"]),
@@ -47,19 +58,26 @@ NO_NUMBER_SHOWS = {
         ("late_premium_lag", NO_CUT_OFF, [4]),
     ],
     "there is no long_underlying to choose": [
-        ("short_up_to", f"{SWAPTIONS} ZAR-BERMUDAN", ANY),
-        ("long_from", f"{SWAPTIONS} ZAR-BERMUDAN", ANY),
+        ("short_up_to", f"{SWAPTIONS} ZAR-BERMUDAN JIBAR-SWAPTION", ANY),
+        ("long_from", f"{SWAPTIONS} ZAR-BERMUDAN JIBAR-SWAPTION", ANY),
     ],
     "dates that roll from the start have no end-of-month rule": [
-        ("end_of_month", "AUD-CAP AUD-SWAP-3M AUD-SWAP-6M JIBAR-SWAP JIBAR-FRA JIBAR-CAP", ANY)
+        ("end_of_month", "AUD-CAP AUD-SWAP-3M AUD-SWAP-6M JIBAR-SWAP JIBAR-FRA JIBAR-CAP JIBAR-FRN", ANY)
     ],
     "the index lists no policy meetings": [("policy_lag", f"SOFR SONIA AONIA {TERM}", ANY)],
     # Rows that mean nothing for the product.
     "only a rate that is set over a period decays": [("decay", f"{AUD_OPTIONS} ZAR-BERMUDAN", ANY)],
+    "the Definitions bring a warning, and no other number": [
+        ("definitions", "JIBAR-SWAP JIBAR-FRA JIBAR-CAP JIBAR-SWAPTION", ANY)
+    ],
     "an overnight rate runs from its date to the next business day": [
         (field, OVERNIGHT, ANY) for field in ("business_day_convention", "fixing_lag", "end_of_month")
     ],
-    "it has one period": [("stub", "USDZAR-FX-SWAP", ANY), ("date_generation", "JIBAR-FRA", ["Backward"])],
+    "it has one period": [
+        ("stub", "USDZAR-FX-SWAP", ANY),
+        ("date_generation", "JIBAR-FRA", ["Backward"]),
+        ("stub", "JIBAR-FRA", ["long_final"]),
+    ],
     "an FX swap settles on its two value dates": [
         (field, "USDZAR-FX-SWAP", ANY) for field in ("payment_lag", "payment_calendar")
     ],

@@ -10,13 +10,13 @@ from decimal import Decimal
 from itertools import pairwise
 from zoneinfo import ZoneInfo
 
-from tests import jibar_oracle, oracle
+from tests import cash_oracle, jibar_oracle, oracle
 from tests.conformance import hull_white, treasury_bonds
 from tests.conformance.papers import FALLBACK_EXERCISE, INDEXES, MPC_ANNOUNCEMENTS, ON_THE_RUN, SEGMENTS, TABLES
 from tests.oracle import DAY, following, half_up, modified_following, plus_months, step, years
 
 CURVES = {"ZARONIA": 0.07, "ZAR_USD_CSA": 0.074, "JIBAR3M": 0.072, "SOFR": 0.04, "SONIA": 0.042}
-CURVES |= {"AONIA": 0.038, "BBSW3M": 0.041, "BBSW6M": 0.043}
+CURVES |= {"AONIA": 0.038, "BBSW3M": 0.041, "BBSW6M": 0.043, "JIBAR1M": 0.0705, "JIBAR6M": 0.0745}
 _WOBBLE = (0, 173, 59, 311, 97, 240, 18, 389, 131, 277, 205)
 FIXINGS = {
     index: [round(rate + by / 100_000, 5) for by in _WOBBLE] for index, rate in CURVES.items() if index in INDEXES
@@ -168,11 +168,15 @@ def _falls_back(trade, start):
 
 def fixed_rate(trade, start, end, payment):
     index = INDEXES[trade["index"]]
+    if trade.get("stub_rate") == "interpolated" and start == start_date(trade):
+        fixings = {months: History(f"JIBAR{months}M")[start] for months in (1, 3, 6)}
+        return half_up(jibar_oracle.interpolated(fixings, start, end), 5)
     if _falls_back(trade, start):
         return jibar_oracle.fallback_rate(History("ZARONIA"), start, index["months"], payment)
     if is_term(trade):
         return History(trade["index"])[start]
-    rate = oracle.acfr(History(trade["index"]), start, end, year=index["year"], closed=index["closed"])
+    own = {"year": index["year"], "closed": index["closed"], "lookback": trade.get("lookback", 0)}
+    rate = oracle.acfr(History(trade["index"]), start, end, **own)
     return half_up(rate, trade["acfr_decimals"])
 
 
@@ -185,6 +189,11 @@ def _amount(trade, start, end, payment):
     if in_advance:
         net = notional / (1 + strike * accrual) - notional / (1 + rate * accrual)
     return sum(max(omega * net, 0) for omega in omegas(trade))
+
+
+def _coupon(trade, start, end, payment):
+    rate = max(fixed_rate(trade, start, end, payment), exact(trade.get("floor_rate", -1))) + exact(trade["rate"])
+    return exact(trade["notional"]) * rate * (end - start).days / 365
 
 
 def _basis_swap_flows(trade):
@@ -204,6 +213,9 @@ def cashflows(table, terms, _):
     trade = trade_on(table, terms)
     if trade["product"] == "ccbs":
         flows = _basis_swap_flows(trade)
+    elif trade["product"] == "frn":
+        flows = [(period[2], _coupon(trade, *period)) for period in periods(trade)]
+        flows.append((flows[-1][0], trade["notional"]))
     elif trade["product"].startswith("bond"):  # an exercised one
         day = _delivery_date(trade)
         flows = [(day, -omegas(trade)[0] * treasury_bonds.amount(trade, day, trade["rate"]))]
@@ -214,6 +226,8 @@ def cashflows(table, terms, _):
 
 def fallback(_table, terms, _):
     day, months = terms["fixing_date"], months_of(terms["tenor"])[1]
+    if "stub_end" in terms:
+        return {"rate": percent(jibar_oracle.stub_fallback_rate(History("ZARONIA"), day, terms["stub_end"]))}
     payment = terms.get("payment_date") or modified_following(plus_months(day, months))
     start, end = jibar_oracle.window(day, months, payment)
     rate = jibar_oracle.fallback_rate(History("ZARONIA"), day, months, payment)
@@ -284,7 +298,8 @@ def _right(trade, today, expiry, dates):
     bonds = []
     for start, end, payment in dates:
         paid = omegas(trade)[0] * trade["notional"] * discount(option_curve(trade), today, payment)
-        accrual, growth = (end - start).days / trade["year"], 1 / discount(trade["index"], start, end)
+        accrual = (end - start).days / trade["year"]
+        growth = 1 + sum(_setting(trade, start, end, payment)[:2]) * accrual
         bonds += [(years(today, start), years(today, end), years(today, payment), paid * growth)]
         bonds += [(0, 0, years(today, payment), -paid * (1 + trade["rate"] * accrual))]
     return hull_white.Right(years(today, expiry), bonds, swaption_value(trade, today, dates, expiry))
@@ -313,9 +328,63 @@ def _option_value(trade, today, terms):
     return cap_value(trade_on(trade["cap"], terms), today) - value if product == "wedge" else value
 
 
+class _SoFar:
+    """ZARONIA's fixings before a day, and the flat curve's overnight forwards from it."""
+
+    def __init__(self, today):
+        self.today = today
+
+    def __getitem__(self, day):
+        return History("ZARONIA")[day] if day < self.today else Decimal(forward_rate("ZARONIA", day, step(day, 1)))
+
+
+def _note_price(trade, today):
+    """On a day within a period. The books of a ZARONIA note close on the business day up to a day before its coupon."""
+    dates = [period for period in periods(trade) if period[2] > today]
+    (start, end, _), margin = dates[0], trade["rate"]
+    if is_term(trade):
+        rates = [float(fixed_rate(trade, *dates[0])), *(sum(_setting(trade, *period)[:2]) for period in dates[1:])]
+        so_far, left, ex_coupon = rates[0], None, False
+    else:
+
+        def rate(first, last):
+            unrounded = oracle.acfr(_SoFar(today), first, last, lookback=5)
+            return float(half_up(unrounded, 6) if step(last, -6) < today else unrounded)
+
+        rates, so_far, left = [rate(*period[:2]) for period in dates], rate(start, today), rate(today, end)
+        ex_coupon = today >= step(end, -1)
+    all_in = cash_oracle.note_all_in(dates, rates, margin, trade["market_spread"], today, left, ex_coupon)
+    accrued = ((so_far + margin) * (today - start).days - ex_coupon * (rates[0] + margin) * (end - start).days) / 365
+    return {"all_in_price": f"{100 * all_in:.6f}", "clean_price": f"{100 * (all_in - accrued):.6f}"}
+
+
+def loan(_table, terms, _):
+    owed = {terms["start"]: terms["notional"]} | {date.fromisoformat(d): x for d, x in terms["principal"].items()}
+    floor = exact(terms["floor"]) if "floor" in terms else None
+    days = cash_oracle.loan_days(
+        History("ZARONIA"), terms["start"], terms["end"], owed, exact(terms["spread"]), floor=floor
+    )
+    return {"daily_rate": [percent(each[1]) for each in days], "amount": cents(sum(each[2] for each in days))}
+
+
+def cleared(_table, terms, today):
+    """A swap that pays fixed, on its trade date. What Jibar will not fix becomes an OIS that pays two days later."""
+    trade = trade_on("JIBAR-SWAP", terms)
+    late = [period for period in periods(trade) if _falls_back(trade, period[0])]
+    lagged = [(start, end, step(end, 2)) for start, end, _ in late]
+    before, annuity = swap_rate(trade, "ZARONIA", today, late)
+    after, later_annuity = swap_rate(trade | {"index": "ZARONIA"}, "ZARONIA", today, lagged)
+    after += float(jibar_oracle.SPREADS[3])
+    compensation = (before - trade["rate"]) * annuity - (after - trade["rate"]) * later_annuity
+    dates = [*periods(trade)[: -len(late)], *lagged]
+    return {"payment_date": [period[2] for period in dates], "compensation": f"{compensation:.2f}"}
+
+
 def price(table, terms, today):
     """Of a long trade on its trade date."""
     trade = trade_on(table, terms)
+    if trade["product"] == "frn":
+        return _note_price(trade, today)
     if not oracle.FORMULAS.keys() & terms.keys():
         rate, annuity = swap_rate(trade, trade["curve"], today, periods(trade))
         if trade.get("settlement_style") == "in_advance":
@@ -372,7 +441,7 @@ def exercise(table, terms, today):
     return cells | {
         "settlement_date": day,
         "settlement_value": cents(max(float(gain), 0) * annuity),
-        "fallback": trade["product"].removesuffix("_swaption") if automatic else "no",
+        "fallback": trade["product"].removesuffix("_swaption").removeprefix("jibar_") if automatic else "no",
     }
 
 

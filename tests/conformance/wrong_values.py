@@ -15,6 +15,11 @@ _UNSET = {
     "long_from": ["2Y"],
     "fallback_spread": ["0.15%"],
     "cessation_date": [date(2026, 12, 30), date(2027, 1, 4)],
+    "fixed_accrual_period": ["2M"],
+    "fixed_payment_lag": [3],
+    "rounding_unit": [1e6],
+    "daily_rate_decimals": [6],
+    "floor": ["7.1%"],
     "policy_lag": [1],
     "fixing_lag": [1],
     "end_of_month": [True],
@@ -61,9 +66,15 @@ def others(table, field, folder):
         return _calendars(table, field) + unset
     if field in ("accrual_period", "index") and hasattr(table, "forward_convention"):
         return _periods_and_indexes(table)
+    if field == "fixed_payment_lag" and table.pays_in_advance:
+        return [{field: 1, "settlement_style": "in_arrears"}]
+    if field in ("fixed_accrual_period", "fixed_day_count") and table.pays_in_advance:
+        return [{field: "1M" if "period" in field else "ACT/360", "settlement_style": "in_arrears"}]
     if field == "accrual_period":
         return ["1M", "3M", "6M", "1Y"]
-    if field == "payment_lag" and table.pays_in_advance:
+    if field == "observation_shift" and table.lookback:
+        return [table.lookback] if table.kind != "loan" else []
+    if field == "payment_lag" and getattr(table, "pays_in_advance", False):
         return [{"payment_lag": 1, "settlement_style": "in_arrears"}]
     if value is None and field in _UNSET:
         return _UNSET[field]

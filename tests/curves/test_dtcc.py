@@ -135,8 +135,8 @@ def test_terms_are_read_and_only_standard_spot_swaps_are_quotes():
         ({"Non-standardized term indicator": "TRUE"}, "terms that the report does not show"),
         ({"Notional amount in effect on associated effective date-Leg 1": "50000000;25000000"}, "not one amount"),
         ({"Settlement currency-Leg 1": "USD"}, "not all in its index's currency"),
-        ({"Floating rate day count convention-leg 2": "A004"}, "two day counts"),
-        ({FLOAT_PERIOD: "MNTH"}, "two frequencies"),
+        ({"Floating rate day count convention-leg 2": "NARR"}, "one that we lack"),
+        ({FLOAT_PERIOD: "WEEK"}, "not in whole months"),
         ({"UPI FISN": "NA/O Call Epn OIS ZAR"}, "1 reports? of other products"),
         ({"UPI Underlier Name": "EUR-EuroSTR-COMPOUND"}, "indexes that we lack"),
     ],
@@ -145,6 +145,18 @@ def test_a_report_that_we_cannot_honour_is_left_out_by_name(change, reason):
     book = reports({}, change | {RATE: "0.09"})
     with pytest.warns(zq.DataWarning, match=reason):
         assert ladder(book) == {"2Y": 0.07}
+
+
+@pytest.mark.filterwarnings("ignore:.*does not say who pays")
+def test_legs_with_their_own_terms_are_a_trade_and_no_quote():
+    book = reports({}, {"Floating rate day count convention-leg 2": "A004", FLOAT_PERIOD: "MNTH", RATE: "0.09"})
+    floating, fixed = {"accrual_period": "1M", "day_count": "ACT/360"}, ("1Y", "ACT/365 Fixed")
+    rules = zq.read_trades(book)[1].rules
+    assert ({name: getattr(rules, name) for name in floating}, (rules.fixed_accrual_period, rules.fixed_day_count)) == (
+        floating,
+        fixed,
+    )
+    assert ladder(book) == {"2Y": 0.07}
 
 
 def test_the_side_and_a_capped_notional_are_named():

@@ -33,6 +33,10 @@ CHANGES = {
     "publication_lag": 2,
     "acfr_decimals": 4,
     "csa": "USD",
+    "spread_method": "compounded",
+    "fixed_accrual_period": "6M",
+    "fixed_day_count": "30/360",
+    "fixed_payment_lag": 0,
 }
 
 
@@ -70,14 +74,13 @@ def test_each_computing_field_changes_the_built_swap(field):
             ("2025-04-30", "1Y"),
             ("2025-08-29", "2Y"),
         ):
-            trade = zq.OIS(trade_date=day, tenor=tenor, notional=1e6, rate=0.07, convention=convention)
+            trade = zq.OIS(trade_date=day, tenor=tenor, notional=1e6, rate=0.07, spread=0.01, convention=convention)
             if field == "cash_decimals":  # QuantLib's coupons have no cents: this one acts at settlement
                 found += zq.cashflows(trade, market).amount.tolist()
             with market.activate():
                 found.append(zq.build(trade, market).NPV())
-                found += [
-                    (c.accrualEndDate(), c.date(), c.amount()) for c in coupons(zq.build(trade, market, rounded=True))
-                ]
+                floating = zq.build(trade, market, rounded=field != "spread_method").leg(1)
+                found += [(c.accrualEndDate(), c.date(), c.amount()) for c in map(ql.as_coupon, floating)]
         return found
 
     assert fingerprint(changed) != fingerprint(standard)

@@ -21,7 +21,7 @@ DAYS = {
 }
 LEVELS = {"ZAR": 0.072, "USD": 0.037, "GBP": 0.04, "AUD": 0.044}
 _CALENDARS = {"ZARONIA": "ZAJO", "SOFR": "SOFR", "SONIA": "GBLO", "AONIA": "RITS"}
-_CALENDARS |= {"BBSW3M": "AUSY", "BBSW6M": "AUSY", "JIBAR3M": "ZAJO", "JIBAR6M": "ZAJO"}
+_CALENDARS |= {"BBSW3M": "AUSY", "BBSW6M": "AUSY", **{f"JIBAR{months}M": "ZAJO" for months in (1, 3, 6, 9, 12)}}
 
 
 def _sloping(level):
@@ -72,7 +72,7 @@ def fixings(as_of):
 def _given_curves(as_of, shift):
     rows = [
         (name, day, oracle.flat_discount(rate + shift, as_of, day))
-        for name, rate in (("JIBAR6M", 0.075), ("AUD_USD_CSA", 0.039))
+        for name, rate in (("JIBAR1M", 0.07), ("JIBAR6M", 0.075), ("JIBAR12M", 0.078), ("AUD_USD_CSA", 0.039))
         for day in (as_of + timedelta(400), as_of + timedelta(3400))
     ]
     return pd.DataFrame(rows, columns=["curve", "date", "discount_factor"])

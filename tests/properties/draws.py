@@ -34,7 +34,18 @@ OVERRIDES = {
     "accrual_period": ["1M", "3M", "6M", "1Y"],
     "date_generation": ["Backward (EOM)", "Backward", "From start"],
     "end_of_month": ["last_calendar_day", "last_business_day"],
-    "stub": ["short", "long"],
+    "stub": ["short", "long", "short_final", "long_final"],
+    "fixed_accrual_period": ["1M", "3M", "6M", "1Y"],
+    "fixed_day_count": _DAY_COUNTS,
+    "fixed_payment_lag": _LAGS,
+    "spread_method": ["compounded"],
+    "stub_rate": ["interpolated"],
+    "stub_decimals": [7],
+    "definitions": ["2021", "2006 amended"],
+    "floor_applies_to": ["coupon"],
+    "books_closed_days": [0, 5, 25],
+    "rounding_unit": [25e6],
+    "running_rate": ["period"],
     "averaging": ["simple"],
     "cash_decimals": [0, 3],
     "price_decimals": [5],
@@ -75,6 +86,9 @@ PRODUCTS = {
     **dict.fromkeys(("cap", "floor", "collar", "cap_floor_straddle"), (_CAPS, _EVERY)),
     **dict.fromkeys(("jibar_cap", "jibar_floor"), (_CAPS, ("ZAR",))),
     **dict.fromkeys(("payer_swaption", "receiver_swaption", "swaption_straddle", "wedge"), (_SWAPTIONS, _EVERY)),
+    **dict.fromkeys(("jibar_payer_swaption", "jibar_receiver_swaption"), (_SWAPTIONS, ("ZAR",))),
+    "jibar_swaption_straddle": (_SWAPTIONS, ("ZAR",)),
+    "frn": (["6M", "14M", "2Y", "3M1Y"], ("ZAR",)),
     "bermudan_swaption": (["1Y2Y", "3M1Y", "2Y"], ("ZAR", "AUD")),
     **dict.fromkeys(("bond_call", "bond_put"), (["1M", "3M", "9M"], ("AUD",))),
 }
@@ -103,6 +117,10 @@ def _plain(product, as_of, draw, seasoned):
     terms |= {"tenor": draw.choice(tenors), "notional": 1e8, "side": draw.choice(["long", "short"])}
     if product == "ccbs":
         terms |= {"rate": 0.001, "fx_rate": 17.1234, "notional": 1e7}
+    elif product == "frn":
+        quote = draw.choice([{}, {"market_spread": 0.007}, {"all_in_price": 100.05}, {"clean_price": 99.98}])
+        terms |= {"rate": 0.0102} | quote | draw.choice([{}, {"index": "JIBAR3M"}])
+        terms |= draw.choice([{}, {"floor_rate": rate}])
     elif product == "collar":
         terms["floor_rate"] = rate - 0.005
     elif product == "bermudan_swaption":
@@ -131,10 +149,17 @@ def _is_option(trade):
 
 
 def _with_own_terms(trade, draw):
-    count = len(zq.schedule(trade))
+    rows = zq.schedule(trade)
+    legs = [rows[rows.leg == leg] for leg in ("fixed", "floating")] if "leg" in rows else [rows, rows]
+    (fixed, floating), count = map(len, legs), min(map(len, legs))
     choices = [
+        {"gearing": draw.choice([0.5, 1.25, -1])},
+        {"rates": [trade.rate + at / 5000 for at in range(fixed)]},
+        {"spreads": [0.0025 - at / 2000 for at in range(floating)], "spread": 0.0025},
         {"spread": 0.0025},
         {"notionals": [trade.notional * (1 - at / 2 / count) for at in range(count)]},
+        {"first_regular_date": trade.trade_date + timedelta(130)},
+        {"last_regular_date": trade.trade_date + timedelta(170)},
         {"agreed_premium": 123_456.78},
         {"trade_time": "11:30"},
         {"repo_rate": 0.041},
@@ -168,7 +193,7 @@ def _with_its_past(trade, as_of, draw):
         return trade.replace(exercised="no")
     if trade.product == "bermudan_swaption":
         return trade.replace(exercise_date=draw.choice(passed), **_settled(trade, in_cash))
-    side = draw.choice(["payer", "receiver"]) if trade.product in ("swaption_straddle", "wedge") else "yes"
+    side = draw.choice(["payer", "receiver"]) if trade.product.endswith(("straddle", "wedge")) else "yes"
     return trade.replace(exercised=side, **_settled(trade, in_cash))
 
 

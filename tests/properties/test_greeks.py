@@ -20,8 +20,15 @@ def drawn_book(name, as_of, products):
     quick = [
         each for each in trades if getattr(each.rules, "exercise_style", "") != "american" or "M" in each.tenor[:2]
     ]
-    valued = zq.price(quick, desk.unmoved(as_of), errors="collect").npv.notna()
-    return [each.replace(id=at) for at, each in enumerate(quick) if valued[at]]
+    valued = zq.price(quick, desk.unmoved(as_of), errors="collect")
+    return [_held(each, valued.iloc[at]).replace(id=at) for at, each in enumerate(quick) if pd.notna(valued.npv[at])]
+
+
+def _held(trade, value):
+    """Risk holds a note's market spread, where a fresh market would hold its price."""
+    if trade.product != "frn":
+        return trade
+    return trade.replace(all_in_price=None, clean_price=None, market_spread=value.market_spread)
 
 
 def values(book, as_of, **changes):

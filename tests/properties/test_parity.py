@@ -26,7 +26,8 @@ def swap_like(cap):
     ):
         return None
     rules = {name: getattr(cap.rules, name) for name in cap.rules.computing_features() if name in model.terms()}
-    terms = ("trade_date", "tenor", "notional", "notionals", "rate", "spread", "currency")
+    terms = ("trade_date", "tenor", "notional", "notionals", "rate", "rates", "spread", "spreads", "currency")
+    terms += ("first_regular_date", "last_regular_date")
     return model(**{name: getattr(cap, name) for name in terms}, **rules)
 
 
@@ -44,7 +45,8 @@ def test_a_collar_and_a_straddle_are_their_parts():
     for trade, _, npv in valued("collar", "collar", 16):
         cap = trade.replace(product="cap", floor_rate=None)
         floor = cap.replace(product="floor")
-        assert npv(trade) == pytest.approx(npv(cap) - npv(floor.replace(rate=trade.floor_rate)), abs=1e-5), trade
+        lower = floor.replace(rate=trade.floor_rate, rates=())
+        assert npv(trade) == pytest.approx(npv(cap) - npv(lower), abs=1e-5), trade
         assert npv(cap.replace(product="cap_floor_straddle")) == pytest.approx(npv(cap) + npv(floor), abs=1e-5), trade
 
 

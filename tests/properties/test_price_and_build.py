@@ -12,7 +12,7 @@ from zaronia_ql.products.registry import PRODUCTS
 REFUSALS = re.compile(
     "QuantLib cannot project a simple average with a lookback, lockout or shift"
     r"|a lockout of \d+ needs more than"
-    "|QuantLib has no instrument for the product (payer|receiver)_swaption on these terms"
+    "|QuantLib has no instrument for the product (jibar_)?(payer|receiver)_swaption on these terms"
 )
 """All that we may refuse of these trades."""
 
@@ -23,10 +23,11 @@ def rounding(trade, as_of):
     fixed = flows[(flows.status == "fixed") & (flows.kind == "interest") & (flows.payment_date > pd.Timestamp(as_of))]
     rules = getattr(trade, "swap_rules", trade.rules)
     decimals = [value for name, value in rules if name.endswith("acfr_decimals")]
+    decimals += [7] * (getattr(trade, "gearing", 1) != 1)  # the fallback's
     if not decimals or isinstance(trade, zq.CapFloor):
         return 0.5 * len(fixed) * (not isinstance(trade, zq.CapFloor))
     years = (fixed.accrual_end - fixed.accrual_start).dt.days / 360
-    in_value_currency = 18 if trade.product == "ccbs" else 1
+    in_value_currency = 18 if trade.product == "ccbs" else abs(getattr(trade, "gearing", 1))
     return float((in_value_currency * (0.5 + trade.notional * years * 0.5 * 10.0 ** -min(decimals))).sum())
 
 
@@ -59,7 +60,7 @@ def test_a_book_gives_each_trade_its_own_value_and_the_other_side_the_opposite(d
         for _, draw in draws.draws(f"{product} {day}", 1):
             trade = draws.trade(product, as_of, draw)
             like = (draws.changed(trade, tenor=tenor) for tenor in draws.PRODUCTS[product][0][:2])
-            book += [trade, *like, trade.replace(rate=trade.rate + 0.001)]
+            book += [trade, *like, draws.changed(trade, rate=trade.rate + 0.001)]
     market = desk.unmoved(as_of)
     alone = pd.concat([zq.price(trade, market, errors="collect") for trade in book])
     together = zq.price(book, market, errors="collect")

@@ -10,6 +10,7 @@ import numpy as np
 
 from zaronia_ql.books.batches import batches, horizon
 from zaronia_ql.books.book import Book, TradesLike
+from zaronia_ql.books.definitions import warn_of_no_fallback
 from zaronia_ql.books.reading import read_book
 from zaronia_ql.dates.serials import Floats
 from zaronia_ql.legs.problems import Problems
@@ -137,6 +138,7 @@ def holdings(
     source, book = inputs(market), read_book(trades, [by])
     waiting, failures = batches(book)
     snapshot, completed = with_shifts(source, max(horizon(waiting, market), least), shifts)
+    warn_of_no_fallback(book.ids, waiting, snapshot)
     with snapshot.in_force():
         return Holdings(book, snapshot, completed, *_positions(waiting, failures, snapshot))
 

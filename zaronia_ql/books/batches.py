@@ -8,9 +8,9 @@ import pandas as pd
 
 from zaronia_ql.books.book import Book
 from zaronia_ql.dates.schedules import Timing
-from zaronia_ql.dates.serials import Flags, Floats, Indices
+from zaronia_ql.dates.serials import Flags, Floats, Indices, as_serial
 from zaronia_ql.market.market import Market, inputs
-from zaronia_ql.products.batch import DATES, NUMBERS, Batch, as_number, as_serial
+from zaronia_ql.products.batch import DATES, Batch, as_number
 from zaronia_ql.products.registry import PRODUCTS
 from zaronia_ql.tables.cells import Coded
 from zaronia_ql.tables.columns import Column
@@ -18,7 +18,6 @@ from zaronia_ql.values.errors import Failures, InputError
 from zaronia_ql.values.fields import MAX_AMOUNT, MAX_SPREAD
 from zaronia_ql.values.periods import is_fra_style, parse_tenor
 
-_SIGNED = ("rate", "spread")
 _TRADES_AT_ONCE = 50_000
 """Trades in one batch. More would not be quicker, and would need more memory."""
 
@@ -59,24 +58,34 @@ def _arrays(book: Book) -> tuple[Timing, dict[str, Floats], list[Indices | Flags
     first, effective, maturity = (mapped(name, as_serial) for name in DATES)
     timing = Timing._make([first, *np.ascontiguousarray(mapped("tenor", _tenor_parts).T), effective, maturity])
     alone: Flags = (timing.months < 0) | mapped("product", lambda name: not name)
+    models = [PRODUCTS[name].terms for name in columns["product"].values.distinct if name]
+    varying = [
+        name
+        for name in columns
+        if any(name in each.numbers for each in models)
+        and all(name in each.numbers for each in models if name in each.model_fields)
+    ]
     keys: list[Indices | Flags] = [
-        _key(column) for name, column in columns.items() if name not in (*DATES, *NUMBERS, "tenor")
+        _key(column) for name, column in columns.items() if name not in (*DATES, *varying, "tenor")
     ]
     keys += [
         days > 0
         for days in (effective, maturity, timing.months + timing.days, timing.forward_months + timing.forward_days)
     ]
     keys.append(mapped("tenor", lambda text: bool(text) and is_fra_style(text)))
-    for name in {"premium_date", "notionals"} & columns.keys():  # these are checked against the row's date or number
+    lists = {plural for each in models for plural in each.by_period.values()}
+    for name in {"premium_date", *lists} & columns.keys():  # these are checked against the row's date or number
         alone |= mapped(name, bool) | (columns[name].numbers is not None and ~np.isnan(columns[name].numbers))  # type: ignore[arg-type]
     numbers = {}
-    for name in (name for name in NUMBERS if name in columns):
+    for name in varying:
         values = mapped(name, as_number)
         given = mapped(name, lambda cell: cell is not None)
         plain = columns[name].numbers
         if plain is not None:
             values, given = np.where(given, values, plain), given | ~np.isnan(plain)
-        usual = np.isfinite(values) if name in _SIGNED else (values > 0) & (values < MAX_AMOUNT)
+        usual = (
+            np.isfinite(values) if name == "rate" or name.endswith("spread") else (values > 0) & (values < MAX_AMOUNT)
+        )
         alone |= given & ~usual
         keys += [given, mapped(name, lambda cell: isinstance(cell, str)), (values != 0) & (name == "spread")]
         numbers[name] = values

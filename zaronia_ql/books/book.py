@@ -8,6 +8,7 @@ import pandas as pd
 
 from zaronia_ql.books.says import trade_says
 from zaronia_ql.conventions.index_names import index_name
+from zaronia_ql.conventions.linear import OF_EACH_LEG
 from zaronia_ql.fixings.history import MissingFixingsError
 from zaronia_ql.products.registry import PRODUCTS, product_name
 from zaronia_ql.products.terms import AnyTrade
@@ -29,6 +30,8 @@ _DESCRIBES = (
     "payment_lag",
     "calendar",
     "business_day_convention",
+    "gearing",
+    *(f"fixed_{term}" for term in OF_EACH_LEG),
 )
 """Terms that some products have without taking them."""
 _MOST_NAMED = 20
@@ -83,14 +86,14 @@ def make_trade(terms: Mapping[str, Any], headers: Mapping[str, str] | None = Non
         for term, value in terms.items()
         if term in model.terms() or _SAYS_NOTHING.get(term, ...) != (value.lower() if isinstance(value, str) else value)
     }
-    if "trade_time" not in model.terms():
-        own.pop("trade_time", None)
+    for term in {"trade_time", "definitions"} - set(model.terms()):  # they bear on no other product
+        own.pop(term, None)
     described = {term: own.pop(term) for term in _DESCRIBES if term in own and term not in model.terms()}
     if "index" in own and not index_name(str(own["index"])) and is_name_alone(own["index"]):
         described["index"] = own.pop("index")  # such as `ZARONIA O/N`, or BBSW without its tenor
     trade = model(**own | {"product": name})
     for term, value in described.items():
-        if not trade_says(trade, term, value):
+        if not trade_says(trade, "one" if term == "gearing" else term.removeprefix("fixed_"), value):
             header = (headers or {}).get(term, term)
             raise InputError(
                 f"{header} is {shown(value)}, which is not this {name}'s {term}: check it, or leave it blank"

@@ -5,6 +5,7 @@ from typing import Any
 import QuantLib as ql
 
 from zaronia_ql.books.batches import horizon
+from zaronia_ql.books.definitions import warn_of_no_fallback
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.market.market import Market, live
 from zaronia_ql.market.snapshot import Snapshot
@@ -43,6 +44,7 @@ def build(trade: AnyTrade, market: Market, *, rounded: bool = False) -> ql.Instr
     with edge.inputs.in_force():
         snapshot = edge.inputs.snapshot(horizon([batch], market))
         pricer, native = built(batch, snapshot)
+        warn_of_no_fallback([trade.id or "1"], [batch], snapshot)
         latest = None
         if not product.follows_quotes:
             struck = pricer.struck()

@@ -1,6 +1,7 @@
 """The columns of a trades file, read into the types that trades take."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
@@ -18,18 +19,20 @@ from zaronia_ql.products.protocol import ColumnKind
 from zaronia_ql.products.registry import PRODUCTS, product_name
 from zaronia_ql.products.terms import AnyTrade
 from zaronia_ql.tables.cells import Coded, blank, coded_pairs
-from zaronia_ql.tables.columns import Column, money, rate_lists, strikes
+from zaronia_ql.tables.columns import Column, money, rate_lists, spreads, strikes
 from zaronia_ql.tables.layouts import Layout, layout
 from zaronia_ql.tables.table import Table
 from zaronia_ql.tables.units import BLACK_VOL, NORMAL_VOL, SPREAD, rate_level
 from zaronia_ql.values.errors import InputError, shown
+from zaronia_ql.values.numbers import parse_price
 
 _UNCLEAR = {
     "vol": "a volatility needs its model: name the column black_vol or normal_vol",
     "volatility": "a volatility needs its model: name the column black_vol or normal_vol",
     "premium": "name the column premium_bp for today's quote, or agreed_premium for the amount that is paid",
 }
-_SHARED: dict[str, ColumnKind] = {"spread": "spread", "notionals": "amount", "agreed_premium": "amount"}
+_SHARED: dict[str, ColumnKind] = {"spread": "spread", "spreads": "spread", "rates": "rate", "floor_rates": "rate"}
+_SHARED |= {"notionals": "amount", "agreed_premium": "amount"}
 _SCALE = re.compile(r"(?i)\b(?:thousand|million|billion)s?\b|'000|\b(?:r|zar|usd) ?'?(?:m|mn|bn)\b")
 _VOLS = {"black_vol": BLACK_VOL, "normal_vol": NORMAL_VOL}
 
@@ -45,14 +48,16 @@ def _layout(products: tuple[type[AnyTrade], ...]) -> Layout:
     return replace(shared, optional=(*dict.fromkeys(names), *shared.optional))
 
 
-def _levels(products: Coded, currencies: Coded, days: Coded) -> Coded:
-    """The usual size of each trade's rate: a basis, or its currency's rates at the time."""
+def _levels(currencies: Coded, days: Coded) -> Coded:
+    """The usual size of each trade's rates: its currency's at the time."""
     pairs = coded_pairs(currencies, days)
-    usual = [rate_level(currency_index(currency), day) for currency, day in pairs.distinct]
-    return Coded(
-        np.where(products.mapped(lambda name: bool(name) and PRODUCTS[name].rate_is_spread), len(usual), pairs.codes),
-        [*usual, SPREAD],
-    )
+    return Coded(pairs.codes, [rate_level(currency_index(currency), day) for currency, day in pairs.distinct])
+
+
+def _or_spreads(levels: Coded, products: Coded) -> Coded:
+    """That of `rate`, which for some products is a basis or a margin."""
+    is_spread = products.mapped(lambda name: bool(name) and PRODUCTS[name].rate_is_spread)
+    return Coded(np.where(is_spread, len(levels.distinct), levels.codes), [*levels.distinct, SPREAD])
 
 
 def in_folder(term: Any, folder: Path) -> Any:
@@ -75,12 +80,12 @@ def _check_scale(table: Table, notionals: Column) -> None:
         )
 
 
-def _fx_rates(table: Table, column: str) -> list[float | str | None]:
+def _parsed(table: Table, column: str, parse: Callable[[str], float]) -> list[float | str | None]:
     """A cell that is none stays as it is, for its trade to name."""
 
     def read(text: str | None) -> float | str | None:
         with suppress(InputError):
-            return text and parse_fx_rate(text)
+            return text and parse(text)
         return text
 
     return [*map(read, table.text(column))]
@@ -100,13 +105,13 @@ def typed_columns(table: Table, folder: Path) -> dict[str, Column]:
     )
     dates = [name for name in table.columns if name.endswith(("_date", "_maturity"))]
     columns = {name: Column(table.coded(name, partial(Table.dates, column=name))) for name in dates}
-    levels = _levels(products, currencies, columns["trade_date"].values)
+    levels = _levels(currencies, columns["trade_date"].values)
     none = Coded(np.zeros(len(table), np.int64), [None])
 
     def notional_currency(row: int) -> str:
         return (products.at(row) and PRODUCTS[products.at(row)].notional_currency) or str(currencies.at(row))
 
-    columns |= {"product": Column(products), "rate": strikes(table, "rate", levels)}
+    columns |= {"product": Column(products), "rate": strikes(table, "rate", _or_spreads(levels, products))}
     columns |= {"currency": Column(given)} if any(given.distinct) or "currency" in table else {}
     columns["notional"] = money(table, "notional", notional_currency)
     _check_scale(table, columns["notional"])
@@ -114,15 +119,16 @@ def typed_columns(table: Table, folder: Path) -> dict[str, Column]:
     for name in (name for name in table.columns if name not in (*columns, *_UNCLEAR, "id", "notional_currency")):
         match kind_of.get(name, name):
             case "spread":
-                columns[name] = Column(none, table.rate_array(name, SPREAD, table.like("rate")))
+                columns[name] = spreads(table, name)
             case "rate":
                 columns[name] = strikes(table, name, levels)
             case "rates":
                 columns[name] = rate_lists(table, name, levels)
             case "amount":
                 columns[name] = money(table, name, currencies.at)
-            case "fx_rate":
-                columns[name] = Column(table.coded(name, partial(_fx_rates, column=name)))
+            case "fx_rate" | "price" as kind:
+                parse = parse_fx_rate if kind == "fx_rate" else parse_price
+                columns[name] = Column(table.coded(name, partial(_parsed, column=name, parse=parse)))
             case "black_vol" | "normal_vol":
                 columns[name] = Column(none, table.rate_array(name, _VOLS[name]))
             case "premium_bp":

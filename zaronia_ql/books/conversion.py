@@ -1,5 +1,6 @@
 """A book whose trades on a rate that is ending are turned into others of the same value."""
 
+from os import PathLike
 from typing import Any, Literal
 
 import pandas as pd
@@ -7,45 +8,64 @@ import pandas as pd
 from zaronia_ql.books.batches import horizon
 from zaronia_ql.books.book import TradesLike, each_trade
 from zaronia_ql.books.columns import trades_layout
+from zaronia_ql.books.definitions import warn_of_no_fallback
 from zaronia_ql.books.reading import read_book
 from zaronia_ql.books.rows import as_row
+from zaronia_ql.conventions.jibar import ClearingConvention
+from zaronia_ql.conventions.registry import lookup
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.market.market import Market, inputs
 from zaronia_ql.products.batch import Batch
-from zaronia_ql.products.protocol import Conversion
+from zaronia_ql.products.protocol import Conversion, Method
 from zaronia_ql.products.registry import pricer_of
 from zaronia_ql.tables.doubts import EVERY_COLUMN
-from zaronia_ql.values.errors import Errors, InputError, choose
+from zaronia_ql.values.errors import Errors, InputError, choose, notice
 
 _TERMS = ("id", "product", "trade_date", "effective_date", "maturity_date", "notional", "rate", "side")
 _RESULTS = ("original_id", "action", "value_before", "value_after", "compensation", "error")
+
+
+def _method(name: str, add_spread: bool, rules: str | PathLike[str] | ClearingConvention | None) -> Method:
+    if name != "clearing":
+        if rules is not None:
+            raise InputError("clearing rules are for the method clearing: choose that, or leave them out")
+        return Method(name == "rate", add_spread, None)
+    if rules is None:
+        notice(
+            "this conversion follows the clearing houses' Libor precedents, as no notice for the rand was found: "
+            "check the table JIBAR-CLEARING against your own clearing house's"
+        )
+    return Method(False, add_spread, lookup(rules or "JIBAR-CLEARING", ClearingConvention))
 
 
 def convert(
     trades: TradesLike,
     market: Market,
     *,
-    method: Literal["compensation", "rate"] = "compensation",
+    method: Literal["compensation", "rate", "clearing"] = "compensation",
     add_spread: bool = False,
     errors: Errors = "raise",
+    clearing_rules: str | PathLike[str] | ClearingConvention | None = None,
 ) -> pd.DataFrame:
     """The book with its Jibar swaps and FRAs as ZARONIA OIS, as a table that `price` reads.
 
     Periods that are already fixed stay on Jibar, in rows of their own, and other products stay as they are.
     In each row `value_before` = `value_after` + `compensation`, which the holder receives on the as-of date.
     With `method="rate"` the fixed rate changes instead. `add_spread` puts the fallback spread on the floating leg,
-    and keeps the swap's periods and day count.
+    and keeps the swap's periods and day count. `method="clearing"` does that too, and leaves on Jibar every period
+    that fixes up to cessation. It follows the table `JIBAR-CLEARING`, or your own in `clearing_rules`.
     """
     source, book = inputs(market), read_book(trades, used=EVERY_COLUMN)
-    by_rate = choose("method", method, ("compensation", "rate")) == "rate"
+    how = _method(choose("method", method, ("compensation", "rate", "clearing")), add_spread, clearing_rules)
     trades, failures = each_trade(book)
-    batches = {row: Batch.of([trade.replace(id=book.ids[row])]) for row, trade in trades.items()}
+    batches = {row: Batch.of([trade.replace(id=book.ids[row])], [row]) for row, trade in trades.items()}
     rows: dict[int, list[dict[str, Any]]] = {}
     with source.in_force():
         snapshot = source.snapshot(horizon(batches.values(), market))
+        warn_of_no_fallback(book.ids, batches.values(), snapshot)
         for row, batch in batches.items():
             try:
-                parts = pricer_of(batch, snapshot, Problems()).convert(by_rate=by_rate, add_spread=add_spread)
+                parts = pricer_of(batch, snapshot, Problems()).convert(how)
                 rows[row] = [*map(_as_row, parts or [Conversion(batch.trade)])]
             except InputError as error:
                 failures[row] = error

@@ -12,9 +12,9 @@ from zaronia_ql.books.book import Book
 from zaronia_ql.books.says import conventions_of, has_leg, trade_says
 from zaronia_ql.conventions.base import Convention
 from zaronia_ql.dates.calendars import NO_ADDITIONS
-from zaronia_ql.dates.serials import DAY_OF_MONTH, Flags, Floats, Serials, add_months
+from zaronia_ql.dates.serials import DAY_OF_MONTH, Flags, Floats, Serials, add_months, as_serial
 from zaronia_ql.legs.problems import Problems
-from zaronia_ql.products.batch import Batch, as_serial
+from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.registry import product_of
 from zaronia_ql.tables.cells import Cell, coded
 from zaronia_ql.tables.table import Doubt, Table

@@ -9,6 +9,7 @@ import pandas as pd
 
 from zaronia_ql.books.batches import batches, horizon
 from zaronia_ql.books.book import Book, TradesLike
+from zaronia_ql.books.definitions import warn_of_no_fallback
 from zaronia_ql.books.reading import read_book
 from zaronia_ql.dates.serials import Indices, to_datetime64
 from zaronia_ql.legs.problems import Problems
@@ -107,6 +108,7 @@ def report(
     batched = batches(book)
     with source.in_force():
         snapshot = source.snapshot(horizon(batched[0], market))
+        warn_of_no_fallback(book.ids, batched[0], snapshot)
 
         def calculate(batch: Batch[Any], problems: Problems) -> Sequence[Rows]:
             return measure(pricer_of(batch, snapshot, problems, past=past))

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from datetime import date
 
+from zaronia_ql.conventions.linear import OF_EACH_LEG
 from zaronia_ql.products.registry import PRODUCTS, product_name
 from zaronia_ql.tables.cells import Cell
 from zaronia_ql.tables.headers import says
@@ -11,7 +12,7 @@ from zaronia_ql.tables.tenors import names_a_period, period_in, prefix_tenors
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.periods import Period, nearest_period
 
-_OF_EACH_LEG = ("accrual_period", "day_count", "payment_lag", "calendar", "business_day_convention")
+_OF_BOTH_LEGS = (*OF_EACH_LEG, "calendar", "business_day_convention")
 _WEEKEND_DAYS = 2
 _NOT_APPLICABLE = ("-", "--", "N/A", "NA")
 
@@ -53,6 +54,22 @@ def _forward_periods(table: Table, doubt: Doubt) -> list[Period | None]:
     ]
 
 
+def _gather_legs(table: Table, term: str) -> None:
+    """A column for each leg gives the term, and the fixed leg's own. One alone may mean both, so stays in doubt."""
+    own = f"fixed_{term}"
+    fixed, floating = (
+        next((each for each in table.doubts if each.term == term and says(each.header, [leg])), None)
+        for leg in ("fixed", "float")
+    )
+    if term in table or not floating or not (fixed or own in table):
+        return
+    if fixed and own not in table and fixed.cells != floating.cells:
+        if term not in OF_EACH_LEG:
+            return
+        table.columns[own], table.headers[own] = fixed.cells, fixed.header
+    table.columns[term], table.headers[term] = floating.cells, floating.header
+
+
 def gather(table: Table) -> None:
     """What is gathered stays in doubt, so it is also checked against the trade that it gives."""
     for name in table.columns.keys() - {"id", "product", "trade_date", "notional", "rate", "side"}:
@@ -61,10 +78,5 @@ def gather(table: Table) -> None:
     for doubt in table.doubts:
         if doubt.term in ("forward_period", "expiry") and names_a_period(doubt.header):
             prefix_tenors(table, _forward_periods(table, doubt))
-    for term in (term for term in _OF_EACH_LEG if term not in table):
-        legs = [
-            next((each for each in table.doubts if each.term == term and says(each.header, [leg])), None)
-            for leg in ("fixed", "float")
-        ]
-        if legs[0] and legs[1] and legs[0].cells == legs[1].cells:
-            table.columns[term], table.headers[term] = legs[0].cells, legs[0].header
+    for term in _OF_BOTH_LEGS:
+        _gather_legs(table, term)

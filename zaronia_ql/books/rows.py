@@ -9,13 +9,15 @@ from zaronia_ql.conventions.base import Convention
 from zaronia_ql.conventions.registry import lookup
 from zaronia_ql.products.terms import AnyTrade
 from zaronia_ql.values.errors import InputError
+from zaronia_ql.values.numbers import exact
 
 _ALWAYS = ("id", "product", "trade_date", "notional", "rate", "side")
+_RATES = ("rates", "spreads", "floor_rates")
 
 
-def _cell(value: object) -> object:
+def _cell(name: str, value: object) -> object:
     if isinstance(value, tuple):
-        return ";".join(map(str, value))
+        return ";".join(f"{float(exact(each) * 100)!r}%" if name in _RATES else str(each) for each in value)
     if isinstance(value, bool):
         return "yes" if value else "no"
     return pd.Timestamp(value) if isinstance(value, date) else value
@@ -38,4 +40,4 @@ def as_row(trade: AnyTrade) -> dict[str, Any]:
             raise InputError(f"a row cannot hold the convention {trade.rules.name}: leave this trade out")
     if emptied := [name for name, value in changes.items() if value is None]:
         raise InputError(f"a row cannot say that {', '.join(emptied)} is not set: leave this trade out")
-    return {name: _cell(value) for name, value in (terms | changes).items()}
+    return {name: _cell(name, value) for name, value in (terms | changes).items()}

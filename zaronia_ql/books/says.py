@@ -3,6 +3,7 @@
 import re
 
 from zaronia_ql.conventions.base import Convention
+from zaronia_ql.conventions.linear import OF_EACH_LEG
 from zaronia_ql.products.registry import product_of
 from zaronia_ql.products.terms import AnyTrade
 from zaronia_ql.tables.cells import Cell
@@ -113,6 +114,8 @@ def trade_says(trade: AnyTrade, term: str, cell: Cell, header: str = "") -> bool
         or (is_term_word and not states(tables, term))
     ):
         return _is_described_by(trade, cell, header)
+    if term in OF_EACH_LEG and says(header, ["fixed"]) and states(tables, f"fixed_{term}"):
+        term = f"fixed_{term}"
     if term == "averaging" and not states(tables, term):
         term = "nothing"
     if term == "rate" and of_cell(cell).indexes:  # under `Receive Rate`, the floating leg has its index

@@ -14,6 +14,7 @@ from zaronia_ql.cli.output import FINE_RATE, MONEY, Format, emit, files_in
 class Method(StrEnum):
     compensation = "compensation"
     rate = "rate"
+    clearing = "clearing"
 
 
 def fallback(
@@ -32,6 +33,9 @@ def fallback(
     payment_calendar: Annotated[
         str | None, typer.Option(help="The payment's business days, as in ZAJO+USNY. Johannesburg's by default.")
     ] = None,
+    stub_end: Annotated[
+        str | None, typer.Option(metavar="DATE", help="For an interpolated stub from the fixing date: its end.")
+    ] = None,
 ) -> None:
     """Compound ZARONIA into the rate that replaces a Jibar fixing."""
     result = zq.fallback(
@@ -43,6 +47,7 @@ def fallback(
         convention=convention,
         holidays=holidays,
         payment_calendar=payment_calendar,
+        stub_end=stub_end,
     )
     frame = result.daily if daily else result.to_frame()
     inputs = [fixings, holidays, *files_in(fixings)]
@@ -62,7 +67,8 @@ def convert(
     market: o.MarketFolder = None,
     as_of: o.AsOf = None,
     method: Annotated[
-        Method, typer.Option(help="What keeps the value: cash, or a new fixed rate.")
+        Method,
+        typer.Option(help="What keeps the value: cash, a new fixed rate, or cash on the clearing houses' terms."),
     ] = Method.compensation,
     add_spread: Annotated[
         bool, typer.Option("--add-spread", help="Put the fallback spread on the OIS's floating leg.")
@@ -72,11 +78,18 @@ def convert(
     extrapolate: o.Extrapolate = False,
     form: o.As = Format.table,
     output: o.Output = None,
+    clearing_rules: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Your own table, based on JIBAR-CLEARING.")
+    ] = None,
+    use_as_of_fixing: o.UseAsOfFixing = False,
 ) -> None:
     """Turn Jibar swaps and FRAs into ZARONIA OIS of the same value. The output is a trades file."""
     file = o.trades_file(trades, example)
-    loaded = o.load_market(market, as_of, example, interpolation=interpolation.value, extrapolate=extrapolate)
-    result = zq.convert(file, loaded, method=method.value, add_spread=add_spread, errors="collect")
+    options = {"extrapolate": extrapolate, "use_as_of_fixing": use_as_of_fixing}
+    loaded = o.load_market(market, as_of, example, interpolation=interpolation.value, **options)
+    result = zq.convert(
+        file, loaded, method=method.value, add_spread=add_spread, errors="collect", clearing_rules=clearing_rules
+    )
     styles = dict.fromkeys(("value_before", "value_after", "compensation"), MONEY) | dict.fromkeys(
         ("spread", "fallback_spread"), FINE_RATE
     )

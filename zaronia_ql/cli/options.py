@@ -25,6 +25,9 @@ AsOf = Annotated[str | None, typer.Option("--as-of", metavar="DATE", help="The v
 Example = Annotated[bool, typer.Option("--example", help="Use the built-in illustrative market and trades.")]
 Interpolate = Annotated[Interpolation, typer.Option(help="How curves built from quotes run between nodes.")]
 Extrapolate = Annotated[bool, typer.Option("--extrapolate", help="Run a curve's last forward rate on beyond its end.")]
+UseAsOfFixing = Annotated[
+    bool, typer.Option("--use-as-of-fixing", help="Use the as-of day's overnight fixing, once the history has it.")
+]
 SabrBeta = Annotated[float | None, typer.Option(help="Fit each smile by SABR, with this beta.")]
 HeldVol = Annotated[
     str | None, typer.Option(metavar="MODEL", help="Hold each quote's normal or black volatility, whatever its format.")

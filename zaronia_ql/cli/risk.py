@@ -44,6 +44,7 @@ def risk(
     ] = False,
     sabr_beta: o.SabrBeta = None,
     held_vol: o.HeldVol = None,
+    use_as_of_fixing: o.UseAsOfFixing = False,
 ) -> None:
     """Show the change in value for +1bp in each quote."""
     check_plot(plot)
@@ -52,9 +53,9 @@ def risk(
     if key_rates and show != Measure.delta:
         raise zq.InputError("--key-rates gives deltas: leave out --show")
     file = o.trades_file(trades, example)
-    surfaces = {"sabr_beta": sabr_beta, "held_vol": held_vol}
+    options = {"sabr_beta": sabr_beta, "held_vol": held_vol, "use_as_of_fixing": use_as_of_fixing}
     loaded = o.load_market(
-        market, as_of, example, interpolation=interpolation.value, extrapolate=extrapolate, **surfaces
+        market, as_of, example, interpolation=interpolation.value, extrapolate=extrapolate, **options
     )
     if show == Measure.hedge:
         result = zq.hedge(file, loaded)
@@ -96,12 +97,13 @@ def scenarios(
     output: o.Output = None,
     sabr_beta: o.SabrBeta = None,
     held_vol: o.HeldVol = None,
+    use_as_of_fixing: o.UseAsOfFixing = False,
 ) -> None:
     """Show profit and loss by trade and scenario, or value at risk."""
     book = o.trades_file(trades, example)
-    surfaces = {"sabr_beta": sabr_beta, "held_vol": held_vol}
+    options = {"sabr_beta": sabr_beta, "held_vol": held_vol, "use_as_of_fixing": use_as_of_fixing}
     loaded = o.load_market(
-        market, as_of, example, interpolation=interpolation.value, extrapolate=extrapolate, **surfaces
+        market, as_of, example, interpolation=interpolation.value, extrapolate=extrapolate, **options
     )
     chosen = [zq.Scenario.parallel(size) for size in parallel or ()]
     chosen += [zq.Scenario.mpc(meeting or 1, size) for meeting, _, size in (each.rpartition("=") for each in mpc or ())]

@@ -26,11 +26,11 @@ def _on_a_market(
         sabr_beta: o.SabrBeta = None,
         form: o.As = Format.table,
         output: o.Output = None,
+        use_as_of_fixing: o.UseAsOfFixing = False,
     ) -> None:
         file = o.trades_file(trades, example)
-        loaded = o.load_market(
-            market, as_of, example, interpolation=interpolation.value, extrapolate=extrapolate, sabr_beta=sabr_beta
-        )
+        options = {"extrapolate": extrapolate, "sabr_beta": sabr_beta, "use_as_of_fixing": use_as_of_fixing}
+        loaded = o.load_market(market, as_of, example, interpolation=interpolation.value, **options)
         result = getattr(zq, name)(file, loaded, errors="collect")
         emit(name, result, form, output, inputs=[file, *files_in(market)], styles=styles, hidden=hidden)
 

@@ -20,8 +20,8 @@ from zaronia_ql.values.numbers import exact, round_half_up
 def _first_period(trade: OIS, market: Market) -> dict[str, float]:
     with market.activate():
         plain, swap = build(trade, market), build(trade, market, rounded=True)
-        unrounded, coupon = (ql.as_overnight_indexed_coupon(each.overnightLeg()[0]) for each in (plain, swap))
-        net = trade.sign * (coupon.amount() - swap.fixedLeg()[0].amount())
+        unrounded, coupon = (ql.as_overnight_indexed_coupon(each.leg(1)[0]) for each in (plain, swap))
+        net = trade.sign * (coupon.amount() - swap.leg(0)[0].amount())
         scale = coupon.nominal() * coupon.accrualPeriod()
         return {
             "factor": 1 + unrounded.rate() * unrounded.accrualPeriod(),
@@ -39,7 +39,7 @@ def _example(name: str, example: Mapping[str, Any], table: Any, downloads: Histo
     fixings = {"ZARONIA": {row[0]: row[3] for row in example["days"]}}
     after = Market(end, curves={"ZARONIA": ql.FlatForward(to_ql(end), 0.0, TIME)}, fixings=fixings)
     leg, unadjusted = (
-        [ql.as_overnight_indexed_coupon(coupon) for coupon in build(each, before).overnightLeg()]
+        [ql.as_overnight_indexed_coupon(coupon) for coupon in build(each, before).leg(1)]
         for each in (trade, trade.replace(business_day_convention="Unadjusted"))
     )
     computed = leg_dates(leg) | _first_period(trade, after if example["complete"] else before)

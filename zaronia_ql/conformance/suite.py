@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from zaronia_ql.conformance import afma, averages, benchmarks, ccbs, derived, jse, ois
+from zaronia_ql.conformance import afma, averages, benchmarks, ccbs, derived, jse, notes, ois
 from zaronia_ql.conformance.figures import Example, Figure
 from zaronia_ql.conformance.own_results import compared
 from zaronia_ql.conformance.report import Report
@@ -14,7 +14,7 @@ from zaronia_ql.conventions.registry import convention
 from zaronia_ql.fixings.reading import FixingsLike, read_histories
 from zaronia_ql.tables.reader import TableLike
 
-_SUITES = (ois, ccbs, afma, jse, benchmarks, averages, derived)
+_SUITES = (ois, ccbs, afma, notes, jse, benchmarks, averages, derived)
 _COLUMNS = ["source", "check", "printed", "computed", "status", "difference", "note"]
 
 
@@ -35,7 +35,7 @@ def validate(*, conventions: Any = (), fixings: FixingsLike = None, against: Tab
 
     Args:
         conventions: your own conventions or TOML files. Each takes the place of the published one nearest to it.
-        fixings: publishers' downloads, for the factors whose tables omit rows.
+        fixings: publishers' downloads, for the factors whose tables omit rows, and a note's announced coupon.
         against: your own system's results, to compare in place of ours. A row a period, with `example`
             and any of `accrual_start, accrual_end, payment_date, factor, acfr, amount`.
     """

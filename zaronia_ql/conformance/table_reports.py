@@ -12,12 +12,14 @@ import pandas as pd
 
 from zaronia_ql.books import reports
 from zaronia_ql.books.confirmations import confirmations
+from zaronia_ql.books.conversion import convert
 from zaronia_ql.conventions.base import Convention
 from zaronia_ql.conventions.linear import FXSwapConvention, IndexConvention, TermSwapConvention
 from zaronia_ql.curves.meetings import steps
 from zaronia_ql.dates.calendars import business_calendar
 from zaronia_ql.dates.schedules import roll, schedule
 from zaronia_ql.dates.serials import from_ql, to_ql
+from zaronia_ql.fixings.compounding import compound
 from zaronia_ql.fixings.fallback import fallback
 from zaronia_ql.market.market import Market
 from zaronia_ql.products.ois.terms import OIS
@@ -66,6 +68,17 @@ def _fallback(table: Any, terms: Terms, market: Market) -> Cells:
     return {name: [cell] for name, cell in vars(rate).items()}
 
 
+def _loan(table: Any, terms: Terms, market: Market) -> Cells:
+    loan = compound(market.fixings("ZARONIA"), **terms, convention=table)
+    return {**_by_column(loan.daily), "amount": [loan.amount]}
+
+
+def _cleared(table: Any, terms: Terms, market: Market) -> Cells:
+    """The dates of the trades that a Jibar swap becomes, and the cash that comes with them."""
+    trades = convert(terms, market, method="clearing", clearing_rules=table)
+    return {**_by_column(reports.schedule(trades)), "compensation": [float(trades["compensation"].sum())]}
+
+
 def _fx_swap(table: FXSwapConvention, terms: Terms, _: None) -> Cells:
     """The dates on which the USD-CSA curve takes an FX swap's points."""
     return {"value_dates": schedule(roll(table), terms["trade_date"], parse_tenor(terms["tenor"])).dates}
@@ -105,6 +118,8 @@ REPORTS: Mapping[str, Callable[[Any, Terms, Any], Cells]] = {
     "calibration": _on_market(reports.calibration),
     "confirmation": _confirmation,
     "fallback": _fallback,
+    "loan": _loan,
+    "cleared": _cleared,
     "fx_swap": _fx_swap,
     "index": _index,
     "meetings": _meetings,

@@ -1,6 +1,6 @@
 """Convention tables as frozen pydantic models, and their registry."""
 
-from zaronia_ql.conventions import afma, benchmarks, jibar, jse, linear, options
+from zaronia_ql.conventions import afma, benchmarks, cash, jibar, jse, linear, options
 from zaronia_ql.conventions.base import Convention
 from zaronia_ql.conventions.registry import KINDS
 
@@ -25,5 +25,10 @@ _MODELS: tuple[type[Convention], ...] = (
     jibar.FallbackConvention,
     jibar.JibarSwapConvention,
     jibar.JibarCapConvention,
+    jibar.JibarSwaptionConvention,
+    jibar.ClearingConvention,
+    cash.NoteConvention,
+    cash.JibarNoteConvention,
+    cash.LoanConvention,
 )
 KINDS.update({model.model_fields["kind"].default: model for model in _MODELS})

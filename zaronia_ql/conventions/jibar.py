@@ -1,4 +1,4 @@
-"""Models of the tables for legacy Jibar trades, and for the fallback that follows Jibar's cessation."""
+"""Models of the tables for legacy Jibar trades, and for the fallback and the conversion that follow cessation."""
 
 from functools import cached_property
 from typing import Annotated, Literal, Self
@@ -9,14 +9,22 @@ from zaronia_ql.conventions.afma import SettlementStyle, TermCapConvention
 from zaronia_ql.conventions.base import DESCRIBES, Convention
 from zaronia_ql.conventions.index_names import one_index_of
 from zaronia_ql.conventions.linear import TermSwapConvention
+from zaronia_ql.conventions.options import SwaptionConvention
 from zaronia_ql.conventions.registry import lookup
 from zaronia_ql.conventions.rules import AcfrRules, TermRules
 from zaronia_ql.conventions.vocabulary import BusinessDayRule
 from zaronia_ql.values.errors import InputError
-from zaronia_ql.values.fields import BusinessDays, Date, Decimals, Spread
+from zaronia_ql.values.fields import BusinessDays, Date, Decimals, Spread, one_of
 from zaronia_ql.values.periods import parse_period
 
 _Jibar = Literal["JIBAR1M", "JIBAR3M", "JIBAR6M", "JIBAR9M", "JIBAR12M"]
+JIBAR_MONTHS = (1, 3, 6, 9, 12)
+_Definitions = Literal[
+    "2021", "2021 unamended", "2006", "2006 amended", "2006 unamended", "2000", "2000 amended", "2000 unamended"
+]
+Definitions = Annotated[_Definitions, one_of("definitions", _Definitions)]
+_StubRate = Literal["index", "interpolated"]
+_StubSpread = Literal["interpolated", "interpolated from zero", "index"]
 
 
 class FallbackConvention(Convention):
@@ -49,6 +57,10 @@ class FallbackConvention(Convention):
     """How the end of the compounding moves from a closed day."""
     acfr_decimals: Decimals
     """Decimals of the compounded rate, as a decimal: 7 is 5 in percent."""
+    stub_shift: BusinessDays = 2
+    """An interpolated stub compounds over its own dates, moved back by this many business days."""
+    stub_spread: Annotated[_StubSpread, one_of("stub spread", _StubSpread)] = "interpolated"
+    """Its spread lies between two tenors'. Under a month it is 1M's, or falls to zero. `index` is the trade's own."""
 
     @property
     def acfr_rules(self) -> AcfrRules:
@@ -96,6 +108,18 @@ class JibarSwapConvention(JibarRules, TermSwapConvention):
     """A swap or FRA on Jibar."""
 
     kind: Literal["jibar_swap"] = "jibar_swap"  # type: ignore[assignment]
+    definitions: Definitions | None = None
+    """The ISDA Definitions that bind it, and whether the fallback was added. An unamended trade has none."""
+    stub_rate: Annotated[_StubRate, one_of("stub rate", _StubRate)] = "index"
+    """Whether a stub takes the index's whole tenor, or a rate interpolated for its own length."""
+    stub_decimals: Decimals = 5
+    """Decimals of a rate that is interpolated between two fixings, as a decimal: 5 is 3 in percent."""
+
+    @model_validator(mode="after")
+    def _net_in_advance(self) -> Self:
+        if self.pays_in_advance and self.fixed_leg:
+            raise InputError("a payment in advance is net: give both legs one set of terms, or pay in_arrears")
+        return self
 
 
 class JibarCapConvention(JibarRules, TermCapConvention):
@@ -104,3 +128,39 @@ class JibarCapConvention(JibarRules, TermCapConvention):
     kind: Literal["jibar_cap"] = "jibar_cap"  # type: ignore[assignment]
     settlement_style: Annotated[Literal["in_arrears"], DESCRIBES]
     """Each period pays at its end."""
+    definitions: Definitions | None = None
+    """The ISDA Definitions that bind it, and whether the fallback was added. An unamended trade has none."""
+
+
+class JibarSwaptionConvention(SwaptionConvention):
+    """An option on a swap against Jibar."""
+
+    kind: Literal["jibar_swaption"] = "jibar_swaption"  # type: ignore[assignment]
+    fallback: str | None = None
+    """The fallback's convention or TOML file, in place of the underlying swap's."""
+    fallback_spread: Spread | None = None
+    """A spread in place of the fallback table's."""
+    cessation_date: Date | None = None
+    """A last day of Jibar in place of the fallback table's."""
+    definitions: Definitions | None = None
+    """The ISDA Definitions that bind it, and whether the fallback was added. An unamended trade has none."""
+
+
+class ClearingConvention(Convention):
+    """How a clearing house turns a Jibar swap into an OIS."""
+
+    kind: Literal["clearing"] = "clearing"
+    periods: Annotated[Literal["kept"], DESCRIBES]
+    """The OIS has the swap's accrual periods."""
+    spread: Annotated[Literal["the fallback's, on the floating leg"], DESCRIBES]
+    """What makes up for the change of index."""
+    compensation: Annotated[Literal["cash"], DESCRIBES]
+    """What makes up for the change in value."""
+    payment_lag: BusinessDays
+    """Business days from the end of each of the OIS's periods to its payment."""
+    lag_fixed_leg: bool
+    """Whether the fixed leg takes that lag too. Otherwise it keeps its payment dates."""
+    keep_fixed_leg: bool
+    """Whether the fixed leg keeps its periods and day count. Otherwise it takes the standard OIS's."""
+    keep_jibar_fixings: bool
+    """Whether all periods that fix up to cessation stay on Jibar. Otherwise only those already fixed do."""

@@ -1,10 +1,14 @@
 """Models of the tables for indexes, swaps and their market segments."""
 
-from typing import Annotated, Literal
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import model_validator
 
 from zaronia_ql.conventions.base import DESCRIBES, Convention
 from zaronia_ql.conventions.registry import lookup
 from zaronia_ql.conventions.rules import (
+    AccrualFrequency,
     AcfrRules,
     DateRules,
     OvernightRules,
@@ -12,8 +16,12 @@ from zaronia_ql.conventions.rules import (
     SingleIndexRules,
     TermRules,
 )
-from zaronia_ql.conventions.vocabulary import BusinessDayRule, CalendarName, Currency, DayCount
+from zaronia_ql.conventions.vocabulary import BusinessDayRule, CalendarName, Currency, DayCount, SpreadMethod
+from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.fields import SEVERAL, BusinessDays, Date, Decimals, PeriodText, Rate, TenorText, one_of
+from zaronia_ql.values.periods import parse_period
+
+OF_EACH_LEG = ("accrual_period", "day_count", "payment_lag")
 
 
 class IndexConvention(Convention):
@@ -64,10 +72,35 @@ class SegmentConvention(Convention):
     """The ZARONIA segment that replaces a Jibar one."""
 
 
-class OISConvention(SingleIndexRules):
+class SwapRules(DateRules):
+    """The rows in which a swap's fixed leg may differ from its floating one. Such legs are paid apart, not net."""
+
+    fixed_accrual_period: AccrualFrequency | None = None
+    """The length of the fixed leg's periods, where it is not `accrual_period`."""
+    fixed_day_count: DayCount | None = None
+    """The fixed leg's day count, where it is not `day_count`."""
+    fixed_payment_lag: BusinessDays | None = None
+    """The fixed leg's payment lag, where it is not `payment_lag`."""
+
+    @cached_property
+    def fixed_leg(self) -> dict[str, Any]:
+        """The rows that the fixed leg has otherwise, by the floating leg's names for them."""
+        own = {name: getattr(self, f"fixed_{name}") for name in OF_EACH_LEG}
+        if own["accrual_period"] and parse_period(own["accrual_period"]) == parse_period(self.accrual_period):
+            del own["accrual_period"]
+        return {name: value for name, value in own.items() if value not in (None, getattr(self, name))}
+
+    @property
+    def compounds_spread(self) -> bool:
+        return False
+
+
+class OISConvention(SwapRules, SingleIndexRules):
     """An overnight indexed swap."""
 
     kind: Literal["ois"] = "ois"
+    spread_method: SpreadMethod  # type: ignore[assignment]
+    """Whether a spread is added to the rounded ACFR, or to each fixing and so compounded."""
     csa: Currency | None = None
     """The currency of the collateral, which picks the discount curve, where it is not the swap's own."""
     single_period_max_tenor: Annotated[PeriodText | None, DESCRIBES] = None
@@ -81,14 +114,24 @@ class OISConvention(SingleIndexRules):
     segments: Annotated[tuple[str, ...], SEVERAL, DESCRIBES] = ()
     """The market segments whose tables list the quoted tenors."""
 
+    @model_validator(mode="after")
+    def _compounds_or_averages(self) -> Self:
+        if self.compounds_spread and self.averaging == "simple":
+            raise InputError("a simple average compounds nothing: leave out spread_method")
+        return self
+
+    @property
+    def compounds_spread(self) -> bool:
+        return self.spread_method == "compounded"
+
     @property
     def standard_tenors(self) -> tuple[str, ...]:
         """The quoted tenors of all its segments."""
         return tuple(t for name in self.segments for t in lookup(name, SegmentConvention).standard_tenors)
 
 
-class TermSwapConvention(TermRules):
-    """A swap of a fixed rate against a term rate, both paid on the same dates."""
+class TermSwapConvention(SwapRules, TermRules):
+    """A swap of a fixed rate against a term rate."""
 
     kind: Literal["term_swap"] = "term_swap"
     csa: Currency | None = None

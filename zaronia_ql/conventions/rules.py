@@ -33,6 +33,9 @@ def _months(text: str) -> str:
     return text
 
 
+AccrualFrequency = Annotated[Frequency, AfterValidator(_months)]
+
+
 class DateRules(Convention):
     """How a trade's dates follow from its trade date and tenor."""
 
@@ -46,14 +49,14 @@ class DateRules(Convention):
     """Business days from the forward date to the effective date."""
     business_day_convention: BusinessDayRule
     """How a date that falls on a closed day moves."""
-    accrual_period: Annotated[Frequency, AfterValidator(_months)]
+    accrual_period: AccrualFrequency
     """The length of a regular period. A trade no longer than this has one period."""
     date_generation: DateGeneration
     """Period ends count back from the roll-day, with the end-of-month rule or without, or keep the start's day."""
     end_of_month: MonthEnd
     """Which effective dates count as a month end."""
     stub: Stub
-    """Whether an odd first period is shorter or longer than a regular one."""
+    """Whether an odd period is shorter or longer than a regular one. It comes first, unless it is `final`."""
     payment_lag: BusinessDays
     """Business days from a period's last publication date to its payment."""
 
@@ -88,6 +91,8 @@ class AcfrRules:
     lockout: int
     observation_shift: int
     decimals: int
+    spread: float = 0.0
+    """Added to each fixing, and so compounded with it."""
 
     @property
     def fixing_lag(self) -> int:

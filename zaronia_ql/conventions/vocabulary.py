@@ -40,8 +40,11 @@ DateGeneration = Annotated[_Generation, one_of("date generation", _Generation)]
 _MonthEnd = Literal["last_calendar_day", "last_business_day"]
 MonthEnd = Annotated[_MonthEnd, one_of("end-of-month test", _MonthEnd)]
 
-_Stub = Literal["short", "long"]
+_Stub = Literal["short", "long", "short_final", "long_final"]
 Stub = Annotated[_Stub, one_of("stub", _Stub)]
+
+_SpreadMethod = Literal["simple, added after compounding", "compounded"]
+SpreadMethod = Annotated[_SpreadMethod, one_of("spread method", _SpreadMethod)]
 
 _Averaging = Literal["compounded", "simple"]
 Averaging = Annotated[_Averaging, one_of("averaging", _Averaging)]

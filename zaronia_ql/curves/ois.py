@@ -80,7 +80,7 @@ class OISQuotes:
     def target(self, last_step: int) -> Target:
         """A node stands on the last day that its swap needs, or up to the `last_step`, on the swap's end."""
         dates, leg = self.dates, OvernightLeg(self.rules.acfr_rules, self.market.holidays)
-        _, rates, failures = leg.projection(dates.start, dates.end, self.market)
+        _, rates, failures = leg.projection(dates.start, dates.end, self.market, self.market.today)  # as when quoted
         if failures:
             raise InputError(f"the quote {self.quotes[dates.trade[min(failures)]]}: {failures[min(failures)]}")
         fractions = year_fractions(self.rules.day_count, self.roll.calendar, dates.start, dates.end)

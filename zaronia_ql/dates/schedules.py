@@ -3,7 +3,6 @@
 They follow section 7.2 of "Market conventions for ZARONIA-based non-linear derivatives".
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
@@ -36,6 +35,16 @@ class Roll(NamedTuple):
     from_start: bool
     default_forward_months: int
     pays_in_advance: bool
+    final_stub: bool
+    regular: tuple[int, int] = (0, 0)
+    """A trade's own dates between which its periods are regular, or 0."""
+
+    def at_month_end(self, days: Serials) -> Flags:
+        """Whether the end-of-month rule applies to periods from these days."""
+        if self.end_of_month == "last_business_day":
+            return self.calendar.last_of_month(days)
+        at_end: Flags = (days == MONTH_END[days]) & (self.end_of_month is not None)
+        return at_end
 
     def payment_dates(self, start: Serials, end: Serials) -> Serials:
         """Section 7.5."""
@@ -57,7 +66,8 @@ def roll(rules: DateRules, holidays: Holidays = NO_ADDITIONS, forward_calendar: 
         rule=rules.business_day_convention,
         months=parse_period(rules.accrual_period).months,
         end_of_month=rules.end_of_month if rules.date_generation == "Backward (EOM)" else None,
-        long_stub=rules.stub == "long",
+        long_stub=rules.stub.startswith("long"),
+        final_stub=rules.stub.endswith("final"),
         payment_calendar=named(rules.payment_calendar),
         payment_delay=rules.payment_delay,
         from_start=rules.date_generation == "From start",
@@ -90,7 +100,7 @@ class Spans(NamedTuple):
 
 @dataclass(frozen=True)
 class Schedules:
-    """The dates of many trades. The last four arrays have an entry a period, in the trades' order."""
+    """The dates of many trades. From `trade` on, the arrays have an entry a period, in the trades' order."""
 
     spans: Spans
     end_of_month: Flags
@@ -99,6 +109,8 @@ class Schedules:
     start: Serials
     end: Serials
     payment: Serials
+    unadjusted_end: Serials
+    is_stub: Flags
 
 
 class AccrualPeriod(NamedTuple):
@@ -158,16 +170,15 @@ def _start(timing: Timing, rules: Roll) -> tuple[Serials, Serials]:
     return forward, effective
 
 
+def _anchor(timing: Timing, effective: Serials) -> Serials:
+    """An explicit effective date sets the day of the month, even where it is itself a closed day."""
+    return np.where(timing.effective_date > 0, timing.effective_date, effective)
+
+
 def _roll_day(timing: Timing, effective: Serials, rules: Roll) -> tuple[Serials, Flags, Serials]:
     """Step 1. Also whether the end-of-month rule applies, and the length in months (0 if it is not whole)."""
-    at_end: Callable[[Serials], Flags] = (
-        rules.calendar.last_of_month
-        if rules.end_of_month == "last_business_day"
-        else lambda days: (days == MONTH_END[days]) & (rules.end_of_month is not None)
-    )
-    # An explicit effective date sets the day of the month even where it is itself a closed day.
-    anchor = np.where(timing.effective_date > 0, timing.effective_date, effective)
-    end_of_month = at_end(anchor) & (timing.days == 0)
+    anchor = _anchor(timing, effective)
+    end_of_month = rules.at_month_end(anchor) & (timing.days == 0)
     months, maturity = timing.months, timing.maturity_date
     if maturity.any():
         # A maturity that is whole periods away, before or after adjustment, is no reason for a stub.
@@ -175,21 +186,61 @@ def _roll_day(timing: Timing, effective: Serials, rules: Roll) -> tuple[Serials,
         regular = rules.calendar.adjusted(add_months(anchor, whole, end_of_month), rules.rule)
         odd = (months + timing.days == 0) & ((whole < 1) | (regular != rules.calendar.adjusted(maturity, rules.rule)))
         months = np.where((months + timing.days == 0) & ~odd, whole, months)
-        end_of_month &= ~odd | at_end(maturity)
+        end_of_month &= ~odd | rules.at_month_end(maturity)
         maturity = np.where(end_of_month, MONTH_END[maturity], maturity)
     by_tenor = np.minimum(add_months(anchor, months, end_of_month) + timing.days, LAST + 1)
     return np.where(months + timing.days > 0, by_tenor, maturity), end_of_month, months
 
 
-def _period_count(effective: Serials, roll_day: Serials, end_of_month: Flags, months: Serials, rules: Roll) -> Serials:
-    """Step 0: whole periods, and one more for a short stub."""
-    whole, stub = months // rules.months, months % rules.months > 0
+class _Ends(NamedTuple):
+    """An entry a period."""
+
+    trade: Indices
+    unadjusted: Serials
+    is_stub: Flags
+
+
+def _ends(timing: Timing, effective: Serials, rolls: tuple[Serials, Flags, Serials], rules: Roll) -> _Ends:
+    """Steps 0 and 2: whole periods back from the roll-day, or on from the start if the stub is a final one."""
+    (roll_day, end_of_month, months), anchor = rolls, _anchor(timing, effective)
+    if rules.final_stub:
+        origin, step, end_of_month = anchor, rules.months, rules.at_month_end(anchor)
+        goal = rules.calendar.adjusted(roll_day, rules.rule)
+    else:
+        origin, step, goal = roll_day, -rules.months, effective
+    whole, odd = months // rules.months, months % rules.months > 0
     if not months.all():
-        back = (MONTH[roll_day] - MONTH[effective]) // rules.months
-        reached = rules.calendar.adjusted(add_months(roll_day, -back * rules.months, end_of_month), rules.rule)
-        whole = np.where(months > 0, whole, back - (reached < effective))
-        stub = np.where(months > 0, stub, reached != effective)
-    return np.maximum(whole if rules.long_stub else whole + stub, 1)
+        most = (MONTH[roll_day] - MONTH[anchor if rules.final_stub else effective]) // rules.months
+        reached = rules.calendar.adjusted(add_months(origin, most * step, end_of_month), rules.rule)
+        whole = np.where(months > 0, whole, most - ((reached - goal) * step > 0))
+        odd = np.where(months > 0, odd, reached != goal)
+    count = np.maximum(whole if rules.long_stub else whole + odd, 1)
+    trade = np.repeat(np.arange(len(count)), count)
+    left = (np.cumsum(count) - 1)[trade] - np.arange(len(trade))
+    if rules.final_stub:
+        regular = add_months(anchor[trade], (count[trade] - left) * step, end_of_month[trade])
+        return _Ends(trade, np.where(left > 0, regular, roll_day[trade]), odd[trade] & (left == 0))
+    unadjusted = add_months(roll_day[trade], left * step, end_of_month[trade])
+    if rules.from_start:  # a short month on the way must not pull the earlier ends back with it
+        unadjusted = np.where(months[trade] > 0, add_months(anchor[trade], months[trade] + left * step), unadjusted)
+    return _Ends(trade, unadjusted, odd[trade] & (left == count[trade] - 1))
+
+
+def _around_regular(timing: Timing, effective: Serials, roll_day: Serials, rules: Roll) -> tuple[_Ends, dict[int, str]]:
+    """The regular periods as a trade of their own, and a stub before or after them where the dates leave one."""
+    (first, last), none, adjust = rules.regular, np.zeros_like(effective), rules.calendar.adjusted
+    start, end = none + (first or _anchor(timing, effective)), none + (last or roll_day)
+    starts, ends, maturity = (adjust(days, rules.rule) for days in (start, end, roll_day))
+    before, after = np.flatnonzero((starts > effective) & (first > 0)), np.flatnonzero(ends < maturity)
+    between = Timing(timing.trade_date, none, none, none, none, start, end)
+    inner = _ends(between, starts, _roll_day(between, starts, rules), rules._replace(final_stub=not last))
+    parts = [_Ends(before, start[before], before >= 0), inner, _Ends(after, roll_day[after], after >= 0)]
+    every = _Ends._make(np.concatenate(arrays) for arrays in zip(*parts, strict=True))
+    uneven = inner.trade[inner.is_stub & bool(first and last)]
+    outside = np.flatnonzero(((starts < effective) & (first > 0)) | (ends > maturity) | (ends <= starts))
+    problems = dict.fromkeys(map(int, uneven), "its two regular dates must be whole periods apart")
+    problems |= dict.fromkeys(map(int, outside), "its regular dates must lie within it, and in order")
+    return _Ends._make(each[np.argsort(every.trade, kind="stable")] for each in every), problems
 
 
 def _problems(timing: Timing, effective: Serials, roll_day: Serials, maturity: Serials, rules: Roll) -> dict[int, str]:
@@ -213,26 +264,20 @@ def _problems(timing: Timing, effective: Serials, roll_day: Serials, maturity: S
 def schedules(timing: Timing, rules: Roll) -> Schedules:
     """Backward (EOM) date generation, and the payment lag of section 7.5."""
     forward, effective = _start(timing, rules)
-    roll_day, end_of_month, months = _roll_day(timing, effective, rules)
-    count = _period_count(effective, roll_day, end_of_month, months, rules)
-    trade = np.repeat(np.arange(len(count)), count)
+    roll_day, end_of_month, _ = rolls = _roll_day(timing, effective, rules)
+    if any(rules.regular):
+        ends, problems = _around_regular(timing, effective, roll_day, rules)
+    else:
+        ends, problems = _ends(timing, effective, rolls, rules), {}
+    count = np.bincount(ends.trade)
     last = np.cumsum(count) - 1
-    periods_left = last[trade] - np.arange(len(trade))
-    unadjusted = add_months(roll_day[trade], -periods_left * rules.months, end_of_month[trade])  # step 2
-    if rules.from_start:  # a short month on the way must not pull the earlier ends back with it
-        anchor = np.where(timing.effective_date > 0, timing.effective_date, effective)[trade]
-        unadjusted = np.where(
-            months[trade] > 0, add_months(anchor, months[trade] - periods_left * rules.months), unadjusted
-        )
-    end = _no_earlier(unadjusted, effective[trade] + 1, rules.calendar, rules.rule)  # step 3
+    end = _no_earlier(ends.unadjusted, effective[ends.trade] + 1, rules.calendar, rules.rule)  # step 3
     start = np.empty_like(end)
     start[1:] = end[:-1]
     start[last - count + 1] = effective
-    payment = rules.payment_dates(start, end)
-    problems = _problems(timing, effective, roll_day, end[last], rules)
-    return Schedules(
-        Spans(forward, effective, roll_day, end[last], count), end_of_month, problems, trade, start, end, payment
-    )
+    problems |= _problems(timing, effective, roll_day, end[last], rules)
+    spans, payment = Spans(forward, effective, roll_day, end[last], count), rules.payment_dates(start, end)
+    return Schedules(spans, end_of_month, problems, ends.trade, start, end, payment, ends.unadjusted, ends.is_stub)
 
 
 @lru_cache(maxsize=4096)

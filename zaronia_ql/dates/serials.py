@@ -25,6 +25,10 @@ def serial(day: date) -> int:
     return day.toordinal() - _ZERO
 
 
+def as_serial(day: date | None) -> int:
+    return serial(day) if day else 0
+
+
 def from_serial(number: int) -> date:
     return date.fromordinal(int(number) + _ZERO)
 

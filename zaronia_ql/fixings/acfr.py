@@ -61,8 +61,8 @@ def basis(index: str) -> int:
 def acfr(observed: Sequence[Observation], rules: AcfrRules, fixings: Fixings) -> Acfr:
     """The rate of a fully fixed period. It is annualised over the days that the fixings were weighted by."""
     fixings.require(each.fixing_date for each in observed)
-    year = basis(rules.index)
-    earned = [exact(fixings.by_date[each.fixing_date]) * Fraction(each.days, year) for each in observed]
+    year, spread = basis(rules.index), exact(rules.spread)
+    earned = [(exact(fixings.by_date[each.fixing_date]) + spread) * Fraction(each.days, year) for each in observed]
     if rules.averaging == "simple":
         factor = 1 + sum(earned, Fraction())
     else:

@@ -1,27 +1,32 @@
 """Compounds a history of fixings over one period, day by day."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, pairwise
+from os import PathLike
 from typing import Any
 
 import pandas as pd
 
+from zaronia_ql.conventions.base import Convention
+from zaronia_ql.conventions.cash import LoanConvention
 from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.conventions.linear import OISConvention
 from zaronia_ql.conventions.registry import lookup
-from zaronia_ql.conventions.rules import AcfrRules
+from zaronia_ql.conventions.rules import AcfrRules, SingleIndexRules
 from zaronia_ql.dates.calendars import Calendar, business_calendar
 from zaronia_ql.dates.day_counts import year_fraction
 from zaronia_ql.dates.holidays import HolidaysLike, read_holidays
 from zaronia_ql.fixings.acfr import Observation, acfr, basis, interest, observations
 from zaronia_ql.fixings.history import Fixings
+from zaronia_ql.fixings.loans import LoanDays, loan_days, principals
 from zaronia_ql.fixings.reading import FixingsLike, read_fixings
 from zaronia_ql.values.days import DateLike, parse_date
 from zaronia_ql.values.errors import InputError, warn
 from zaronia_ql.values.fields import MAX_SPREAD
-from zaronia_ql.values.numbers import exact, parse_amount, parse_rate
+from zaronia_ql.values.numbers import exact, parse_amount, parse_rate, round_half_up
 from zaronia_ql.values.saved import Saved
 
 _OVERRIDES = (
@@ -33,7 +38,11 @@ _OVERRIDES = (
     "cash_decimals",
     "day_count",
     "publication_lag",
+    "spread_method",
 )
+_FOR_LOANS = ("floor", "floor_applies_to", "daily_rate_decimals", "round_each_day")
+ConventionLike = str | PathLike[str] | Convention | None
+Rules = SingleIndexRules | LoanConvention
 
 
 @dataclass(frozen=True)
@@ -51,7 +60,7 @@ class Compounding(Saved):
     rate: float
     """The rounded ACFR plus the spread."""
     amount: float | None
-    """The interest at `rate` on the notional, to the cent, if a notional was given."""
+    """The interest at `rate` on the notional, to the cent, if a notional was given. A loan's is its days' sum."""
     daily: pd.DataFrame = field(repr=False, compare=False)
     """A row an overnight sub-period, as in the practical guide's table 6."""
 
@@ -66,7 +75,9 @@ def _daily(
 ) -> pd.DataFrame:
     rates = [fixings.by_date[each.fixing_date] for each in observed]
     fractions = [Fraction(each.days, basis(rules.index)) for each in observed]
-    factors = [1 + exact(rate) * fraction for rate, fraction in zip(rates, fractions, strict=True)]
+    factors = [
+        1 + (exact(rate) + exact(rules.spread)) * fraction for rate, fraction in zip(rates, fractions, strict=True)
+    ]
     so_far = accumulate(factors, (lambda a, b: a + b - 1) if rules.averaging == "simple" else (lambda a, b: a * b))
     return pd.DataFrame(
         {
@@ -84,6 +95,48 @@ def _daily(
     )
 
 
+def _convention(name: ConventionLike, fixings: FixingsLike, index: str | None) -> tuple[Rules, Fixings]:
+    if name is None:
+        history = read_fixings(fixings, index)
+        terms = index_convention(history.index)
+        if terms.tenor or not terms.swap:
+            raise InputError(f"{terms.name} is not an overnight rate that swaps compound: name one as the index")
+        return lookup(terms.swap, OISConvention), history
+    table = lookup(name, Convention)
+    if not isinstance(table, SingleIndexRules | LoanConvention):
+        raise InputError(f"{table.name} compounds no one overnight rate: use one such as ZAR-OIS, ZAR-FRN or ZAR-LOAN")
+    if index and index_convention(index).name != table.index:
+        raise InputError(f"{table.name} is on {table.index}, not {index}: leave out the index")
+    return table, read_fixings(fixings, table.index)
+
+
+def _overridden(table: Rules, overrides: dict[str, Any]) -> Rules:
+    if isinstance(table, LoanConvention):
+        return table.replace(**overrides)
+    if idle := [name for name in overrides if name in _FOR_LOANS]:
+        raise InputError(f"{', '.join(idle)} is for a loan: set the convention to ZAR-LOAN")
+    changed = table.replace(**overrides)
+    if idle := [name for name in overrides if name not in _OVERRIDES]:
+        raise InputError(f"{', '.join(idle)} plays no part in compounding: use {', '.join(_OVERRIDES)}")
+    return changed
+
+
+def _with_loan(daily: pd.DataFrame, loan: LoanDays, margin: Fraction) -> pd.DataFrame:
+    """`days` and `year_fraction` are those that earn interest, which a shift does not move."""
+    earned = [later / earlier for earlier, later in pairwise([Fraction(1), *loan.factors])]
+    columns = {
+        "year_fraction": loan.fractions,
+        "overnight_factor": earned,
+        "factor": loan.factors,
+        "rate_used": loan.fixings,
+        "cumulative_rate": loan.cumulative_rates,
+        "daily_rate": loan.daily_rates,
+        "spread": [margin] * len(earned),
+    }
+    days = (daily["end"] - daily["start"]).dt.days
+    return daily.assign(days=days, **{name: [*map(float, values)] for name, values in columns.items()})
+
+
 def compound(
     fixings: FixingsLike,
     start: DateLike,
@@ -93,32 +146,44 @@ def compound(
     spread: float | str = 0.0,
     notional: float | str | None = None,
     holidays: HolidaysLike = None,
+    convention: ConventionLike = None,
+    principal: Mapping[Any, float | str] | None = None,
     **overrides: Any,
 ) -> Compounding:
-    """The ACFR from `start` to `end`, by the convention of the index's swaps.
+    """The ACFR from `start` to `end`, by the convention of the index's swaps, or by another such as `ZAR-LOAN`.
 
-    `overrides` change that convention: `lookback`, `lockout`, `observation_shift`, `averaging`,
-    `acfr_decimals`, `cash_decimals`, `day_count` and `publication_lag`.
+    `overrides` change that convention: `lookback`, `lockout`, `observation_shift`, `averaging`, `spread_method`,
+    `acfr_decimals`, `cash_decimals`, `day_count` and `publication_lag`, or any row of a loan's, such as `floor`.
+    For a loan, `principal` has the new balance by the date from which it is owed.
     """
     first, last = parse_date(start), parse_date(end)
     if last <= first:
         raise InputError(f"the end, {last}, must come after the start, {first}")
-    history = read_fixings(fixings, index)
-    terms = index_convention(history.index)
-    if terms.tenor or not terms.swap:
-        raise InputError(f"{terms.name} is not an overnight rate that swaps compound: name one as the index")
-    convention = lookup(terms.swap, OISConvention).replace(**overrides)
-    if idle := [name for name in overrides if name not in _OVERRIDES]:
-        raise InputError(f"{', '.join(idle)} plays no part in compounding: use {', '.join(_OVERRIDES)}")
-    calendar = business_calendar(terms.calendar, read_holidays(holidays))
+    table, history = _convention(convention, fixings, index)
+    table, margin = _overridden(table, overrides), exact(parse_rate(spread, MAX_SPREAD))
+    calendar = business_calendar(index_convention(history.index).calendar, read_holidays(holidays))
     for day in (first, last):
         if not calendar.is_open(day):
             warn(f"{day} is not a {history.index} business day. It is used as given, not adjusted")
-    history, rules = history.on_open_days(calendar), convention.acfr_rules
-    observed = observations(first, last, rules, calendar)
-    result = acfr(observed, rules, history)
-    rate = result.rounded + exact(parse_rate(spread, MAX_SPREAD))
-    accrual = year_fraction(convention.day_count, calendar, first, last)
+    within = margin * (table.spread_method == "compounded")
+    history, rules = history.on_open_days(calendar), replace(table.acfr_rules, spread=float(within))
+    observed, added = observations(first, last, rules, calendar), margin - within
+    size, result = None if notional is None else parse_amount(notional), acfr(observed, rules, history)
+    daily, amount = _daily(observed, rules, history, calendar, table.publication_lag), None
+    if isinstance(table, LoanConvention):
+        loan = loan_days(observed, table, history, calendar, margin)
+        result, daily = loan.acfr, _with_loan(daily, loan, added)
+        if size is not None or principal is not None:
+            owed = principals(observed, size, {} if principal is None else principal)
+            by_day = loan.interest(owed, added, table.cash_decimals if table.round_each_day else None)
+            amount = float(round_half_up(sum(by_day, Fraction()), table.cash_decimals))
+            money = {"principal": owed, "interest": by_day, "accrued": accumulate(by_day)}
+            daily = daily.assign(**{name: [*map(float, values)] for name, values in money.items()})
+    elif principal is not None:
+        raise InputError("a principal that changes is for a loan: set the convention to ZAR-LOAN")
+    elif size is not None:
+        accrual = year_fraction(table.day_count, calendar, first, last)
+        amount = interest(size, result.rounded + added, accrual, table.cash_decimals)
     return Compounding(
         index=history.index,
         start=first,
@@ -126,7 +191,7 @@ def compound(
         factor=float(result.factor),
         acfr=float(result.rounded),
         unrounded_acfr=float(result.unrounded),
-        rate=float(rate),
-        amount=None if notional is None else interest(parse_amount(notional), rate, accrual, convention.cash_decimals),
-        daily=_daily(observed, rules, history, calendar, convention.publication_lag),
+        rate=float(result.rounded + added),
+        amount=amount,
+        daily=daily,
     )

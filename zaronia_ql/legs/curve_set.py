@@ -48,6 +48,10 @@ class CurveSet(ABC):
     def fixings(self, index: str) -> Fixings:
         return self.histories.get(index) or Fixings(index=index, rates=())
 
+    def first_unfixed(self, index: str) -> int:
+        """The day from which an overnight index is projected. The as-of day's fixing comes out on the next."""
+        return self.today
+
     def published(self, index: str, days: Serials) -> Floats:
         """An index's fixings of these days, up to the as-of date. NaN where there is none."""
 

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from zaronia_ql.dates.serials import Indices
+from zaronia_ql.dates.serials import Flags, Indices
 
 _FEW = 200
 """Among fewer rows, the search costs more than it saves."""
 _LARGEST_KEY = 2**62
 
 
-def distinct(columns: Sequence[Indices]) -> tuple[Indices | slice, Indices]:
+def distinct(columns: Sequence[Indices | Flags]) -> tuple[Indices | slice, Indices]:
     """Of rows of whole numbers from 0: one of each kind, and each row's place among those."""
     rows = np.arange(len(columns[0]))
     if len(rows) < _FEW:

@@ -1,7 +1,7 @@
 """Periods on a market: their floating rates, discount factors, amounts and value."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -9,16 +9,16 @@ from typing import NamedTuple
 import numpy as np
 import scipy  # its subpackages load on first use
 
-from zaronia_ql.conventions.jibar import JibarRules
+from zaronia_ql.conventions.jibar import JibarRules, JibarSwapConvention
 from zaronia_ql.conventions.rules import SingleIndexRules, TermRules
 from zaronia_ql.dates.calendars import Holidays
-from zaronia_ql.dates.serials import Floats, Indices, Serials
+from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials
 from zaronia_ql.legs.curve_set import CurveSet
-from zaronia_ql.legs.jibar import JibarLeg
+from zaronia_ql.legs.jibar import JibarLeg, JibarStubs
 from zaronia_ql.legs.overnight import OvernightLeg
 from zaronia_ql.legs.periods import Accruals, Periods
 from zaronia_ql.legs.problems import Problems
-from zaronia_ql.legs.rates import FIXED, FloatingLeg, Rates
+from zaronia_ql.legs.rates import FIXED, FloatingLeg, Rates, combined
 from zaronia_ql.legs.rounding import RELATIVE_ERROR, Place, rounded
 from zaronia_ql.legs.stacks import on_first, pick, placed, totals
 from zaronia_ql.legs.term import TermLeg
@@ -100,24 +100,25 @@ class Leg(Periods):
     def _fixed(self) -> Indices:
         return np.flatnonzero((self.by_accrual.rates.status == FIXED)[self.place])
 
-    def _settled(self, additions: Sequence[Floats], decimals: int) -> tuple[Floats, Floats]:
-        """Each fixed period's interest at its rate plus its `additions`, before and after rounding."""
+    def _settled(self, additions: Sequence[Floats], decimals: int, gearing: float = 1.0) -> tuple[Floats, Floats]:
+        """Each fixed period's interest at its geared rate plus its `additions`, before and after rounding."""
         accrual, notional = self.place[self._fixed], pick(self.notional, self._fixed)
-        rates = [on_first(self.by_accrual.rates.rate)[accrual], *map(on_first, additions)]
-        size = notional * self.accruals.fraction[accrual]
+        floating, added = on_first(self.by_accrual.rates.rate)[accrual], [*map(on_first, additions)]
+        rates, size = [gearing * floating, *added], notional * self.accruals.fraction[accrual]
 
         def exactly(place: Place) -> Fraction:
-            rate = sum((exact(each[place[-1]]) for each in rates), Fraction())
+            rate = sum((exact(each[place[-1]]) for each in added), exact(gearing) * exact(floating[place[-1]]))
             return exact(notional[place]) * rate * self.exact_fraction(self._fixed[place[-1]])
 
         interest = size * sum(rates)
         return interest, rounded(interest, decimals, RELATIVE_ERROR * size * sum(map(np.abs, rates)), exactly)
 
-    def amounts(self, additions: Sequence[Floats], decimals: int) -> Floats:
-        """Interest at the rate plus `additions`: netted, and only then rounded, in the periods that are fixed."""
-        amounts: Floats = self.notional * self.fraction * (self.rate + sum(additions))
+    def amounts(self, additions: Sequence[Floats], decimals: int, gearing: float = 1.0) -> Floats:
+        """Interest at the geared rate plus `additions`: netted, and only then rounded, where it is fixed."""
+        amounts: Floats = self.notional * self.fraction * (gearing * self.rate + sum(additions))
         if len(self._fixed):
-            amounts[..., self._fixed] = self._settled([pick(each, self._fixed) for each in additions], decimals)[1]
+            own = [pick(each, self._fixed) for each in additions]
+            amounts[..., self._fixed] = self._settled(own, decimals, gearing)[1]
         return amounts
 
     def worth(self, additions: Sequence[Floats], decimals: int) -> Floats:
@@ -137,6 +138,23 @@ def floating_leg(rules: SingleIndexRules | TermRules, holidays: Holidays) -> Flo
     return TermLeg(rules.index, holidays) if isinstance(rules, TermRules) else OvernightLeg(rules.acfr_rules, holidays)
 
 
+def _rates(floating: FloatingLeg | None, accruals: Accruals, market: CurveSet) -> tuple[Rates, Failures]:
+    """A fixed leg has no rate beside its trades' own. Stubs, and compounded spreads, may each set theirs otherwise."""
+    start, end, size = accruals.start, accruals.end, len(accruals.start)
+    parts: list[tuple[Flags, FloatingLeg]]
+    match floating:
+        case None:
+            return Rates(np.full(size, FIXED), np.zeros(size), start, start), {}
+        case JibarLeg(JibarSwapConvention(stub_rate="interpolated") as rules, holidays):
+            parts = [(~accruals.is_stub, floating), (accruals.is_stub, JibarStubs(rules, holidays))]
+        case OvernightLeg(acfr, holidays) if accruals.spread is not None:
+            spreads = np.unique(accruals.spread).tolist()
+            parts = [(accruals.spread == s, OvernightLeg(replace(acfr, spread=s), holidays)) for s in spreads]
+        case _:
+            return floating.rates(start, end, market)
+    return combined(size, [(chosen, leg.rates(start[chosen], end[chosen], market)) for chosen, leg in parts])
+
+
 def _discounts(market: CurveSet, curve: str, days: Serials) -> tuple[Floats, Failures]:
     if len(due := (days > market.today).nonzero()[0]) == len(days):
         return market.discounts(curve, days)
@@ -150,22 +168,27 @@ def discounted(market: CurveSet, curve: str, days: Serials, owner: Indices, prob
 
 
 def on_market(
-    periods: Periods, floating: FloatingLeg, curve: str | None, market: CurveSet, problems: Problems, *, past: bool
+    periods: Periods,
+    floating: FloatingLeg | None,
+    curve: str | None,
+    market: CurveSet,
+    problems: Problems,
+    *,
+    past: bool,
 ) -> Leg:
     """Periods with rates and discount factors. Those already paid are kept, and need fixings, only if `past`.
 
-    Without a curve, the discount factors are NaN.
+    Without a `floating` leg it is a fixed one. Without a curve, the discount factors are NaN.
     """
     kept = periods if past else periods.take((periods.accruals.payment > market.today)[periods.place])
     accruals, place, in_use = kept.accruals, kept.place, np.zeros(len(kept.accruals.start), bool)
     in_use[place] = True
     if not in_use.all():
-        accruals, place = Accruals._make(each[in_use] for each in accruals), (in_use.cumsum() - 1)[place]
-    rates, unset = floating.rates(accruals.start, accruals.end, market)
+        accruals, place = accruals.take(in_use), (in_use.cumsum() - 1)[place]
+    rates, unset = _rates(floating, accruals, market)
     factors, lacking = _discounts(market, curve, accruals.payment) if curve else (accruals.fraction * np.nan, {})
     for failures in filter(None, (unset, lacking)):
         for at in np.flatnonzero(np.isin(place, list(failures))).tolist():
             problems.add(kept.owner.item(at), failures[place.item(at)])
-    return Leg(
-        kept.count, kept.owner, kept.notional, place, accruals, kept.day_count, kept.calendar, Priced(rates, factors)
-    )
+    dated = (kept.count, kept.owner, kept.notional, place, accruals, kept.day_count, kept.calendar)
+    return Leg(*dated, Priced(rates, factors), number=kept.number)

@@ -127,7 +127,7 @@ class OvernightLeg:
         return _Observed(first, last, run_from, run_to, odd, end - start)
 
     def _earned(self, rates: Floats, days: Serials) -> Floats:
-        interest = rates * (days / self._year)
+        interest = (rates + self.rules.spread if self.rules.spread else rates) * (days / self._year)
         return np.log1p(interest) if self._compounds else interest
 
     def _running(self, first: int, rates: Floats) -> Floats:
@@ -143,7 +143,7 @@ class OvernightLeg:
     def _summed_up(self, market: CurveSet) -> _Past:
         """It starts one fixing before the history does, so that any period which needs an earlier one has a gap."""
         history, index = market.fixings(self.rules.index).rates, self.rules.index
-        unfixed = int(self.calendar.number_at_or_after(market.today))
+        unfixed = int(self.calendar.number_at_or_after(market.first_unfixed(index)))
         first = min(int(self.calendar.number_at_or_after(serial(history[0][0]))) if history else unfixed, unfixed) - 1
         rates = market.published(index, self.calendar.numbered(np.arange(first, unfixed)))
         missing = np.isnan(rates)
@@ -172,7 +172,7 @@ class OvernightLeg:
 
     def _to_come(self, first: Indices, stop: Indices, discounts: Discounts) -> Floats:
         """What runs of the curve's forwards earn. Compounded for their own days, all but the ends cancel."""
-        if self._compounds and not self._delay:
+        if self._compounds and not self._delay and not self.rules.spread:
             return np.log(self._growth(first, stop, discounts))
         earliest = int(first.min())
         running = self._running(earliest, self._forwards(np.arange(earliest, stop.max()), discounts))
@@ -203,8 +203,8 @@ class OvernightLeg:
 
         return rounded(rates, self.rules.decimals, _RATE_ERROR, exactly)
 
-    def projection(self, start: Serials, end: Serials, market: CurveSet) -> Projection:
-        observed, unfixed = self._observed(start, end), int(self.calendar.number_at_or_after(market.today))
+    def projection(self, start: Serials, end: Serials, market: CurveSet, first_unfixed: int) -> Projection:
+        observed, unfixed = self._observed(start, end), int(self.calendar.number_at_or_after(first_unfixed))
         status = np.where(observed.last < unfixed, FIXED, np.where(observed.first < unfixed, ACCRUING, PROJECTED))
         so_far, is_fixed, size = self._so_far(observed, unfixed, market), status == FIXED, len(start)
         refused = np.isnan(so_far) | (observed.last < observed.first) | (~is_fixed & (not self.rules.projectable))
@@ -231,7 +231,7 @@ class OvernightLeg:
         return Projection(status, rates, self._refusals(start, end, refused, market))
 
     def rates(self, start: Serials, end: Serials, market: CurveSet) -> tuple[Rates, Failures]:
-        status, rates, failures = self.projection(start, end, market)
+        status, rates, failures = self.projection(start, end, market, market.first_unfixed(self.rules.index))
         lacking: Failures = {}
 
         def discounts(days: Serials) -> Floats:

@@ -1,6 +1,6 @@
 """Many trades' accrual periods."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -46,10 +46,18 @@ class Accruals(NamedTuple):
     end: Serials
     payment: Serials
     fraction: Floats
+    unadjusted_end: Serials
+    is_stub: Flags
+    spread: Floats | None = None
+    """Where a spread is compounded with the fixings, and so is part of the rate."""
 
     @classmethod
     def of(cls, start: Serials, end: Serials, payment: Serials, day_count: str, calendar: Calendar) -> Self:
-        return cls(start, end, payment, year_fractions(day_count, calendar, start, end))
+        """Regular periods, on the days that they were meant to have."""
+        return cls(start, end, payment, year_fractions(day_count, calendar, start, end), end, np.zeros(len(end), bool))
+
+    def take(self, chosen: Flags | Indices) -> "Accruals":
+        return Accruals._make(each if each is None else each[chosen] for each in self)
 
 
 @dataclass(frozen=True)
@@ -60,6 +68,14 @@ class Periods(Arrays):
     accruals: Accruals
     day_count: str
     calendar: Calendar
+    number: Indices | None = field(default=None, kw_only=True)
+    """Each one's within its trade, from 0, where the trades have terms by period."""
+
+    def compounding(self, spreads: Floats) -> Self:
+        """With a spread each that is compounded. Periods then share an accrual only if they share that too."""
+        pairs, place = np.unique([self.place, spreads], axis=1, return_inverse=True)
+        accruals = self.accruals.take(pairs[0].astype(np.int64))._replace(spread=pairs[1])
+        return replace(self, place=place.ravel(), accruals=accruals)
 
     @cached_property
     def start(self) -> Serials:

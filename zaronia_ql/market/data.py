@@ -42,6 +42,7 @@ class MarketData(Frozen):
     sabr_beta: Annotated[float, Field(ge=0, le=1)] | None = None
     illustrative: bool = False
     held_vol: Annotated[Model, one_of("volatility", Model)] | None = None
+    use_as_of_fixing: bool = False
 
     @model_validator(mode="after")
     def _in_range(self) -> "MarketData":

@@ -54,6 +54,8 @@ class Market(Saved):
         sabr_beta: if given, each smile is a SABR fit with this beta, in place of a curve through the quotes.
         held_vol: `normal` or `black`: the volatility of each quote that risk and scenarios hold, whatever its format.
             By default a volatility is held as it is quoted, and a premium as its Normal volatility.
+        use_as_of_fixing: whether trades earn the as-of day's overnight fixing, where the history has it. It is
+            published on the next business day, so by default it is projected. Curves are the same either way.
     """
 
     def __init__(
@@ -70,6 +72,7 @@ class Market(Saved):
         extrapolate: bool = False,
         sabr_beta: float | None = None,
         held_vol: str | None = None,
+        use_as_of_fixing: bool = False,
     ) -> None:
         day, added = parse_date(as_of), read_holidays(holidays)
         given, own_quotes, made_up_quotes = ([], {}, False) if quotes is None else read_quotes(quotes, day, added)
@@ -93,6 +96,7 @@ class Market(Saved):
             vols=tuple(vol_quotes),
             sabr_beta=sabr_beta,
             held_vol=held_vol,
+            use_as_of_fixing=use_as_of_fixing,
             illustrative=made_up_quotes or made_up_nodes or made_up_vols,
         )
         self._inputs = Inputs(data, own_quotes, own_curves)

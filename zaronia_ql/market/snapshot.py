@@ -96,7 +96,10 @@ class Snapshot(CurveSet):
 
     @property
     def state(self) -> State:
-        return self.once("state", lambda: state(self.as_of, self.histories))
+        return self.once("state", lambda: state(self.as_of, self.histories, self.data.use_as_of_fixing))
+
+    def first_unfixed(self, index: str) -> int:
+        return self.today + (self.data.use_as_of_fixing and self.as_of in self.fixings(index).by_date)
 
     def in_force(self) -> AbstractContextManager[None]:
         """QuantLib's engines take the date from its globals, so those are set from the snapshot."""

@@ -1,18 +1,20 @@
 """Trades of one product that differ only in dates and numbers, as arrays."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from zaronia_ql.dates.calendars import Holidays
-from zaronia_ql.dates.schedules import Spans, Timing, schedules
-from zaronia_ql.dates.serials import Flags, Floats, Indices, add_months, serial
+from zaronia_ql.dates.day_counts import year_fractions
+from zaronia_ql.dates.schedules import Roll, Spans, Timing, schedules
+from zaronia_ql.dates.serials import Flags, Floats, Indices, add_months, as_serial, serial
 from zaronia_ql.legs.distinct import distinct
 from zaronia_ql.legs.periods import Accruals, Periods
 from zaronia_ql.legs.problems import Problems
+from zaronia_ql.legs.stacks import pick
 from zaronia_ql.products.terms import AnyTrade
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.periods import is_fra_style
@@ -21,9 +23,6 @@ from zaronia_ql.values.strikes import atm_offset
 T = TypeVar("T", bound=AnyTrade, covariant=True)
 
 DATES = ("trade_date", "effective_date", "maturity_date")
-NUMBERS = ("notional", "rate", "spread", "black_vol", "normal_vol", "premium_bp", "agreed_premium", "fx_rate")
-_MAY_BE_NIL = ("spread", "notionals")
-_VARYING = {"id", "tenor", *DATES, *NUMBERS, *_MAY_BE_NIL}
 
 
 def as_number(term: object) -> float:
@@ -31,10 +30,6 @@ def as_number(term: object) -> float:
     if isinstance(term, str):
         return offset if (offset := atm_offset(term)) is not None else np.nan
     return term if isinstance(term, float) else np.nan
-
-
-def as_serial(day: date | None) -> int:
-    return serial(day) if day else 0
 
 
 def _timing(trade: AnyTrade) -> list[int]:
@@ -48,8 +43,9 @@ def _kind(trade: AnyTrade, row: int) -> object:
     terms, tenor = vars(trade), trade.parsed_tenor
     if trade.valued_alone or (trade.length_picks_terms and not tenor):
         return row
-    shared = [terms[name] for name in type(trade).model_fields if name not in _VARYING]
-    given = [type(terms.get(name)) for name in (*DATES, *NUMBERS)] + [bool(terms.get(name)) for name in _MAY_BE_NIL]
+    arrays, lists = (*DATES, *trade.numbers), trade.by_period.values()
+    shared = [terms[name] for name in type(trade).model_fields if name not in ("id", "tenor", *arrays, *lists)]
+    given = [type(terms[name]) for name in arrays] + [bool(terms.get(name)) for name in ("spread", *lists)]
     written = tenor and (bool(trade.forward_period), is_fra_style(str(trade.tenor)), trade.length_picks_terms and tenor)
     return (*shared, *given, written)
 
@@ -66,6 +62,16 @@ def _from_each(starts: Indices, counts: Indices) -> Indices:
     return numbers
 
 
+class LegTerms(NamedTuple):
+    """For a trade whose legs have their own periods: one leg's."""
+
+    roll: Roll
+    by_period: tuple[str, ...]
+    """The terms whose lists have a value for each of them."""
+    noun: str
+    """What a message calls them."""
+
+
 @dataclass(frozen=True)
 class Batch(Generic[T]):
     """Trades that share every term of `trade` but those held here as arrays.
@@ -78,15 +84,15 @@ class Batch(Generic[T]):
     """Their places in the book."""
     timing: Timing
     numbers: dict[str, Floats]
-    """Where `trade` is struck at the money, `rate` holds the offsets from it. `notionals` holds a tuple a trade."""
+    """Where `trade` is struck at the money, `rate` holds the offsets from it. A list by period is a tuple a trade."""
 
     @staticmethod
     def of(trades: Sequence[AnyTrade], rows: Sequence[int] = (0,)) -> "Batch[Any]":
         """Of trades that the caller knows to be alike."""
-        names = [name for name in NUMBERS if vars(trades[0]).get(name) is not None]
+        names = [name for name in trades[0].numbers if vars(trades[0])[name] is not None]
         numbers = {name: np.array([as_number(vars(trade)[name]) for trade in trades]) for name in names}
-        if vars(trades[0]).get("notionals"):
-            numbers["notionals"] = np.fromiter((vars(trade)["notionals"] for trade in trades), object, len(trades))
+        for name in filter(vars(trades[0]).get, trades[0].by_period.values()):
+            numbers[name] = np.fromiter((vars(trade)[name] for trade in trades), object, len(trades))
         return Batch(trades[0], np.array(rows), Timing(*np.array([*map(_timing, trades)]).T), numbers)
 
     @staticmethod
@@ -120,23 +126,49 @@ class Batch(Generic[T]):
         ends = np.maximum(add_months(start, months) + timing.forward_days + timing.days, timing.maturity_date)
         return max(int(ends.max()), *(serial(day) for day in vars(self.trade).values() if isinstance(day, date)))
 
-    def periods(self, day_count: str, holidays: Holidays, problems: Problems) -> tuple[Spans, Periods]:
+    def listed(self, name: str) -> bool:
+        """Whether its trades give a term period by period."""
+        return self.trade.by_period.get(name) in self.numbers
+
+    def by_period(self, name: str, periods: Periods, constant: Floats | None = None) -> Floats:
+        """A term in each of some periods. `constant` is its value by trade, where that is not one of the `numbers`."""
+        if not self.listed(name) or periods.number is None:
+            return pick(self.numbers[name] if constant is None else constant, periods.owner)
+        given = self.numbers[self.trade.by_period[name]]
+        firsts = _firsts(np.array([*map(len, given)]))
+        values: Floats = np.concatenate(given).take(firsts[periods.owner] + periods.number, mode="clip")
+        return values
+
+    def _count(self, plural: str, counts: Indices, periods: str, problems: Problems) -> None:
+        lengths = np.array([*map(len, self.numbers[plural])])
+        problems.where(
+            counts != lengths,
+            lambda at: f"there are {lengths[at]} {plural} for {counts[at]} {periods}: give one a period",
+        )
+
+    def periods(
+        self, day_count: str, holidays: Holidays, problems: Problems, leg: LegTerms | None = None
+    ) -> tuple[Spans, Periods]:
         """The trades' dates, and the periods of those that have usable ones."""
-        roll, (examples, timing) = self.trade.roll(holidays), distinct(self.timing)
+        roll, terms, noun = leg or LegTerms(self.trade.roll(holidays), tuple(self.trade.by_period), "periods")
+        examples, timing = distinct(self.timing)
         dates = schedules(Timing(*(each[examples] for each in self.timing)), roll)
         for trade in np.flatnonzero(np.isin(timing, list(dates.problems))).tolist() if dates.problems else ():
             problems.add(trade, InputError(dates.problems[timing[trade]]))
-        spans, (kinds, accrual) = Spans(*(each[timing] for each in dates.spans)), distinct([dates.start, dates.end])
-        accruals = Accruals.of(dates.start[kinds], dates.end[kinds], dates.payment[kinds], day_count, roll.calendar)
-        counts = spans.period_count
+        spans = Spans(*(each[timing] for each in dates.spans))
+        kinds, accrual = distinct([dates.start, dates.unadjusted_end, dates.is_stub])
+        start, end = dates.start[kinds], dates.end[kinds]
+        fraction = year_fractions(day_count, roll.calendar, start, end)
+        accruals = Accruals(
+            start, end, dates.payment[kinds], fraction, dates.unadjusted_end[kinds], dates.is_stub[kinds]
+        )
+        counts, lists = spans.period_count, [*filter(self.listed, terms)]
         place = accrual[_from_each(_firsts(dates.spans.period_count)[timing], counts)]
         owner, notional = np.arange(len(self)).repeat(counts), self.numbers["notional"].repeat(counts)
-        if (given := self.numbers.get("notionals")) is not None:
-            lengths = np.array([*map(len, given)])
-            problems.where(
-                counts != lengths,
-                lambda at: f"there are {lengths[at]} notionals for {counts[at]} periods: give one a period",
-            )
-            notional = np.concatenate(given).take(_from_each(_firsts(lengths), counts), mode="clip")
-        periods = Periods(len(self), owner, notional, place, accruals, day_count, roll.calendar)
+        number = _from_each(np.zeros_like(counts), counts) if lists else None
+        periods = Periods(len(self), owner, notional, place, accruals, day_count, roll.calendar, number=number)
+        for name in lists:
+            self._count(self.trade.by_period[name], counts, noun, problems)
+        if "notional" in lists:
+            periods = replace(periods, notional=self.by_period("notional", periods))
         return spans, periods.take(~problems.failed(len(self))[owner]) if problems else periods

@@ -5,11 +5,13 @@ from datetime import date
 from typing import NamedTuple
 
 from zaronia_ql.conventions.base import Convention, display
+from zaronia_ql.conventions.linear import OF_EACH_LEG
 from zaronia_ql.values.periods import Period, nearest_period, parse_period
 
 _WEEK = 7
 _LONGEST_IN_WEEKS = 4 * _WEEK
 _STANDS_FOR = {"spot_calendar": "calendar", "payment_calendar": "calendar", "csa": "currency"}
+_STANDS_FOR |= {f"fixed_{name}": name for name in OF_EACH_LEG}
 """The row that counts where one is not set."""
 
 
@@ -33,7 +35,8 @@ def _meaning(table: Convention, name: str) -> object:
 
 def of_table(own: Convention, standard: Convention) -> Iterator[Departure]:
     for name in standard.computing_features():
-        if _meaning(own, name) != _meaning(standard, name):
+        follows = name.startswith("fixed_") and _meaning(own, name) == _meaning(own, _STANDS_FOR[name])
+        if _meaning(own, name) != _meaning(standard, name) and not follows:
             yield Departure(name, display(getattr(standard, name)), display(getattr(own, name, None)))
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import QuantLib as ql
 
+from zaronia_ql.conventions.jibar import ClearingConvention
 from zaronia_ql.curves.quotes import MarketQuote
 from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.dates.serials import Floats, Indices, from_serial
@@ -25,7 +26,16 @@ P = TypeVar("P", bound="Pricer[Any]")
 
 Items = dict[str, str | None]
 """A confirmation's items by name. One that the trade does not give is None."""
-ColumnKind = Literal["spread", "rate", "rates", "amount", "fx_rate"]
+ColumnKind = Literal["spread", "rate", "rates", "amount", "fx_rate", "price"]
+
+
+class Method(NamedTuple):
+    """How to convert a trade."""
+
+    by_rate: bool
+    """Whether the fixed rate keeps its value, in place of cash."""
+    add_spread: bool
+    clearing: ClearingConvention | None
 
 
 class Conversion(NamedTuple):
@@ -123,7 +133,7 @@ class Pricer(ABC, Generic[T]):
     def quotes(self) -> Sequence[Rows]:
         raise InputError(f"a {self.trade.product} is not quoted by volatility: `price` values it")
 
-    def convert(self, *, by_rate: bool, add_spread: bool) -> list[Conversion] | None:
+    def convert(self, method: Method) -> list[Conversion] | None:
         """For a single trade on a rate that is ending."""
         return None
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.market.snapshot import Snapshot
-from zaronia_ql.products import americans, bermudans, bond_options, caps, ccbs, jibar, ois, swaptions
+from zaronia_ql.products import americans, bermudans, bond_options, caps, ccbs, jibar, notes, ois, swaptions
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.protocol import Pricer, Product
 from zaronia_ql.products.terms import AnyTrade
@@ -12,11 +12,11 @@ from zaronia_ql.values.errors import choose, key
 
 PRODUCTS: dict[str, Product[Any]] = {
     name: folder.PRODUCT
-    for folder in (ois, ccbs, caps, swaptions, bermudans, bond_options, jibar)
+    for folder in (ois, ccbs, caps, swaptions, bermudans, bond_options, jibar, notes)
     for name in folder.PRODUCT.names
 }
 """By each name that a trades file can give."""
-_VARIANTS = (americans.PRODUCT,)
+_VARIANTS = (americans.PRODUCT, swaptions.ON_JIBAR)
 
 
 def product_name(text: object) -> str:

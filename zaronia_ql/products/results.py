@@ -15,6 +15,11 @@ Texts = NDArray[np.object_]
 _STATUSES = np.array(STATUSES, object)
 
 
+def add_note(notes: Texts, trades: Indices, note: str) -> None:
+    for at in np.unique(trades).tolist():
+        notes[at] = "; ".join(filter(None, [notes[at], note]))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Rows:
     """Each field is a column, with an entry a row or one for all. Dates are serial numbers, and 0 is none.
@@ -39,6 +44,8 @@ class PeriodRows(Rows):
     notional: Floats | float
     expiry_date: Serials | int | None = None
     premium_date: Serials | int | None = None
+    leg: str | None = None
+    """Where a swap's two are paid apart."""
 
     @classmethod
     def of(cls, periods: Periods, expiry: Serials | None = None, premium: Serials | None = None) -> Self:
@@ -71,6 +78,8 @@ class Flows(Rows):
     accrual_end: Serials | None = None
     rate: Floats | None = None
     notional: Floats | None = None
+    leg: str | None = None
+    """Where a swap's two are paid apart."""
 
     @classmethod
     def interest(cls, leg: Leg, amounts: Floats, currency: str | None = None) -> Self:

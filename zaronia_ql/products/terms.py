@@ -1,5 +1,6 @@
 """The terms that every trade has, and how they meet a convention."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache, cached_property, lru_cache
@@ -15,9 +16,10 @@ from zaronia_ql.conventions.rules import DateRules
 from zaronia_ql.conventions.vocabulary import Currency
 from zaronia_ql.dates.calendars import NO_ADDITIONS, Holidays
 from zaronia_ql.dates.schedules import Roll, Schedule, roll, schedule
+from zaronia_ql.dates.serials import as_serial
 from zaronia_ql.products.departures import Departure, of_table, periods_between
 from zaronia_ql.values.errors import InputError, choose, unknown
-from zaronia_ql.values.fields import SEVERAL, Amount, Date, Spread, TenorText, Version, one_of, several
+from zaronia_ql.values.fields import SEVERAL, Amount, Date, Rate, Spread, TenorText, Version, one_of, several
 from zaronia_ql.values.frozen import Frozen
 from zaronia_ql.values.markup import html_table
 from zaronia_ql.values.numbers import BASIS_POINT, exact, round_half_up
@@ -27,6 +29,8 @@ from zaronia_ql.values.strikes import Strike
 from zaronia_ql.values.words import words
 
 C = TypeVar("C", bound=Convention)
+_WRITTEN_TO = 1e-14
+"""The share of a number that a file's 15 digits may lose."""
 
 _Side = Literal["long", "short"]
 Side = Annotated[_Side, one_of("side", _Side)]
@@ -58,9 +62,10 @@ def _term(name: str, value: object) -> str:
         return "; ".join(_term(name, each) for each in value)
     if not isinstance(value, float):
         return display(value)
-    if name in ("spread", "normal_vol"):
+    if name.removesuffix("s").endswith(("spread", "normal_vol")):
         return f"{value / BASIS_POINT:.10g}bp"
-    return f"{value * 100:.10g}%" if name in ("rate", "floor_rate", "expiry_rate", "black_vol") else f"{value:,.15g}"
+    is_rate = name.removesuffix("s") in ("rate", "floor_rate", "expiry_rate", "black_vol")
+    return f"{value * 100:.10g}%" if is_rate else f"{value:,.15g}"
 
 
 @lru_cache(maxsize=512)
@@ -76,6 +81,10 @@ class Trade(Frozen, Generic[C]):
     default_currency: ClassVar[str] = "ZAR"
     in_arrays: ClassVar[bool] = True
     """Whether many trades of the product are valued together."""
+    numbers: ClassVar[tuple[str, ...]] = ("notional", "rate")
+    """The terms in which such trades may differ, beside their dates."""
+    by_period: ClassVar[dict[str, str]] = {}
+    """For each term that may change from period to period, the field that lists its values."""
 
     version: Version = FORMAT_VERSION
     product: str
@@ -130,6 +139,25 @@ class Trade(Frozen, Generic[C]):
             terms |= {"tenor": None, "effective_date": dates[0], "maturity_date": dates[1]}
         pairs = ((name, tuple(value) if isinstance(value, list) else value) for name, value in overrides.items())
         return terms | {"overrides": tuple(sorted(pairs))}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _lists_as_terms(cls, values: Any) -> Any:
+        """A list given for such a term is its value in each period, and the term itself is the first of them."""
+        for name, plural in cls.by_period.items() if isinstance(values, dict) else ():
+            given = several(values[name] if name in values else values.get(plural))
+            if isinstance(given, list | tuple) and given:
+                values = values | {name: given[0]} | ({plural: given} if len(given) > 1 else {})
+        return values
+
+    @model_validator(mode="after")
+    def _lists_start_at_their_terms(self) -> Self:
+        for name, plural in self.by_period.items():
+            listed, term = getattr(self, plural), getattr(self, name)
+            if listed and not (isinstance(term, float) and math.isclose(listed[0], term, rel_tol=_WRITTEN_TO)):
+                first = _term(name, listed[0])
+                raise InputError(f"{plural} start at {first}, but the {name} is {_term(name, term)}: give one of them")
+        return self
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -233,6 +261,9 @@ class Trade(Frozen, Generic[C]):
         for name in ("effective_date", "maturity_date"):
             if getattr(self, name):
                 yield Departure(name, "from the tenor", str(getattr(self, name)))
+        for name, plural in self.by_period.items():
+            if len(set(getattr(self, plural))) > 1:
+                yield Departure(name, "constant", display(getattr(self, plural)))
         decimals = getattr(standard, "rate_decimals", None)
         if decimals and isinstance(self.rate, float) and round_half_up(exact(self.rate), decimals) != exact(self.rate):
             yield Departure("rate", f"{decimals} decimals", display(self.rate))
@@ -252,36 +283,41 @@ class Trade(Frozen, Generic[C]):
 AnyTrade = Trade[Any]
 
 
-class SpreadTrade(Trade[C]):
-    """A trade whose floating rate may carry a spread, on a notional that may change by period."""
+class DatedTrade(Trade[C]):
+    """A trade of several periods, which may have an agreed stub at either end."""
+
+    first_regular_date: Date | None = None
+    """The end of a first stub, from which the periods are regular."""
+    last_regular_date: Date | None = None
+    """The start of a final stub, up to which the periods are regular."""
+
+    def roll(self, holidays: Holidays = NO_ADDITIONS) -> Roll:
+        first, last, rules = self.first_regular_date, self.last_regular_date, super().roll(holidays)
+        return rules._replace(regular=(as_serial(first), as_serial(last))) if first or last else rules
+
+    def _departures(self) -> Iterator[Departure]:
+        yield from super()._departures()
+        for name in ("first_regular_date", "last_regular_date"):
+            if getattr(self, name) and not self._has_same_dates(**{name: None}):
+                yield Departure(name, "from the tenor", str(getattr(self, name)))
+
+
+class SpreadTrade(DatedTrade[C]):
+    """A trade whose floating rate may carry a spread. Its notional, rate and spread may change by period."""
+
+    numbers = (*Trade.numbers, "spread")
+    by_period: ClassVar[dict[str, str]] = {"notional": "notionals", "rate": "rates", "spread": "spreads"}
 
     spread: Spread = 0.0
     """Added to the floating rate after compounding and rounding."""
     notionals: Annotated[tuple[Notional, ...], SEVERAL] = ()
     """For an amortising or accreting trade, each period's notional. A list given as `notional` does the same."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _notional_as_list(cls, values: Any) -> Any:
-        if isinstance(values, dict):
-            given = several(values.get("notional"))
-            if isinstance(given, list | tuple) and len(given) > 1:
-                return values | {"notional": given[0], "notionals": given}
-            if "notional" not in values and (given := several(values.get("notionals"))):
-                return values | {"notional": given[0]}
-            if isinstance(given, list | tuple) and given:
-                return values | {"notional": given[0]}
-        return values
-
-    @model_validator(mode="after")
-    def _notionals_start_at_notional(self) -> Self:
-        if self.notionals and self.notionals[0] != self.notional:
-            raise InputError(f"notionals start at {self.notionals[0]:,.2f}, but the notional is {self.notional:,.2f}")
-        return self
+    rates: Annotated[tuple[Rate, ...], SEVERAL] = ()
+    """Each period's fixed rate or strike. A list given as `rate` does the same."""
+    spreads: Annotated[tuple[Spread, ...], SEVERAL] = ()
+    """Each period's spread. A list given as `spread` does the same."""
 
     def _departures(self) -> Iterator[Departure]:
         yield from super()._departures()
-        if self.spread:
+        if self.spread and len(set(self.spreads)) < 2:
             yield Departure("spread", "0", display(self.spread))
-        if len(set(self.notionals)) > 1:
-            yield Departure("notional", "constant", display(self.notionals))

@@ -52,13 +52,15 @@ def term_coupon(
     counter: ql.DayCounter,
     bounds: tuple[float, float] | None = None,
     spread: float = 0.0,
+    gearing: float = 1.0,
+    ex_coupon: int = 0,
 ) -> ql.FloatingRateCoupon:
     """`bounds` are a cap and a floor."""
     start, end, payment = map(to_ql, period)
-    terms = (payment, notional, start, end, index.fixingDays(), index, 1.0, spread)
+    terms = (payment, notional, start, end, index.fixingDays(), index, gearing, spread)
     if bounds:
         return ql.CappedFlooredIborCoupon(*terms, *bounds, start, end, counter)
-    return ql.IborCoupon(*terms, start, end, counter)
+    return ql.IborCoupon(*terms, start, end, counter, False, to_ql(ex_coupon) if ex_coupon else ql.Date())
 
 
 def quoted_cash_flow(rate: ql.QuoteHandle, size: float, day: int) -> ql.CashFlow:

@@ -4,7 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
-from datetime import date
+from datetime import date, timedelta
 from functools import cache
 from typing import NamedTuple, Protocol
 
@@ -86,12 +86,10 @@ def _tampering() -> Alarm:
     return Alarm(fixing_stores().values())
 
 
-def state(as_of: date, histories: Mapping[str, Fixings]) -> State:
+def state(as_of: date, histories: Mapping[str, Fixings], use_as_of_fixing: bool = False) -> State:
     """The state on a date. An overnight rate is published the day after its date, and a term rate on it."""
-    known = {
-        name: [row for row in history.rates if row[0] < as_of or (row[0] == as_of and index_convention(name).tenor)]
-        for name, history in histories.items()
-    }
+    last = {name: as_of - timedelta(not (use_as_of_fixing or index_convention(name).tenor)) for name in histories}
+    known = {name: [row for row in history.rates if row[0] <= last[name]] for name, history in histories.items()}
     vectors = {
         name: (ql.DateVector([to_ql(day) for day, _ in rows]), ql.DoubleVector([rate for _, rate in rows]))
         for name, rows in known.items()

@@ -1,6 +1,7 @@
 """Columns of rates or amounts in which some cells are something else: `ATM`, or a list."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,8 @@ from zaronia_ql.tables.cells import Coded, Flags, Floats, coded, is_numeric
 from zaronia_ql.tables.table import Table
 from zaronia_ql.tables.units import SPREAD
 from zaronia_ql.values.errors import InputError, shown, warn
-from zaronia_ql.values.numbers import BASIS_POINT
+from zaronia_ql.values.fields import several
+from zaronia_ql.values.numbers import BASIS_POINT, parse_number
 from zaronia_ql.values.strikes import parse_strike
 
 LARGEST_OFFSET = 0.0301
@@ -65,8 +67,13 @@ def _warn_of_offsets(table: Table, column: str, rates: Floats) -> None:
 
 
 def strikes(table: Table, column: str, usual: Coded) -> Column:
-    """A column of rates that may also say `ATM`."""
-    texts, rows = _texts(table, column, lambda cell: isinstance(cell, str) and cell[:3].upper() == "ATM", parse_strike)
+    """A column of rates that may also say `ATM`, or list a rate a period."""
+    texts, rows = _texts(
+        table,
+        column,
+        lambda cell: _is_list(cell) or (isinstance(cell, str) and cell[:3].upper() == "ATM"),
+        lambda cell: _listed(table, column, cell) if _is_list(cell) else parse_strike(cell),
+    )
     basis = usual.mapped(lambda kind: kind is SPREAD)
     rates = table.rate_array(column, _skipping(usual, rows | basis))
     _warn_of_offsets(table, column, np.where(basis, np.nan, rates))
@@ -77,17 +84,33 @@ def strikes(table: Table, column: str, usual: Coded) -> Column:
     return Column(texts, rates)
 
 
+def _is_list(cell: object) -> bool:
+    return isinstance(cell, tuple) or (isinstance(cell, str) and (";" in cell or "|" in cell))
+
+
+def _listed(table: Table, column: str, cell: object) -> object:
+    """Several values are left for the trade to read."""
+    if any(table.hint(column)._replace(currency=None)):
+        raise InputError("a list cannot take its unit from the header: write each value with its own")
+    return cell
+
+
 def _lists(table: Table, column: str) -> tuple[Coded, Flags]:
-    """The cells that hold several values. They are left for the trade to read."""
+    return _texts(table, column, _is_list, partial(_listed, table, column))
 
-    def unchanged(cell: object) -> object:
-        if any(table.hint(column)._replace(currency=None)):
-            raise InputError("a list cannot take its unit from the header: write each value with its own")
-        return cell
 
-    return _texts(
-        table, column, lambda c: isinstance(c, tuple) or (isinstance(c, str) and (";" in c or "|" in c)), unchanged
-    )
+def spreads(table: Table, column: str) -> Column:
+    """In a list that is text, each needs its unit: 0.1 may be a decimal, or percent as the other rows have it."""
+
+    def with_units(cell: object) -> object:
+        numbers = [parse_number(each, small=True) for each in several(cell)] if isinstance(cell, str) else []
+        if any(each.value and not each.unit for each in numbers):
+            raise InputError("write each spread of a list with its unit, as in 10bp;15bp")
+        return _listed(table, column, cell)
+
+    lists, rows = _texts(table, column, _is_list, with_units)
+    usual = _skipping(Coded(np.zeros(len(table), np.int64), [SPREAD]), rows) if rows.any() else SPREAD
+    return Column(lists, table.rate_array(column, usual, table.like("rate")))
 
 
 def rate_lists(table: Table, column: str, usual: Coded) -> Column:

@@ -82,7 +82,7 @@ def agrees(tables: Sequence[Convention], term: str, cell: Cell) -> bool:
         return any(not index_convention(name).tenor for name in indexes_of(tables))
     for table, name in _stated(tables, term):
         with suppress(InputError, ValidationError):
-            if term == "accrual_period" and parse_period(parse_frequency(text)) == parse_period(getattr(table, name)):
+            if term.endswith("period") and parse_period(parse_frequency(text)) == parse_period(getattr(table, name)):
                 return True
             if _reader(type(table), name).validate_python(text) == getattr(table, name):
                 return True

@@ -14,6 +14,7 @@ from zaronia_ql.values.errors import InputError, shown
 Unit = Literal["decimal", "percent", "bp"]
 EXPONENT: dict[Unit, int] = {"decimal": 0, "percent": -2, "bp": -4}
 MAX_RATE = 1.0
+_LEAST_PRICE, _MOST_PRICE = 2, 500
 BASIS_POINT = 1e-4
 
 _UNITS: dict[str, Unit] = {"%": "percent", "pct": "percent", "bp": "bp", "bps": "bp"}
@@ -147,6 +148,14 @@ def parse_rate(value: object, limit: float = MAX_RATE) -> float:
 def parse_basis_points(value: object) -> float:
     """A number of basis points. Text may say `bp`, or give `%`."""
     return parse_number(value).basis_points()
+
+
+def parse_price(value: object) -> float:
+    """A price per 100 of nominal, which may be written with `%`."""
+    number = parse_number(value, small=True)
+    if number.currency or number.multiple or number.unit == "bp" or not _LEAST_PRICE < number.value < _MOST_PRICE:
+        raise InputError(f"{shown(value)} is not a price per 100 of nominal: write par as 100")
+    return float(number.value)
 
 
 def parse_amount(value: object) -> float:

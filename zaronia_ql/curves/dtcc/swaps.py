@@ -101,23 +101,32 @@ def _instrument(report: _Report) -> str | None:
     )
 
 
-def _overrides(report: _Report, rules: SwapConvention, length: Period) -> dict[str, str]:
-    codes = report.of_legs("Fixed rate day count convention") | report.of_legs("Floating rate day count convention")
-    periods = report.months("Fixed rate payment frequency") | report.months("Floating rate payment frequency")
+def _leg_terms(report: _Report, leg: str, whole: int) -> tuple[str | None, int | None]:
+    """The day count and the months between payments, where the report gives them."""
+    codes = report.of_legs(f"{leg} rate day count convention")
+    months = {min(each or whole, whole) for each in report.months(f"{leg} rate payment frequency")}
     if len(codes) > 1 or not codes <= _DAY_COUNTS.keys():
-        raise InputError("its legs have two day counts, or one that we lack")
-    standard, whole = parse_period(rules.accrual_period).months, max(length.months, 1)
-    months = {min(each or whole, whole) for each in periods}
+        raise InputError("a leg has two day counts, or one that we lack")
     if len(months) > 1 or min(months, default=1) < 0:
-        raise InputError("its legs pay at two frequencies, or not in whole months")
-    if rules.index == JIBAR and (periods | report.months("Floating rate reset frequency")) - {standard}:
+        raise InputError("a leg pays at two frequencies, or not in whole months")
+    return _DAY_COUNTS[codes.pop()] if codes else None, min(months, default=None)
+
+
+def _overrides(report: _Report, rules: SwapConvention, length: Period) -> dict[str, str]:
+    """A term that the report gives for one leg alone is taken for both."""
+    standard, whole = parse_period(rules.accrual_period).months, max(length.months, 1)
+    (fixed_count, fixed_months), (count, months) = (_leg_terms(report, leg, whole) for leg in ("Fixed", "Floating"))
+    count, months = count or fixed_count or rules.day_count, months or fixed_months or min(standard, whole)
+    floating = report.months("Floating rate payment frequency") or report.months("Fixed rate payment frequency")
+    if rules.index == JIBAR and (floating | report.months("Floating rate reset frequency")) - {standard}:
         raise InputError("it does not fix and pay at Jibar's standard frequency")
-    own = {}
-    if codes and (day_count := _DAY_COUNTS[codes.pop()]) != rules.day_count:
-        own["day_count"] = day_count
-    if months and (period := months.pop()) != min(standard, whole):
-        own["accrual_period"] = str(Period(period))
-    return own
+    terms = {
+        "day_count": count != rules.day_count and count,
+        "accrual_period": months != min(standard, whole) and str(Period(months)),
+        "fixed_day_count": fixed_count != count and fixed_count,
+        "fixed_accrual_period": fixed_months not in (None, months) and str(Period(fixed_months or 0)),
+    }
+    return {name: value for name, value in terms.items() if value}
 
 
 def _check_terms(report: _Report, currency: str) -> None:

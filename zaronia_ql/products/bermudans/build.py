@@ -7,10 +7,10 @@ import QuantLib as ql
 from zaronia_ql.dates.day_counts import TIME
 from zaronia_ql.legs.periods import Periods
 from zaronia_ql.market.live import LiveMarket
-from zaronia_ql.products.bermudans.native import StandIn
+from zaronia_ql.products.bermudans.native import StandIn, projected_on
 from zaronia_ql.products.bermudans.value import Bermudan
 from zaronia_ql.products.options.build import Parts, composite, matched
-from zaronia_ql.products.swaps.build import discounting, ql_swap
+from zaronia_ql.products.swaps.build import delivered_swap
 from zaronia_ql.products.swaps.value import swap_curve
 
 
@@ -18,9 +18,8 @@ def build(option: Bermudan, market: LiveMarket, rounded: bool) -> ql.Instrument:
     trade, rules = option.trade, option.trade.swap_rules
 
     def swap(periods: Periods, curve: str) -> Parts:
-        roll, strike = trade.roll(option.market.holidays), float(option.strike[0])
-        native = ql_swap(rules, periods, roll, trade.sign * trade.omega, strike, market, rounded=rounded)
-        return [(discounting(native, curve, periods.payment[-1], market), 1.0)]
+        sign, strike = trade.sign * trade.omega, float(option.strike[0])
+        return [(delivered_swap(option, periods, sign, strike, curve, market, rounded), 1.0)]
 
     parts: Parts = []
     cash = []
@@ -30,7 +29,7 @@ def build(option: Bermudan, market: LiveMarket, rounded: bool) -> ql.Instrument:
         parts = swap(option.delivered_by(option.exercised_on), swap_curve(rules))
     elif option.model and option.model.value[0] >= option.exercise_value[0]:
         stand_in = StandIn.of(option, option.model)
-        projection, discount = market.handle(rules.index), market.handle(option.curve)
+        projection, discount = market.handle(projected_on(option)), market.handle(option.curve)
         if projection.dayCounter() == discount.dayCounter() == TIME:  # the model takes its times from the curves
             stand_in = replace(stand_in, projection=projection, discount=discount)
         parts = [(matched(stand_in.swaption, float(option.model.value[0])), trade.sign)]

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 import QuantLib as ql
 
+from zaronia_ql.conventions.jibar import JibarRules
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR, TIME
 from zaronia_ql.dates.serials import Flags, Floats, Serials, to_ql
 from zaronia_ql.products.bermudans.model import GaussianModel
@@ -14,6 +15,12 @@ from zaronia_ql.quantlib.indexes import ql_currency
 
 _AMERICAN_DAYS = 24
 """How many evenly spread days, beside the rolls, stand for an American window. The engine is too slow for all."""
+
+
+def projected_on(option: Bermudan) -> str:
+    """The curve that the stand-in's term rate follows. Jibar's own ends with it."""
+    rules = option.trade.swap_rules
+    return rules.fallback_rules.index if isinstance(rules, JibarRules) else rules.index
 
 
 @dataclass(frozen=True)
@@ -44,9 +51,7 @@ class StandIn:
         swaps = option.on_market(option.swaps_from(cuts[:-1]), option.curve)
         annuity, floating = (-np.diff(each, append=0) for each in (swaps.annuity, swaps.annuity * swaps.par_rate))
         nominals = annuity / (np.diff(cuts) / DAYS_IN_YEAR * market.factors(option.curve, cuts[1:]))
-        curves = (
-            market.ql_curve(name, int(cuts[-1]) + DAYS_IN_YEAR) for name in (trade.swap_rules.index, option.curve)
-        )
+        curves = (market.ql_curve(name, int(cuts[-1]) + DAYS_IN_YEAR) for name in (projected_on(option), option.curve))
         return cls(model, days, cuts, nominals, floating / annuity, trade.roll().months, trade.rules.currency, *curves)
 
     def _swap(self, size: float) -> ql.NonstandardSwap:

@@ -62,7 +62,8 @@ class BermudanSwaption(Option[BermudanConvention]):
             raise InputError(f"{self.rules.name} does not say when cash is paid: give cash_settlement_lag")
         if self.rules.premium_type != "spot":
             raise InputError("a Bermudan has no one expiry for a forward premium: give premium_date")
-        self.swap_rules  # noqa: B018 (it refuses a swap that the tables leave open)
+        if self.swap_rules.stub.endswith("final") or vars(self.swap_rules).get("stub_rate") == "interpolated":
+            raise InputError("a Bermudan's swap can have no final or interpolated stub: change its underlying")
         return self
 
     @property

@@ -17,6 +17,7 @@ from zaronia_ql.dates.day_counts import DAYS_IN_YEAR, TIME
 from zaronia_ql.dates.schedules import AccrualPeriod
 from zaronia_ql.dates.serials import Floats, from_serial, to_ql
 from zaronia_ql.fixings.acfr import interest
+from zaronia_ql.legs.rates import FIXED
 from zaronia_ql.market.live import LiveMarket
 from zaronia_ql.products.caps.value import Caps, advance_factor
 from zaronia_ql.products.options.build import cash_leg, live_vols, unpaid
@@ -94,7 +95,7 @@ class _Builder:
             if self.market.today() < last_fixing:
                 return 0.0
             rate = underlying.rate()
-            if self.market.today() > last_fixing:
+            if self.market.today() > last_fixing or leg.status[self.row] == FIXED:
                 return self.settled(round_half_up(exact(rate), acfr.decimals)) - float(coupon.amount())
             strike, deviation = self.caps.strip.strike[[self.at]], np.array([self.deviation()])
             time_value = values(self.caps.quoted.model, np.array([rate]), strike, deviation).time_value[0]
@@ -108,13 +109,14 @@ class _Builder:
         period = leg.dates(self.row)
         index = self.market.index(trade.rules.index)
         fraction = float(leg.fraction[self.row])
-        strike = float(strip.strike[at]) + trade.spread
+        spread = self.caps.spreads.item(self.row)
+        strike = float(strip.strike[at]) + spread
         signed = float(strip.omega[at] * leg.notional[self.row])
 
         def size_at(rate: float) -> float:
             if not trade.rules.pays_in_advance:
                 return signed
-            return signed * advance_factor(rate + trade.spread, strike, fraction)
+            return signed * advance_factor(rate + spread, strike, fraction)
 
         size = size_at(float(strip.forward[at]))
         plain = term_coupon(period, size, index, leg.counter)

@@ -11,14 +11,19 @@ from zaronia_ql.volatility.formulas import CALL, PUT
 _NOT_DISCOUNTED = "FRA Yield Discounting will not apply. State this where the 2006 ISDA Definitions govern."
 
 
+def _by_period(trade: CapFloor, term: str) -> str | None:
+    listed = getattr(trade, trade.by_period[term])
+    return "; ".join(str(percent(each)) for each in listed) if listed else percent(getattr(trade, term))
+
+
 def confirm(trade: CapFloor, dates: pd.DataFrame, shared: Items, holidays: Holidays) -> Items:
     rules, kinds = trade.rules, dict(trade.parts)
-    strikes = {"Cap Rate": percent(trade.rate)} if CALL in kinds else {}
+    strikes = {"Cap Rate": _by_period(trade, "rate")} if CALL in kinds else {}
     strikes |= (
-        {"Floor Rate": percent(trade.rate if trade.floor_rate is None else trade.floor_rate)} if PUT in kinds else {}
+        {"Floor Rate": _by_period(trade, "rate" if trade.floor_rate is None else "floor_rate")} if PUT in kinds else {}
     )
     sells_floor = f", and {shared['Buyer']} under the floor" if trade.product == "collar" and shared["Buyer"] else ""
-    spread = f" plus {percent(trade.spread)}" if trade.spread else ""
+    spread = f" plus {_by_period(trade, 'spread')}" if trade.spread or trade.spreads else ""
     return strikes | {
         "Fixed Rate Payer": shared["Buyer"],
         "Fixed Amount": shared["Premium"],

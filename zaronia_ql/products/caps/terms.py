@@ -1,6 +1,6 @@
 """Caplets, floorlets, caps, floors, collars and straddles."""
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import model_validator
 
@@ -10,7 +10,7 @@ from zaronia_ql.conventions.options import CapConvention, CapRules
 from zaronia_ql.products.options.terms import Option
 from zaronia_ql.products.terms import SpreadTrade
 from zaronia_ql.values.errors import InputError
-from zaronia_ql.values.fields import one_of
+from zaronia_ql.values.fields import SEVERAL, Rate, one_of
 from zaronia_ql.values.strikes import Strike
 from zaronia_ql.volatility.formulas import CALL, PUT
 
@@ -32,10 +32,14 @@ class CapFloor(Option[CapConvention | TermCapConvention], SpreadTrade[CapConvent
     """Options on each period's floating rate. A long collar buys the cap at `rate` and sells the floor."""
 
     convention_model = CapRules
+    numbers = (*Option.numbers, "spread")
+    by_period: ClassVar[dict[str, str]] = SpreadTrade.by_period | {"floor_rate": "floor_rates"}
 
     product: Annotated[_Product, one_of("product", _Product, SYNONYMS)]
     floor_rate: Strike | None = None
     """A collar's lower strike."""
+    floor_rates: Annotated[tuple[Rate, ...], SEVERAL] = ()
+    """A collar's lower strike in each period. A list given as `floor_rate` does the same."""
 
     @model_validator(mode="after")
     def _collar(self) -> "CapFloor":

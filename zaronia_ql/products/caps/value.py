@@ -21,7 +21,8 @@ from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.caps.terms import CapFloor
 from zaronia_ql.products.options.strips import OPTIONLET_WIDTH, Optionlets, StripPricer, StripValue, optionlet_sides
 from zaronia_ql.products.options.surfaces import MarketSurface
-from zaronia_ql.products.results import PeriodRows, Texts
+from zaronia_ql.products.options.value import STAND_IN_VOLS
+from zaronia_ql.products.results import PeriodRows, Texts, add_note
 from zaronia_ql.values.numbers import exact
 from zaronia_ql.volatility.formulas import CALL
 from zaronia_ql.volatility.strips import Strip
@@ -66,20 +67,33 @@ class Caps(StripPricer[CapFloor]):
     @cached_property
     def atm_rate(self) -> Floats:
         """The rate of a swap on the same periods, which pays in arrears."""
-        swap, spread = self.leg, self.batch.numbers["spread"]
-        if not self.trade.rules.pays_in_advance:
-            return swap.par_rate + spread
-        at_end = discounted(self.market, self.curve, swap.end, swap.owner, self.problems) * (swap.discount > 0)
-        weight = swap.notional * swap.fraction * at_end
-        return swap.total(weight * swap.rate) / swap.total(weight) + spread
+        swap = self.leg
+        if not (self.trade.rules.pays_in_advance or self.trade.spreads):
+            return swap.par_rate + self.batch.numbers["spread"]
+        weight = swap.weight
+        if self.trade.rules.pays_in_advance:
+            at_end = discounted(self.market, self.curve, swap.end, swap.owner, self.problems) * (swap.discount > 0)
+            weight = swap.notional * swap.fraction * at_end
+        return swap.total(weight * (swap.rate + self.spreads)) / swap.total(weight)
+
+    @cached_property
+    def spreads(self) -> Floats:
+        """By period of the leg."""
+        return self.batch.by_period("spread", self.leg)
 
     @cached_property
     def floor_strike(self) -> Floats:
+        return self.in_numbers("floor_rate", lambda: self.atm_rate)
+
+    def _strikes(self, omega: Floats) -> Floats:
+        """Each optionlet's, as it was agreed."""
+        caps = self.batch.by_period("rate", self.leg, self.strike)
         if self.trade.floor_rate is None:
-            return self.strike
-        cap, floor = self.strike, self.in_numbers("floor_rate", lambda: self.atm_rate)
-        self.problems.where(floor > cap, "a collar's floor_rate must not be above its cap's rate: swap them")
-        return floor
+            return pick(caps, self._period)
+        floors = self.batch.by_period("floor_rate", self.leg, self.floor_strike)
+        message = "a collar's floor_rate must not be above its cap's rate: swap them"
+        self.problems.where(floors > caps, message, self.leg.owner)
+        return np.where(omega == CALL, pick(caps, self._period), pick(floors, self._period))
 
     @cached_property
     def _period(self) -> Indices | slice:
@@ -94,8 +108,7 @@ class Caps(StripPricer[CapFloor]):
         rows, omega, position = optionlet_sides(self.trade.parts, len(leg.owner))
         period = self._period
         owner, forward, weight = leg.owner[period], pick(leg.rate, period), position * pick(leg.weight, period)
-        spread = self.batch.numbers["spread"][owner]
-        agreed = np.where(omega == CALL, pick(self.strike, owner), pick(self.floor_strike, owner))
+        spread, agreed = self.spreads[period], self._strikes(omega)
         if self.trade.rules.pays_in_advance:
             weight = weight * advance_factor(forward + spread, agreed, leg.fraction[period])
         strike = agreed - spread
@@ -124,7 +137,7 @@ class Caps(StripPricer[CapFloor]):
         amounts: Floats = (leg.notional * leg.fraction)[strip.source] * self.quoted.payoff
         fixed = np.flatnonzero((leg.status[strip.source] == FIXED) & np.isfinite(on_first(amounts)))
         if self.trade.rules.pays_in_advance:
-            spread = self.batch.numbers["spread"][strip.owner]
+            spread = self.spreads[strip.source]
             rates, strikes = strip.forward + spread, strip.strike + spread
             amounts *= advance_factor(rates, strikes, leg.fraction[strip.source])
             for at in fixed.tolist():
@@ -164,8 +177,7 @@ class Caps(StripPricer[CapFloor]):
         super()._note(notes)
         if self.quoted.edges_passed is not None and self.leg.fallback_spread is not None:
             strip = self.strip
-            for at in np.unique(strip.owner[strip.live & (strip.sets_from == strip.expiry)]).tolist():
-                notes[at] = "; ".join(filter(None, [notes[at], "ZARONIA's volatilities stand in for Jibar's"]))
+            add_note(notes, strip.owner[strip.live & (strip.sets_from == strip.expiry)], STAND_IN_VOLS)
 
     def quotes(self) -> list[StripValue]:
         """On a compounded rate, also with decay."""

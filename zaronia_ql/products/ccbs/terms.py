@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, model_validator
 from zaronia_ql.conventions.linear import CCBSConvention
 from zaronia_ql.curves.fx_quotes import parse_fx_rate
 from zaronia_ql.products.departures import Departure
-from zaronia_ql.products.terms import Trade
+from zaronia_ql.products.terms import DatedTrade
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.fields import MAX_SPREAD, SEVERAL
 from zaronia_ql.values.periods import parse_period
@@ -16,13 +16,14 @@ from zaronia_ql.values.periods import parse_period
 FXRate = Annotated[float, BeforeValidator(parse_fx_rate)]
 
 
-class CCBS(Trade[CCBSConvention]):
+class CCBS(DatedTrade[CCBSConvention]):
     """SOFR against ZARONIA plus a basis. Long receives the USD interest.
 
     `notional` is in USD, `rate` is the basis on the ZAR leg, and `currency` is that of the value.
     """
 
     convention_model = CCBSConvention
+    numbers = (*DatedTrade.numbers, "fx_rate")
 
     product: Literal["ccbs"] = "ccbs"
     fx_rate: FXRate | None = None

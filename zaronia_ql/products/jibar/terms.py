@@ -3,17 +3,15 @@
 from typing import Literal
 
 from zaronia_ql.conventions.jibar import JibarSwapConvention
-from zaronia_ql.products.terms import SpreadTrade, SwapSide
+from zaronia_ql.products.swaps.terms import Swap
 
 
-class JibarSwap(SpreadTrade[JibarSwapConvention]):
+class JibarSwap(Swap[JibarSwapConvention]):
     """A swap or FRA on Jibar. A period that fixes after cessation pays the fallback rate."""
 
     convention_model = JibarSwapConvention
 
     product: Literal["jibar_swap", "jibar_fra"] = "jibar_swap"
-    side: SwapSide = "long"
-    """Long pays fixed. `pay` and `receive` also work."""
 
     @property
     def standard_convention(self) -> str:

@@ -12,7 +12,7 @@ from zaronia_ql.dates.schedules import Schedule
 from zaronia_ql.dates.serials import from_serial, to_ql
 from zaronia_ql.market.live import LiveMarket
 from zaronia_ql.products.ois.terms import OIS
-from zaronia_ql.products.swaps.build import discounting, ql_swap
+from zaronia_ql.products.swaps.build import discounting, ql_swap, swap_of_coupons
 from zaronia_ql.products.swaps.value import SwapPricer, swap_curve
 from zaronia_ql.quantlib.indexes import make_index, quote_handle
 from zaronia_ql.quantlib.state import evaluation_day
@@ -21,11 +21,20 @@ from zaronia_ql.values.days import DateLike
 from zaronia_ql.values.errors import InputError
 
 
+def _fits_quantlibs(trade: OIS) -> bool:
+    """Its OIS has one rate, one simple spread, one payment lag and no gearing."""
+    by_period, own_lag = trade.rates or trade.spreads, "payment_lag" in trade.rules.fixed_leg
+    return not (by_period or own_lag or trade.rules.compounds_spread or trade.gearing != 1)
+
+
 def build(pricer: SwapPricer[OIS], market: LiveMarket, rounded: bool) -> ql.Swap:
-    trade, periods, rate = pricer.trade, pricer.periods, float(pricer.fixed_rate[0])
-    roll = trade.roll(pricer.market.holidays)
-    swap = ql_swap(trade.rules, periods, roll, trade.sign, rate, market, trade.spread, rounded)
-    return discounting(swap, swap_curve(trade.rules), periods.payment[-1], market)
+    trade, (periods, fixed) = pricer.trade, pricer.dated
+    if _fits_quantlibs(trade):
+        roll, rate = trade.roll(pricer.market.holidays), float(pricer.fixed_rate[0])
+        swap = ql_swap(trade.rules, periods, roll, trade.sign, rate, market, trade.spread, rounded, fixed=fixed)
+    else:
+        swap = swap_of_coupons(pricer, market, rounded)
+    return discounting(swap, swap_curve(trade.rules), pricer.last_payment, market)
 
 
 def _same_dates(helper: ql.OISRateHelper, dates: Schedule) -> bool:
@@ -58,10 +67,11 @@ def ois_helper(
     added, index_terms = read_holidays(holidays), index_convention(swap.rules.index)
     dates = swap.schedule(added)
     bespoke = InputError(
-        f"QuantLib's rate helper cannot follow these terms for {tenor}: it takes a short stub, no spread, "
-        "one notional, the index's day count, and an accrual period that divides a year"
+        f"QuantLib's rate helper cannot follow these terms for {tenor}: it takes a short first stub, no spread or "
+        "gearing, one notional, the index's day count, and on both legs an accrual period that divides a year"
     )
-    if swap.rules.day_count != index_terms.day_count or swap.spread or swap.notionals:
+    plain = _fits_quantlibs(swap) and not (swap.spread or swap.notionals or swap.rules.fixed_leg)
+    if not plain or swap.rules.day_count != index_terms.day_count:
         raise bespoke
     index = make_index(index_terms.name, business_calendar(index_terms.calendar, added).ql, None)
     arguments: dict[str, Any] = {"at_maturity": swap.tenor is None, "discount_curve": discount_curve}

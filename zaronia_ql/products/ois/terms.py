@@ -6,18 +6,16 @@ from typing import Literal
 from zaronia_ql.conventions.linear import OISConvention
 from zaronia_ql.conventions.registry import lookup
 from zaronia_ql.products.departures import Departure
-from zaronia_ql.products.terms import SpreadTrade, SwapSide
+from zaronia_ql.products.swaps.terms import Swap
 from zaronia_ql.values.periods import parse_period, parse_tenor
 
 
-class OIS(SpreadTrade[OISConvention]):
+class OIS(Swap[OISConvention]):
     """An overnight indexed swap: spot- or forward-starting, of one period or many."""
 
     convention_model = OISConvention
 
     product: Literal["ois"] = "ois"
-    side: SwapSide = "long"
-    """Long pays fixed. `pay` and `receive` also work."""
 
     @property
     def standard_convention(self) -> str:

@@ -33,6 +33,8 @@ def _time_of_day(value: Any) -> Any:
 class Option(Trade[R]):
     """An option may carry one quote, which then counts in place of the market's volatilities."""
 
+    numbers = (*Trade.numbers, *QUOTE_FORMATS, "agreed_premium")
+
     black_vol: BlackVol | None = None
     """A flat log-normal volatility, as in `15%`."""
     normal_vol: NormalVol | None = None

@@ -21,6 +21,7 @@ from zaronia_ql.products.results import Flows, Texts, Value
 from zaronia_ql.values.numbers import BASIS_POINT
 
 O = TypeVar("O", bound=Option[Any])  # noqa: E741
+STAND_IN_VOLS = "ZARONIA's volatilities stand in for Jibar's"
 EXTRAPOLATED = "the volatility is extrapolated, flat, beyond the quotes"
 
 

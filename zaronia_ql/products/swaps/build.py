@@ -1,8 +1,12 @@
 """Fixed-for-floating swaps as QuantLib's own."""
 
+from typing import Any
+
+import numpy as np
 import QuantLib as ql
 
 from zaronia_ql.conventions.indexes import index_convention
+from zaronia_ql.conventions.jibar import JibarRules
 from zaronia_ql.conventions.linear import SwapConvention
 from zaronia_ql.conventions.rules import TermRules
 from zaronia_ql.dates.calendars import QL_RULE
@@ -11,6 +15,9 @@ from zaronia_ql.dates.schedules import Roll
 from zaronia_ql.dates.serials import serial, to_ql
 from zaronia_ql.legs.periods import Periods
 from zaronia_ql.market.live import LiveMarket
+from zaronia_ql.products.protocol import Pricer
+from zaronia_ql.products.swaps.coupons import FloatingCoupons, fixed_coupons
+from zaronia_ql.products.swaps.value import SwapPricer
 from zaronia_ql.quantlib.coupons import fixing_arguments
 from zaronia_ql.quantlib.indexes import curve_handle
 from zaronia_ql.values.errors import InputError
@@ -32,13 +39,16 @@ def ql_swap(
     market: LiveMarket,
     spread: float = 0.0,
     rounded: bool = False,
+    *,
+    fixed: Periods | None = None,
+    index: ql.IborIndex | None = None,
 ) -> ql.FixedVsFloatingSwap:
-    """One trade's swap, without an engine. A positive `sign` pays fixed."""
+    """One trade's swap, without an engine. A positive `sign` pays fixed. `index` stands in for a term rate."""
     dates, side = ql_schedule(periods, roll), ql.Swap.Payer if sign > 0 else ql.Swap.Receiver
     if isinstance(rules, TermRules):
         if roll.payment_delay or len(set(periods.notional.tolist())) > 1:
             raise InputError("QuantLib's swap on a term rate takes one notional and no payment lag: `price` values it")
-        counter, index = periods.counter, market.index(rules.index)
+        counter, index = periods.counter, index or market.index(rules.index)
         return ql.VanillaSwap(
             side, float(periods.notional[0]), dates, rate, counter, dates, index, spread, counter, ql.Following, False
         )
@@ -47,10 +57,10 @@ def ql_swap(
     own = year_fractions(index_convention(rules.index).day_count, roll.calendar, periods.start, periods.end)
     return ql.OvernightIndexedSwap(
         side,
-        periods.notional.tolist(),
-        dates,
+        (fixed or periods).notional.tolist(),
+        ql_schedule(fixed, roll) if fixed else dates,
         rate,
-        periods.counter,
+        (fixed or periods).counter,
         (periods.notional * (periods.fraction / own)).tolist(),
         dates,
         market.index(rules.index),
@@ -65,6 +75,37 @@ def ql_swap(
         fixing["applyObservationShift"],
         rules.acfr_decimals if rounded else None,
     )
+
+
+def swap_of_coupons(pricer: SwapPricer[Any], market: LiveMarket, rounded: bool) -> ql.Swap:
+    """Without an engine. Leg 0 is fixed and leg 1 floats. Leg 2 has what a compounded spread adds to that."""
+    trade, fixed = pricer.trade, fixed_leg_coupons(pricer)
+    floating = floating_leg_coupons(pricer, market, rounded)
+    legs = [fixed, floating.coupons, *([floating.spread_compounding()] if trade.rules.compounds_spread else [])]
+    return ql.Swap(legs, [(trade.sign > 0) == (leg is fixed) for leg in legs])
+
+
+def fixed_leg_coupons(pricer: SwapPricer[Any]) -> list[ql.FixedRateCoupon]:
+    periods = pricer.dated[1] or pricer.periods
+    return fixed_coupons(periods, pricer.batch.by_period("rate", periods, pricer.fixed_rate))
+
+
+def floating_leg_coupons(pricer: SwapPricer[Any], market: LiveMarket, rounded: bool) -> FloatingCoupons:
+    trade, spreads = pricer.trade, pricer.batch.by_period("spread", pricer.periods)
+    return FloatingCoupons(trade.rules, pricer.periods, spreads, pricer.market, market, trade.gearing, rounded)
+
+
+def delivered_swap(
+    option: Pricer[Any], periods: Periods, sign: float, rate: float, curve: str, market: LiveMarket, rounded: bool
+) -> ql.Swap:
+    """The swap that an option delivers, with its engine. One on Jibar changes its kind of coupon at cessation."""
+    rules, none = option.trade.swap_rules, np.zeros(len(periods.owner))
+    if isinstance(rules, JibarRules):
+        floating = FloatingCoupons(rules, periods, none, option.market, market, rounded=rounded).coupons
+        swap = ql.Swap([fixed_coupons(periods, none + rate), floating], [bool(sign > 0), bool(sign < 0)])
+    else:
+        swap = ql_swap(rules, periods, option.trade.roll(option.market.holidays), sign, rate, market, rounded=rounded)
+    return discounting(swap, curve, periods.payment[-1], market)
 
 
 def discounting(swap: ql.Swap, curve: str, last_payment: int, market: LiveMarket) -> ql.Swap:

@@ -1,7 +1,10 @@
 """Fixed-for-floating swaps on a market."""
 
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
 
 from zaronia_ql.conventions.linear import SwapConvention
 from zaronia_ql.curves.instruments import discount_curve
@@ -10,13 +13,15 @@ from zaronia_ql.dates.serials import Floats
 from zaronia_ql.legs.leg import Leg, floating_leg, on_market
 from zaronia_ql.legs.periods import Periods
 from zaronia_ql.legs.problems import Problems
+from zaronia_ql.legs.rates import FloatingLeg
 from zaronia_ql.market.snapshot import Snapshot
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.protocol import Pricer
 from zaronia_ql.products.results import Flows, PeriodRows, Value
-from zaronia_ql.products.terms import SpreadTrade
+from zaronia_ql.products.swaps.dates import swap_periods
+from zaronia_ql.products.swaps.terms import Swap
 
-S = TypeVar("S", bound=SpreadTrade[Any])
+S = TypeVar("S", bound=Swap[Any])
 
 
 def swap_curve(rules: SwapConvention) -> str:
@@ -28,61 +33,117 @@ def swap_curves(rules: SwapConvention, market: Snapshot) -> set[str]:
     return {swap_curve(rules), *floating_leg(rules, market.holidays).curves(market)}
 
 
+class Paid(NamedTuple):
+    """A leg's amounts, or both legs' net, signed for the holder."""
+
+    leg: Leg
+    amounts: Floats
+    name: str | None = None
+
+
 class SwapPricer(Pricer[S]):
     @classmethod
-    def accrual_periods(cls, batch: Batch[S], holidays: Holidays, problems: Problems) -> Periods:
-        return batch.periods(batch.trade.rules.day_count, holidays, problems)[1]
+    def accrual_periods(cls, batch: Batch[S], holidays: Holidays, problems: Problems) -> tuple[Periods, Periods | None]:
+        return swap_periods(batch, holidays, problems)
 
     @classmethod
     def schedule(cls, batch: Batch[S], holidays: Holidays, problems: Problems) -> list[PeriodRows]:
-        return [PeriodRows.of(cls.accrual_periods(batch, holidays, problems))]
+        floating, fixed = cls.accrual_periods(batch, holidays, problems)
+        if fixed is None:
+            return [PeriodRows.of(floating)]
+        return [replace(PeriodRows.of(fixed), leg="fixed"), replace(PeriodRows.of(floating), leg="floating")]
 
     @cached_property
-    def periods(self) -> Periods:
+    def dated(self) -> tuple[Periods, Periods | None]:
         return self.accrual_periods(self.batch, self.market.holidays, self.problems)
+
+    @property
+    def periods(self) -> Periods:
+        """The floating leg's."""
+        return self.dated[0]
+
+    @property
+    def last_payment(self) -> int:
+        return max(int(each.accruals.payment.max()) for each in self.dated if each)
+
+    def _on_market(self, periods: Periods, floating: FloatingLeg | None) -> Leg:
+        settling = self.past and not isinstance(self.trade.rate, str)  # which needs no discount curve
+        curve = None if settling else swap_curve(self.trade.rules)
+        return on_market(periods, floating, curve, self.market, self.problems, past=self.past)
 
     @cached_property
     def leg(self) -> Leg:
-        rules, market = self.trade.rules, self.market
-        settling = self.past and not isinstance(self.trade.rate, str)  # which needs no discount curve
-        curve, floating = swap_curve(rules), floating_leg(rules, market.holidays)
-        return on_market(self.periods, floating, None if settling else curve, market, self.problems, past=self.past)
+        periods, rules = self.periods, self.trade.rules
+        if rules.compounds_spread:
+            periods = periods.compounding(self.batch.by_period("spread", periods))
+        return self._on_market(periods, floating_leg(rules, self.market.holidays))
+
+    @cached_property
+    def fixed_leg(self) -> Leg:
+        """The floating leg itself, where the two are netted."""
+        return self.leg if (own := self.dated[1]) is None else self._on_market(own, None)
+
+    @property
+    def is_level(self) -> bool:
+        """Whether each period pays the same net rate over the floating one, so that sums by trade are enough."""
+        trade, rules = self.trade, self.trade.rules
+        special = rules.fixed_leg or rules.compounds_spread or rules.pays_in_advance
+        return not (special or trade.rates or trade.spreads or trade.gearing != 1)
+
+    @cached_property
+    def spreads(self) -> Floats:
+        """By floating period, what is added to its geared rate."""
+        return self.batch.by_period("spread", self.leg) * (not self.trade.rules.compounds_spread)
 
     @cached_property
     def atm_rate(self) -> Floats:
-        return self.leg.par_rate + self.batch.numbers["spread"]
+        """The one fixed rate at which the unpaid periods are worth nothing."""
+        if self.is_level:
+            return self.leg.par_rate + self.batch.numbers["spread"]
+        floating = self.trade.gearing * self.leg.floating + self.leg.total(self.leg.weight * self.spreads)
+        return floating / np.where(self.fixed_leg.annuity == 0, np.nan, self.fixed_leg.annuity)
 
     @cached_property
     def fixed_rate(self) -> Floats:
         return self.in_numbers("rate", lambda: self.atm_rate)
 
-    @property
-    def _additions(self) -> list[Floats]:
-        return [self.batch.numbers["spread"], -self.fixed_rate]
+    @cached_property
+    def fixed_rates(self) -> Floats:
+        """By fixed period."""
+        return self.batch.by_period("rate", self.fixed_leg, self.fixed_rate)
 
     @cached_property
-    def net_amounts(self) -> Floats:
-        """Round the ACFR, add the spread, net, and only then round to the cent."""
-        additions = [each[self.leg.owner] for each in self._additions]
-        return self.trade.sign * self.leg.amounts(additions, self.trade.rules.cash_decimals)
+    def paid(self) -> list[Paid]:
+        """Round the ACFR, add the spread, net, and only then round to the cent. Legs apart are each rounded."""
+        trade, leg, decimals = self.trade, self.leg, self.trade.rules.cash_decimals
+        if self.fixed_leg is leg:
+            return [Paid(leg, trade.sign * leg.amounts([self.spreads, -self.fixed_rates], decimals, trade.gearing))]
+        return [
+            Paid(self.fixed_leg, -trade.sign * self.fixed_leg.amounts([self.fixed_rates], decimals), "fixed"),
+            Paid(leg, trade.sign * leg.amounts([self.spreads], decimals, trade.gearing), "floating"),
+        ]
 
     def cashflows(self) -> list[Flows]:
-        return [Flows.interest(self.leg, self.net_amounts)]
+        flows = [replace(Flows.interest(leg, amounts), leg=name) for leg, amounts, name in self.paid]
+        return [replace(each, rate=self.fixed_rates) if each.leg == "fixed" else each for each in flows]
 
     def npv(self) -> Floats:
-        return self.trade.sign * self.leg.worth(self._additions, self.trade.rules.cash_decimals) + 0.0
+        if not self.is_level:
+            return sum((leg.total(amounts * leg.discount) for leg, amounts, _ in self.paid), np.zeros(1))
+        additions = [self.batch.numbers["spread"], -self.fixed_rate]
+        return self.trade.sign * self.leg.worth(additions, self.trade.rules.cash_decimals) + 0.0
 
     def check(self) -> None:
         """Swaps that lie well within the market's fixings and curves need not be valued to tell."""
         accruals, rules, market = self.periods.accruals, self.trade.rules, self.market
         first, last = int(accruals.start.min()), int(max(accruals.end.max(), accruals.payment.max()))
-        projects = floating_leg(rules, market.holidays).surely_covers(first, last, market)
+        projects = self.is_level and floating_leg(rules, market.holidays).surely_covers(first, last, market)
         if isinstance(self.trade.rate, str) or not projects or not market.reaches(swap_curve(rules), last):
             super().check()
 
     def width(self) -> int:
-        """A leg is summed by trade, and needs no array by period."""
-        return 3 * len(self.batch)
+        """A level leg is summed by trade, and needs no array by period."""
+        return 3 * len(self.batch) if self.is_level else 5 * sum(len(each.owner) for each in self.dated if each)
 
     def value(self) -> Value:
         return Value(npv=self.npv(), rate=self.fixed_rate, atm_rate=self.atm_rate)

@@ -1,5 +1,7 @@
 """European swaptions, their straddles, and wedges."""
 
+from dataclasses import replace
+
 from zaronia_ql.products.protocol import Product
 from zaronia_ql.products.swaptions.build import build
 from zaronia_ql.products.swaptions.confirm import confirm, confirmed_as
@@ -17,3 +19,7 @@ PRODUCT = Product(
     confirm=confirm,
     confirmed_as=confirmed_as,
 )
+ON_JIBAR = replace(
+    PRODUCT, follows_quotes=False, covers=lambda trade: isinstance(trade, Swaption) and trade.is_on_jibar
+)
+"""Its QuantLib swap holds today's forward rates."""

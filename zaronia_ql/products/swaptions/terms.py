@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, model_validator
 
 from zaronia_ql.conventions.base import Convention
+from zaronia_ql.conventions.jibar import JibarRules, JibarSwaptionConvention
 from zaronia_ql.conventions.linear import OISConvention, SwapConvention, TermSwapConvention
 from zaronia_ql.conventions.options import SwaptionConvention, UnderlyingRules
 from zaronia_ql.conventions.registry import convention
@@ -20,7 +21,15 @@ from zaronia_ql.values.periods import Period, is_fra_style, nearest_period, pars
 from zaronia_ql.volatility.formulas import CALL, PUT
 
 SYNONYMS = {"payer": "payer_swaption", "receiver": "receiver_swaption", "straddle_swaption": "swaption_straddle"}
-_Product = Literal["payer_swaption", "receiver_swaption", "swaption_straddle", "wedge"]
+_Product = Literal[
+    "payer_swaption",
+    "receiver_swaption",
+    "swaption_straddle",
+    "wedge",
+    "jibar_payer_swaption",
+    "jibar_receiver_swaption",
+    "jibar_swaption_straddle",
+]
 _PARTS = {
     "payer_swaption": ((CALL, 1),),
     "receiver_swaption": ((PUT, 1),),
@@ -29,6 +38,9 @@ _PARTS = {
 }
 _SHARED_DATES = ("calendar", "spot_calendar", "spot_lag", "business_day_convention", "date_generation", "end_of_month")
 """The rows that a wedge's caplets take from its swap, so that both cover the same days."""
+_OF_THE_FALLBACK = ("fallback", "fallback_spread", "cessation_date", "definitions")
+_OF_THE_SWAP = ("calendar", "business_day_convention", "spot_lag", "accrual_period", *_OF_THE_FALLBACK)
+"""The rows of an option's table that its swap takes."""
 _Exercised = Literal["yes", "no", "payer", "receiver"]
 
 
@@ -57,8 +69,16 @@ def underlying_rules(rules: UnderlyingRules, length: Period) -> SwapConvention:
                 f"set accrual_period to {periods}"
             )
         standard = choices[1]
-    names = ("calendar", "business_day_convention", "spot_lag", "accrual_period")
-    changes = {name: value for name in names if (value := getattr(rules, name)) not in (None, getattr(standard, name))}
+    if standard.fixed_leg or standard.pays_in_advance:
+        raise InputError(f"an option's swap pays net and in arrears, and {standard.name} does not: change underlying")
+    if isinstance(rules, JibarSwaptionConvention) and not isinstance(standard, JibarRules):
+        raise InputError(
+            f"{rules.name} is for options on Jibar swaps, and {standard.name} is not one: change underlying"
+        )
+    own = ((name, value) for name in _OF_THE_SWAP if (value := vars(rules).get(name)) is not None)
+    changes = {name: value for name, value in own if value != getattr(standard, name)}
+    if isinstance(standard, JibarRules) and "accrual_period" in changes:
+        changes["index"] = f"JIBAR{parse_period(changes['accrual_period']).months}M"
     return standard.replace(**changes) if changes else standard
 
 
@@ -121,13 +141,14 @@ class Swaption(Option[SwaptionConvention]):
             raise InputError("settlement_amount is for cash settlement: set settlement to cash")
         if self.settlement_amount and self.exercised == "no":
             raise InputError("it cannot both have a settlement_amount and have lapsed: keep one")
-        self.swap_rules  # noqa: B018 (it refuses a swap that the tables leave open)
+        if not self.is_on_jibar and self.product.startswith("jibar"):  # which also refuses a swap that is left open
+            raise InputError(f"{self.rules.name} is no convention for Jibar: use JIBAR-SWAPTION, or one based on it")
         return self
 
     @property
     def parts(self) -> tuple[tuple[int, int], ...]:
         """Each swaption: payer (a call) or receiver (a put), and bought or sold by the long side."""
-        return _PARTS[self.product]
+        return _PARTS[self.product.removeprefix("jibar_")]
 
     @property
     def buys_and_sells(self) -> bool:
@@ -158,7 +179,11 @@ class Swaption(Option[SwaptionConvention]):
 
     @property
     def standard_convention(self) -> str:
-        return f"{self.currency or 'ZAR'}-SWAPTION"
+        return "JIBAR-SWAPTION" if self.product.startswith("jibar") else f"{self.currency or 'ZAR'}-SWAPTION"
+
+    @property
+    def is_on_jibar(self) -> bool:
+        return isinstance(self.swap_rules, JibarRules)
 
     @property
     def _length(self) -> Period:
@@ -190,4 +215,6 @@ class Swaption(Option[SwaptionConvention]):
         shared |= {"csa": self.rules.csa, "decay": self.rules.decay}
         table, swap = convention(self.rules.wedge_cap), self.swap_rules
         shared |= {name: value for name in _SHARED_DATES if (value := getattr(swap, name)) != getattr(table, name)}
+        if isinstance(swap, JibarRules) and isinstance(table, JibarRules):
+            shared |= {name: getattr(swap, name) for name in ("index", "accrual_period", *_OF_THE_FALLBACK)}
         return CapFloor(product="cap_floor_straddle", convention=self.rules.wedge_cap, **shared)

@@ -19,8 +19,8 @@ from zaronia_ql.products.caps.terms import CapFloor
 from zaronia_ql.products.caps.value import Caps
 from zaronia_ql.products.options.strips import OPTIONLET_WIDTH, Optionlets, StripPricer, optionlet_sides
 from zaronia_ql.products.options.surfaces import MarketSurface
-from zaronia_ql.products.options.value import Payments, on_the_clock
-from zaronia_ql.products.results import Flows, PeriodRows
+from zaronia_ql.products.options.value import STAND_IN_VOLS, Payments, on_the_clock
+from zaronia_ql.products.results import Flows, PeriodRows, Texts, add_note
 from zaronia_ql.products.swaps.value import swap_curve, swap_curves
 from zaronia_ql.products.swaptions.exercise import NEEDS_THE_AMOUNT, Exercise, has_fallback, settlement_values
 from zaronia_ql.products.swaptions.terms import Swaption
@@ -158,6 +158,11 @@ class Swaptions(StripPricer[Swaption]):
 
     def surfaces(self) -> list[MarketSurface]:
         return [part.surface(self.market, self.trade.rules.currency) for part in self.parts]
+
+    def _note(self, notes: Texts) -> None:
+        super()._note(notes)
+        if self.quoted.edges_passed is not None and self.trade.is_on_jibar:
+            add_note(notes, self.strip.owner[self.strip.live], STAND_IN_VOLS)
 
     def explain(self) -> list[Optionlets]:
         strip, dates = self.strip, self.dated[0]

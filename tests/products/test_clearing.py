@@ -1,0 +1,113 @@
+"""The clearing houses' conversion, and that of swaps with their own terms. Market data is illustrative."""
+
+from datetime import date
+from decimal import Decimal
+
+import pandas as pd
+import pytest
+
+import zaronia_ql as zq
+from tests import oracle
+from tests.jibar_oracle import CESSATION, cents, quarters
+from tests.markets import days
+from tests.products.test_jibar import JIBAR, RATES, market, swap
+from tests.properties import desk, draws
+
+pytestmark = pytest.mark.filterwarnings("ignore:this conversion follows")
+BEFORE, LATE = market("2026-05-27"), market("2029-06-01")
+
+
+def cleared(trades, on=BEFORE, **fields):
+    rules = zq.convention("JIBAR-CLEARING", **fields) if fields else None
+    return zq.convert(trades, on, method="clearing", clearing_rules=rules)
+
+
+def test_jibar_stays_to_the_end_and_the_rest_pays_zaronia_and_the_spread_two_days_later():
+    rows = cleared(swap(id="a", spread="5bp"))
+    assert rows[["id", "product", "action"]].to_numpy().tolist() == [
+        ["a-jibar", "jibar_swap", "kept"],
+        ["a", "ois", "converted"],
+    ]
+    flows, periods = zq.cashflows(rows, LATE), quarters(date(2026, 1, 15), 12)[1:]
+    assert days(flows.accrual_end) == [end for _, end in periods]
+    assert days(flows.payment_date) == [end if start <= CESSATION else oracle.step(end, 2) for start, end in periods]
+    rates = [JIBAR.get(s) or oracle.half_up(oracle.acfr(RATES, s, e), 6) + Decimal("0.001619") for s, e in periods]
+    assert flows.amount.tolist() == [
+        cents(10**8 * (rate + Decimal("0.0005") - Decimal("0.071")) * (end - start).days / 365)
+        for rate, (start, end) in zip(rates, periods, strict=True)
+    ]
+    after = zq.price(rows, BEFORE).npv.sum() + rows.compensation.sum()
+    assert after == pytest.approx(zq.price(swap(spread="5bp"), BEFORE).npv[0], abs=0.005)
+
+
+def test_the_command_says_what_it_follows_and_writes_a_trades_file(cli, write, tmp_path):
+    book = write(
+        "book.csv",
+        "id,product,trade_date,tenor,notional,rate,side\na,jibar_swap,2027-01-15,1Y,9m,7%;7.1%;7.2%;7.3%,pay\n",
+    )
+    write("market/quotes.csv", "instrument,tenor,quote\nzaronia_ois,2Y,7%\n")
+    write("market/fixings/ZARONIA.csv", "date,rate\n2027-01-13,7%\n2027-01-14,7%\n")
+    on, new = ("--market", tmp_path / "market", "--as-of", "2027-01-15"), tmp_path / "new.csv"
+    result = cli("convert", book, *on, "--method", "clearing", "--output", new)
+    assert result.code == 0
+    assert "Libor precedents, as no notice for the rand was found" in result.err
+    (trade,) = zq.read_trades(new)
+    assert (trade.product, trade.rates, trade.spread) == ("ois", (0.07, 0.071, 0.072, 0.073), 0.001619)
+
+
+def test_a_swap_that_ends_on_jibar_is_left_whole():
+    rows = cleared(swap(id="a", tenor="1Y"))
+    assert (rows.id.tolist(), rows.action.tolist(), rows.compensation.tolist()) == (["a"], ["kept"], [0])
+
+
+def test_each_doubtful_point_is_a_field():
+    def ois(**fields):
+        rows = cleared(swap(), **fields)
+        return zq.schedule(rows[rows.action == "converted"])
+
+    assert days(ois(keep_jibar_fixings=False).accrual_start)[0] == date(2026, 7, 15)
+    assert (unlagged := ois(payment_lag=0)).payment_date.equals(unlagged.accrual_end)
+    on_the_day = ois(lag_fixed_leg=False).eval("same = payment_date == accrual_end").groupby("leg").same.mean()
+    assert on_the_day.to_dict() == {"fixed": 1, "floating": 0}
+    assert ois(keep_fixed_leg=False).leg.value_counts().to_dict() == {"floating": 8, "fixed": 2}
+
+
+def test_a_fixed_period_that_spans_the_change_is_cut_there():
+    trade = swap(trade_date="2026-04-15", fixed_accrual_period="1Y", rate="7%;7.2%;7.4%")
+    fixed = zq.cashflows(cleared(trade), LATE).query("leg == 'fixed'")
+    assert [str(day) for day in days(fixed.accrual_end)] == ["2027-01-15", "2027-04-15", "2028-04-18", "2029-04-16"]
+    assert fixed.rate.tolist() == [0.07, 0.07, 0.072, 0.074]
+    assert fixed.amount.sum() == pytest.approx(
+        zq.cashflows(trade, LATE).query("leg == 'fixed'").amount.sum(), abs=0.011
+    )
+
+
+def test_rolls_on_the_30th_from_one_february_to_the_next():
+    trade = swap(trade_date="2025-05-30", tenor="33M")
+    ends = days(zq.schedule(trade).accrual_end)
+    assert days(zq.schedule(cleared(trade)).accrual_end) == [end for end in ends if end > BEFORE.as_of]
+
+
+@pytest.mark.parametrize("method", ["clearing", "compensation", "rate"])
+def test_any_swap_keeps_its_value_and_in_clearing_its_periods(method, tmp_path):
+    samples, compared = draws.draws(f"cleared {method}", 32), 0
+    for as_of, draw in samples:
+        trade, on = draws.trade("jibar_swap", as_of, draw), desk.unmoved(as_of)
+        rows = zq.convert(trade, on, method=method, errors="collect")
+        if rows.error.notna().any():
+            assert "has the dates of its periods" in rows.error[0], trade
+            continue
+        rows.to_csv(file := tmp_path / "new.csv", index=False)
+        after = zq.price(file, on).npv.sum() + rows.compensation.sum()
+        assert after == pytest.approx(zq.price(trade, on).npv[0], abs=0.51 * 10**-trade.rules.cash_decimals), trade
+        assert method != "rate" or abs(rows.compensation.sum()) < 0.2
+        if method == "clearing":
+            old, new = (_unpaid_floating(zq.schedule(each), as_of) for each in (trade, rows))
+            assert old == new, trade
+        compared += 1
+    assert compared > 0.9 * len(samples)
+
+
+def _unpaid_floating(periods, as_of):
+    floating = periods[periods.leg != "fixed"] if "leg" in periods else periods
+    return floating[floating.accrual_start > pd.Timestamp(as_of)][["accrual_end", "notional"]].to_numpy().tolist()

@@ -1,0 +1,83 @@
+"""A loan's interest by the non-cumulative compounded daily rate, in exact arithmetic."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from fractions import Fraction
+from itertools import accumulate, pairwise
+from typing import Any, NamedTuple
+
+from zaronia_ql.conventions.cash import LoanConvention
+from zaronia_ql.dates.calendars import Calendar
+from zaronia_ql.dates.day_counts import year_fraction
+from zaronia_ql.fixings.acfr import Acfr, Observation, basis
+from zaronia_ql.fixings.history import Fixings
+from zaronia_ql.values.days import parse_date
+from zaronia_ql.values.errors import InputError
+from zaronia_ql.values.numbers import exact, parse_amount, round_half_up
+
+
+class LoanDays(NamedTuple):
+    """An entry a business day."""
+
+    fixings: list[Fraction]
+    """As they are compounded: after any floor, and with a margin that compounds."""
+    factors: list[Fraction]
+    cumulative_rates: list[Fraction]
+    daily_rates: list[Fraction]
+    fractions: list[Fraction]
+    acfr: Acfr
+    """The last day's."""
+
+    def interest(self, principals: Sequence[Fraction], margin: Fraction, decimals: int | None) -> list[Fraction]:
+        days = zip(principals, self.daily_rates, self.fractions, strict=True)
+        amounts = [owed * (rate + margin) * fraction for owed, rate, fraction in days]
+        return amounts if decimals is None else [round_half_up(each, decimals) for each in amounts]
+
+
+def loan_days(
+    observed: Sequence[Observation], rules: LoanConvention, history: Fixings, calendar: Calendar, margin: Fraction
+) -> LoanDays:
+    """With A(i) the cumulative rate over the first t(i) days, day i earns what it adds to A(i) t(i), as a rate."""
+    history.require(each.fixing_date for each in observed)
+    year, within = basis(rules.index), margin * (rules.spread_method == "compounded")
+
+    def floored(rate: Fraction, what: str, added: Fraction = Fraction()) -> Fraction:
+        applies = rules.floor is not None and rules.floor_applies_to == what
+        return max(rate, exact(rules.floor) + added) if applies else rate
+
+    fixings = [floored(exact(history.by_date[each.fixing_date]), "fixing") + within for each in observed]
+    growth = (1 + rate * each.days / year for rate, each in zip(fixings, observed, strict=True))
+    factors, weights = [*accumulate(growth, Fraction.__mul__)], accumulate(each.days for each in observed)
+    unrounded = [(factor - 1) * year / days for factor, days in zip(factors, weights, strict=True)]
+    cumulative = [floored(round_half_up(rate, rules.acfr_decimals), "cumulative rate", within) for rate in unrounded]
+    times = [year_fraction(rules.day_count, calendar, observed[0].start, each.end) for each in observed]
+    earned = pairwise([Fraction(), *(rate * time for rate, time in zip(cumulative, times, strict=True))])
+    fractions = [later - earlier for earlier, later in pairwise([Fraction(), *times])]
+    if not all(fractions):
+        raise InputError(f"{rules.day_count} gives some business days no length, and so no daily rate: use actual days")
+    daily = [(now - before) / fraction for (before, now), fraction in zip(earned, fractions, strict=True)]
+    if rules.daily_rate_decimals is not None:
+        daily = [round_half_up(rate, rules.daily_rate_decimals) for rate in daily]
+    return LoanDays(fixings, factors, cumulative, daily, fractions, Acfr(factors[-1], unrounded[-1], cumulative[-1]))
+
+
+def principals(observed: Sequence[Observation], opening: float | None, changes: Mapping[Any, Any]) -> list[Fraction]:
+    """What is owed on each business day. A change is the new balance, from its day on."""
+    if not hasattr(changes, "items"):
+        raise InputError("give the principal by date, as in {'2026-04-15': '80m'}, and one amount as the notional")
+    days, balances = [each.start for each in observed], dict[date, float]()
+    for written, amount in changes.items():
+        if (day := parse_date(written)) in balances:
+            raise InputError(f"the principal is given twice for {day}: keep one")
+        if day not in days:
+            raise InputError(
+                f"the principal changes on {day}, which is no business day from {days[0]} to {days[-1]}: check the date"
+            )
+        balances[day] = parse_amount(amount)
+    if opening is not None and balances.setdefault(days[0], opening) != opening:
+        raise InputError(f"the notional and the principal on {days[0]} differ: give one of them")
+    if days[0] not in balances:
+        raise InputError(f"give the principal on {days[0]} too, as the notional")
+    if min(balances.values()) < 0:
+        raise InputError("a principal is what is owed from its day on, and is not below zero: give the new balance")
+    return [exact(balances[max(each for each in balances if each <= day)]) for day in days]
