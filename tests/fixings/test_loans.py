@@ -46,9 +46,8 @@ def test_each_recalled_point_is_a_field():
     plain = loan(principal=OWED).daily
     by_day = loan(principal=OWED, round_each_day=True)
     assert by_day.amount == float(sum(oracle.half_up(Decimal(each), 2) for each in plain.interest))
-    assert loan(daily_rate_decimals=4).daily.daily_rate.tolist() == pytest.approx(
-        plain.daily_rate.round(4).tolist(), abs=1e-15
-    )
+    rounded = [float(oracle.half_up(Decimal(f"{each:.12f}"), 4)) for each in plain.daily_rate]
+    assert loan(daily_rate_decimals=4).daily.daily_rate.tolist() == rounded
     floored = loan(floor="7%", floor_applies_to="cumulative rate").daily
     assert floored.cumulative_rate.tolist() == plain.cumulative_rate.clip(lower=0.07).tolist()
     assert floored.rate_used.equals(plain.rate)

@@ -24,11 +24,12 @@ def rounding(trade, as_of):
     rules = getattr(trade, "swap_rules", trade.rules)
     decimals = [value for name, value in rules if name.endswith("acfr_decimals")]
     decimals += [7] * (getattr(trade, "gearing", 1) != 1)  # the fallback's
+    cash = 0.5 * trade.notional / (getattr(rules, "rounding_unit", None) or trade.notional)
     if not decimals or isinstance(trade, zq.CapFloor):
-        return 0.5 * len(fixed) * (not isinstance(trade, zq.CapFloor))
+        return cash * len(fixed) * (not isinstance(trade, zq.CapFloor))
     years = (fixed.accrual_end - fixed.accrual_start).dt.days / 360
     in_value_currency = 18 if trade.product == "ccbs" else abs(getattr(trade, "gearing", 1))
-    return float((in_value_currency * (0.5 + trade.notional * years * 0.5 * 10.0 ** -min(decimals))).sum())
+    return float((in_value_currency * (cash + trade.notional * years * 0.5 * 10.0 ** -min(decimals))).sum())
 
 
 def test_every_product_and_computing_field_is_drawn():

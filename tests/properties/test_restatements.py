@@ -22,6 +22,11 @@ def test_a_trade_given_by_its_dates_has_the_departures_of_its_tenor(product):
     assert compared > 8
 
 
+def _floating_periods(trades):
+    rows = zq.schedule(trades)
+    return rows[rows.leg == "floating"].reset_index(drop=True) if "leg" in rows else rows
+
+
 def test_with_the_spread_a_converted_swap_keeps_its_periods_and_nearly_its_value():
     compared = 0
     for _, draw in draws.draws("convert", 48):
@@ -29,7 +34,7 @@ def test_with_the_spread_a_converted_swap_keeps_its_periods_and_nearly_its_value
         swap, market = draws.trade("jibar_swap", as_of, draw), desk.unmoved(as_of)
         rows = zq.convert(swap, market, add_spread=True)
         if len(new := rows[rows.action == "converted"]):
-            periods, old = zq.schedule(new), zq.schedule(swap)
+            periods, old = _floating_periods(new), _floating_periods(swap)
             closed_start = swap.rules.forward_convention == "Unadjusted"  # which an OIS adjusts
             columns = ["accrual_end", "notional", *([] if closed_start else ["accrual_start", "year_fraction"])]
             assert periods[columns].equals(old[columns].tail(len(periods)).reset_index(drop=True)), swap

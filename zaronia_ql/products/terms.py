@@ -145,6 +145,8 @@ class Trade(Frozen, Generic[C]):
     def _lists_as_terms(cls, values: Any) -> Any:
         """A list given for such a term is its value in each period, and the term itself is the first of them."""
         for name, plural in cls.by_period.items() if isinstance(values, dict) else ():
+            if isinstance(values.get(plural), float):  # a file's list of one
+                values = values | {plural: (values[plural],)}
             given = several(values[name] if name in values else values.get(plural))
             if isinstance(given, list | tuple) and given:
                 values = values | {name: given[0]} | ({plural: given} if len(given) > 1 else {})

@@ -19,6 +19,7 @@ def _with_fallback(leg: Leg) -> ql.IborIndex:
     growth = 1 + leg.rate * (leg.end - leg.start) / DAYS_IN_YEAR
     days, factors = np.append(leg.start[0], leg.end), np.append(1, 1 / growth.cumprod())
     curve = ql.DiscountCurve([*map(to_ql, days.tolist())], factors.tolist(), TIME)
+    curve.enableExtrapolation()  # QuantLib also reads it on the payment dates, for a figure that it does not use
     terms = (ql.Period(1, ql.Days), 0, ql.ZARCurrency(), ql.NullCalendar(), ql.Unadjusted, False, TIME)
     return ql.IborIndex("Jibar with its fallback", *terms, ql.YieldTermStructureHandle(curve))
 
