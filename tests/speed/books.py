@@ -88,6 +88,8 @@ def products():
         books[f"2,000 OIS with {term} {value}"] = (plain.assign(**{term: value}), plain, 3)
     books |= {
         "2,000 Jibar swaps": (samples.swaps(2000, "jibar_swap"), quarterly, 3),
+        "2,000 OIS with legs apart": (quarterly.assign(fixed_accrual_period="1Y"), None, None),
+        "2,000 notes": (samples.notes(2000), None, None),
         "250 basis swaps": (samples.basis_swaps(250), plain, 10),
         "1,000 caps": (samples.caps(1000), None, None),
         "1,000 swaptions": (samples.swaptions(1000), None, None),

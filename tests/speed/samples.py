@@ -69,6 +69,11 @@ def basis_swaps(size):
     return trades.assign(notional=trades.notional / 10, fx_rate=np.linspace(16, 18, size).round(4))
 
 
+def notes(size):
+    trades = book(size, "frn", ["1Y", "2Y", "3Y", "5Y", "7Y"], TRADE_DATES[-240:], rates=(5000, 20_000))
+    return trades.assign(clean_price=np.linspace(99, 101, size).round(5))
+
+
 def caps(size):
     return book(size, "cap", ["1Y", "2Y", "3Y", "4Y", "5Y", "7Y", "10Y", "15Y"])
 
