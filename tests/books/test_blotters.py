@@ -62,6 +62,9 @@ def flows(trades):
         ({"Fixed Freq": "3M", "Float Freq": "3M"}, {"accrual_period": "3M"}),
         ({"Fixed Freq": "Annual", "Float Freq": "Quarterly"}, {"accrual_period": "3M", "fixed_accrual_period": "1Y"}),
         ({"Fixed DCC": "30/360", "Float DCC": "ACT/360"}, {"day_count": "ACT/360", "fixed_day_count": "30/360"}),
+        ({"Fixed Frequency": "12M", "Float Reset Frequency": "1D"}, {}),
+        ({"Fixed Frequency": "12M", "Float Frequency": "Daily"}, {}),
+        ({"gearing (%)": "50"}, {"gearing": 0.5}),
         ({"Fixed Pay Lag": "0", "Float Pay Lag": "2"}, {"fixed_payment_lag": 0}),
         ({"Fixed Leg Day Count": "ACT/365", "Gearing": "1"}, {}),
         (
@@ -94,6 +97,7 @@ def test_a_term_under_another_name_is_read(blotter, theirs, ours):
         ({}, "Fixed Leg Frequency", "Annual", "Quarterly"),
         ({}, "Reset Freq", "Daily", "3M"),
         ({}, "Float DCC", "Actual/365 (Fixed)", "ACT/360"),
+        ({"Fixed Freq": "1Y"}, "Float Reset Freq", "1D", "3M"),
         ({}, "Float Pay Lag", "2", "0"),
         ({}, "Bus Day Adj", "MODFOLLOWING", "Following"),
         ({}, "Holidays", "ZAJO", "ZAJO+GBLO"),

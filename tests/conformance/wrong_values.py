@@ -73,7 +73,7 @@ def others(table, field, folder):
     if field == "accrual_period":
         return ["1M", "3M", "6M", "1Y"]
     if field == "observation_shift" and table.lookback:
-        return [table.lookback] if table.kind != "loan" else []
+        return [table.lookback]
     if field == "payment_lag" and getattr(table, "pays_in_advance", False):
         return [{"payment_lag": 1, "settlement_style": "in_arrears"}]
     if value is None and field in _UNSET:

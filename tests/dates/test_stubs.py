@@ -60,7 +60,7 @@ def test_regular_dates_on_the_trades_own_ends_make_no_stub():
 @pytest.mark.parametrize(
     ("first", "last", "message"),
     [
-        ("2026-04-15", "2026-12-01", "whole periods apart"),
+        ("2026-04-15", "2026-12-01", "whole periods of 3M apart"),
         ("2026-03-01", None, "must lie within it"),
         (None, "2028-01-01", "must lie within it"),
         ("2026-10-15", "2026-04-15", "in order"),
@@ -70,3 +70,12 @@ def test_regular_dates_on_the_trades_own_ends_make_no_stub():
 def test_regular_dates_that_cannot_be(first, last, message):
     with pytest.raises(zq.InputError, match=message):
         ours("2026-03-10", tenor="1Y", first_regular_date=first, last_regular_date=last)
+
+
+@pytest.mark.parametrize(
+    ("first", "maturity"), [("2026-06-30", "2027-12-31"), ("2026-02-28", "2026-11-28"), ("2026-02-28", "2027-05-30")]
+)
+@pytest.mark.parametrize("generation", ["Backward (EOM)", "From start"])
+def test_a_first_regular_date_in_a_short_month_keeps_the_maturitys_roll(first, maturity, generation):
+    start, terms = date.fromisoformat(first) - timedelta(40), {"maturity_date": maturity, "date_generation": generation}
+    assert ours(start, first_regular_date=first, **terms) == ours(start, **terms)

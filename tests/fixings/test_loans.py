@@ -64,7 +64,7 @@ def test_a_notes_convention_gives_its_coupon():
     [
         ({"principal": {"2026-04-07": "1m"}}, "give the principal on 2026-03-17 too"),
         ({"notional": "2m", "principal": {"2026-04-06": "1m"}}, "2026-04-06, which is no business day"),
-        ({"notional": "2m", "principal": {END: "1m"}}, "no business day from 2026-03-17 to 2026-06-15"),
+        ({"notional": "2m", "principal": {END: "1m"}}, "outside the period"),
         ({"notional": "2m", "principal": {"2026-04-07": "-1m"}}, "give the new balance"),
         ({"notional": "2m", "principal": {START: "1m"}}, "differ"),
         ({"notional": "2m", "principal": {"2026-04-07": "1m", "7 Apr 2026": "3m"}}, "given twice"),

@@ -72,14 +72,24 @@ def test_each_doubtful_point_is_a_field():
     assert ois(keep_fixed_leg=False).leg.value_counts().to_dict() == {"floating": 8, "fixed": 2}
 
 
-def test_a_fixed_period_that_spans_the_change_is_cut_there():
-    trade = swap(trade_date="2026-04-15", fixed_accrual_period="1Y", rate="7%;7.2%;7.4%")
-    fixed = zq.cashflows(cleared(trade), LATE).query("leg == 'fixed'")
-    assert [str(day) for day in days(fixed.accrual_end)] == ["2027-01-15", "2027-04-15", "2028-04-18", "2029-04-16"]
-    assert fixed.rate.tolist() == [0.07, 0.07, 0.072, 0.074]
-    assert fixed.amount.sum() == pytest.approx(
-        zq.cashflows(trade, LATE).query("leg == 'fixed'").amount.sum(), abs=0.011
-    )
+@pytest.mark.parametrize("as_of", ["2026-05-27", "2027-02-10"])
+@pytest.mark.parametrize(
+    "terms",
+    [
+        {"trade_date": "2026-04-15", "rate": "7%;7.2%;7.4%", "notional": "90m;60m;30m"},
+        {"trade_date": "2026-02-18", "tenor": None, "maturity_date": "2028-08-05", "side": "receive"},
+    ],
+    ids=str,
+)
+def test_a_fixed_period_that_spans_the_change_is_kept_whole_by_an_overlay(as_of, terms):
+    trade = swap(fixed_accrual_period="1Y", **terms)
+    rows = cleared(trade, market(as_of), payment_lag=0)
+    assert rows.action.tolist()[-2:] == ["overlay", "converted"]
+    old, new = (zq.cashflows(each, LATE).query(f"payment_date > '{as_of}'") for each in (trade, rows))
+    fixed = [each.query("leg == 'fixed'")[["payment_date", "amount"]].to_numpy().tolist() for each in (old, new)]
+    assert fixed[0] == fixed[1]
+    on_jibar = [each[each.accrual_start <= str(CESSATION)].groupby("payment_date").amount.sum() for each in (old, new)]
+    assert on_jibar[1].tolist() == pytest.approx(on_jibar[0].tolist(), abs=1e-6)
 
 
 def test_rolls_on_the_30th_from_one_february_to_the_next():
@@ -90,22 +100,17 @@ def test_rolls_on_the_30th_from_one_february_to_the_next():
 
 @pytest.mark.parametrize("method", ["clearing", "compensation", "rate"])
 def test_any_swap_keeps_its_value_and_in_clearing_its_periods(method, tmp_path):
-    samples, compared = draws.draws(f"cleared {method}", 32), 0
-    for as_of, draw in samples:
+    for as_of, draw in draws.draws(f"cleared {method}", 32):
         trade, on = draws.trade("jibar_swap", as_of, draw), desk.unmoved(as_of)
-        rows = zq.convert(trade, on, method=method, errors="collect")
-        if rows.error.notna().any():
-            assert "has the dates of its periods" in rows.error[0], trade
-            continue
+        rows = zq.convert(trade, on, method=method)
         rows.to_csv(file := tmp_path / "new.csv", index=False)
         after = zq.price(file, on).npv.sum() + rows.compensation.sum()
         assert after == pytest.approx(zq.price(trade, on).npv[0], abs=0.51 * 10**-trade.rules.cash_decimals), trade
         assert method != "rate" or abs(rows.compensation.sum()) < 0.2
         if method == "clearing":
-            old, new = (_unpaid_floating(zq.schedule(each), as_of) for each in (trade, rows))
+            kept = rows[(rows.action == "converted") | ("overlay" not in set(rows.action))]
+            old, new = (_unpaid_floating(zq.schedule(each), as_of) for each in (trade, kept))
             assert old == new, trade
-        compared += 1
-    assert compared > 0.9 * len(samples)
 
 
 def _unpaid_floating(periods, as_of):

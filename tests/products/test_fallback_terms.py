@@ -131,3 +131,28 @@ def test_only_the_trades_that_outlive_jibar_without_a_fallback_are_named(write):
         values = zq.price(book, market("2026-05-27"))
     assert [line.partition(":")[0] for line in str(caught[0].message).splitlines()] == ["trade old", "trade vague"]
     assert values.npv[1:5].nunique() == 1
+
+
+@pytest.mark.parametrize("make", [swap, cap])
+@pytest.mark.parametrize(("stub", "end"), [("short_final", "2026-11-25"), ("long_final", "2027-02-25")])
+def test_a_stub_on_the_index_is_projected_as_the_regular_period_of_its_day(make, stub, end):
+    on = quoted(
+        "2026-05-27", [("jibar_deposit", "3M", 0.07), ("jibar_fra", "3x6", 0.0725), ("jibar_fra", "6x9", 0.075)]
+    )
+    trade = make(tenor=None, maturity_date=end, stub=stub)
+    assert zq.cashflows(trade, on).rate.iloc[-1] == zq.cashflows(make(tenor="1Y"), on).rate.iloc[-1]
+    assert zq.build(trade, on).NPV() == pytest.approx(zq.price(trade, on).npv[0], abs=0.01)
+
+
+def test_a_quoted_swap_with_a_stub_reprices():
+    on = quoted("2026-05-28", [("jibar_deposit", "3M", 0.07), ("jibar_swap", "7M", 0.073)])
+    assert zq.price(swap(trade_date="2026-05-28", tenor="7M"), on).atm_rate[0] == pytest.approx(0.073, abs=1e-10)
+
+
+def test_a_product_that_cannot_warn_refuses_its_definitions():
+    terms = {"product": "frn", "trade_date": "2026-05-27", "tenor": "2Y", "notional": 1, "rate": 0, "index": "JIBAR3M"}
+    with pytest.raises(zq.InputError, match="whatever its definitions"):
+        zq.read_trades([terms | {"definitions": "2006 unamended"}])
+    assert swap(definitions="ISDA 2021 v13").rules.definitions == "2021"
+    with pytest.raises(zq.InputError, match="2021 unamended"):
+        swap(definitions="ISDA 2021 v12")

@@ -134,6 +134,7 @@ def test_strikes_by_period_are_caplets_of_their_own(product):
         ({"rates": [0.08] * 8}, "rates start at 8%, but the rate is 7.1%"),
         ({"gearing": 150}, "write 150% as 1.5"),
         ({"spread_method": "compounded", "averaging": "simple"}, "compounds nothing"),
+        ({"spread_method": "compounded", "gearing": 2}, "would be geared"),
     ],
 )
 def test_terms_that_cannot_be(terms, message):
@@ -141,9 +142,14 @@ def test_terms_that_cannot_be(terms, message):
         zq.schedule(swap(**terms))
 
 
-def test_a_files_list_of_spreads_needs_its_units(write):
-    text = "product,trade_date,tenor,notional,rate,side,spread\nois,2026-01-20,2Y,1m,7%,pay,0.1;0.15\n"
-    with pytest.raises(zq.InputError, match="each spread of a list with its unit"):
+def test_a_new_value_takes_the_place_of_a_list():
+    assert swap(spread=[0, 0.005] * 4).replace(spread=0) == swap()
+
+
+@pytest.mark.parametrize("cells", ["7%,0.1;0.15", "0.5;0.6,0", "7.1%;0.8,0"])
+def test_a_files_list_needs_its_units(write, cells):
+    text = f"product,trade_date,tenor,notional,side,rate,spread\nois,2026-01-20,2Y,1m,pay,{cells}\n"
+    with pytest.raises(zq.InputError, match="each value of a list with its unit"):
         zq.read_trades(write("trades.csv", text))
 
 

@@ -52,6 +52,9 @@ def test_sbsz01s_first_coupon_on_the_whole_issue_and_per_million(public_data):
         zq.cashflows(note(tenor="3M", **terms, **unit), market).amount[0] for unit in ({}, {"rounding_unit": "1m"})
     ]
     assert coupons == [15_570_691.99, 15_570_689.40]
+    per_million = zq.convention("ZAR-FRN", rounding_unit="1m")
+    period = zq.compound(file, "2025-05-26", "2025-08-26", spread="1.02%", notional="756m", convention=per_million)
+    assert period.amount == coupons[1]
     assert set(zq.validate(fixings=file).query("check.str.startswith('SBSZ01')").status) == {"matches"}
 
 
@@ -72,9 +75,10 @@ def test_at_its_own_margin_a_new_note_is_at_par(terms):
 
 
 def test_a_note_that_starts_later_is_par_on_that_day():
-    value = zq.price(note(trade_date="2026-05-27", tenor="6M1Y"), on("2026-05-27")).npv[0]
+    value = zq.price(note(trade_date="2026-05-27", tenor="6M1Y", clean_price=100), on("2026-05-27")).iloc[0]
     wait = 184 / 365
-    assert value == pytest.approx(957e6 / (math.exp(0.07 * wait) + 0.0095 * wait), abs=1e-4)
+    assert (value.market_spread, value.settlement_date.date()) == (pytest.approx(0.0095), date(2026, 11, 27))
+    assert value.npv == pytest.approx(957e6 / (math.exp(0.07 * wait) + 0.0095 * wait), abs=1e-4)
 
 
 def test_accrued_interest_compounds_up_to_the_day():
@@ -184,6 +188,12 @@ e,frn,2025-11-28,18M,957m,95bp,buy,70bp,,,,
     market = jibar.market("2026-04-15")
     values = zq.price(write("book.csv", text), market).query("product == 'frn'")
     assert values.npv.tolist() == pytest.approx([zq.price(each, market).npv[0] for each in notes], abs=1e-5)
+
+
+def test_a_price_beside_swaps_alone_is_the_users_own_column(write):
+    text = "product,trade_date,tenor,notional,rate,side,Dirty Price\nois,2026-04-15,1Y,1m,7%,pay,0.3\n"
+    with pytest.warns(zq.DataWarning, match="not used: column 'Dirty Price'"):
+        assert len(zq.read_trades(write("book.csv", text))) == 1
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from zaronia_ql.products.registry import PRODUCTS
 
 REFUSALS = re.compile(
     "QuantLib cannot project a simple average with a lookback, lockout or shift"
-    r"|a lockout of \d+ needs more than"
+    r"|a lockout of \d+ needs more than|Lockout period cannot"
     "|QuantLib has no instrument for the product (jibar_)?(payer|receiver)_swaption on these terms"
 )
 """All that we may refuse of these trades."""

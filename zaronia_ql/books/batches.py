@@ -83,9 +83,8 @@ def _arrays(book: Book) -> tuple[Timing, dict[str, Floats], list[Indices | Flags
         plain = columns[name].numbers
         if plain is not None:
             values, given = np.where(given, values, plain), given | ~np.isnan(plain)
-        usual = (
-            np.isfinite(values) if name == "rate" or name.endswith("spread") else (values > 0) & (values < MAX_AMOUNT)
-        )
+        signed = name == "rate" or name.endswith("spread")  # any other number below zero is left to its trade to judge
+        usual = np.isfinite(values) if signed else (values > 0) & (values < MAX_AMOUNT)
         alone |= given & ~usual
         keys += [given, mapped(name, lambda cell: isinstance(cell, str)), (values != 0) & (name == "spread")]
         numbers[name] = values

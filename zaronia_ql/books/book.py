@@ -6,11 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from zaronia_ql.books.says import trade_says
+from zaronia_ql.books.says import conventions_of, trade_says
 from zaronia_ql.conventions.index_names import index_name
+from zaronia_ql.conventions.jibar import JibarRules
 from zaronia_ql.conventions.linear import OF_EACH_LEG
 from zaronia_ql.fixings.history import MissingFixingsError
-from zaronia_ql.products.registry import PRODUCTS, product_name
+from zaronia_ql.products.registry import PRODUCTS, idle_terms, product_name
 from zaronia_ql.products.terms import AnyTrade
 from zaronia_ql.tables.columns import Column
 from zaronia_ql.tables.labels import is_name_alone
@@ -86,12 +87,13 @@ def make_trade(terms: Mapping[str, Any], headers: Mapping[str, str] | None = Non
         for term, value in terms.items()
         if term in model.terms() or _SAYS_NOTHING.get(term, ...) != (value.lower() if isinstance(value, str) else value)
     }
-    for term in {"trade_time", "definitions"} - set(model.terms()):  # they bear on no other product
-        own.pop(term, None)
+    idle = {term: own.pop(term) for term in ("trade_time", *idle_terms()) if term in own and term not in model.terms()}
     described = {term: own.pop(term) for term in _DESCRIBES if term in own and term not in model.terms()}
     if "index" in own and not index_name(str(own["index"])) and is_name_alone(own["index"]):
         described["index"] = own.pop("index")  # such as `ZARONIA O/N`, or BBSW without its tenor
     trade = model(**own | {"product": name})
+    if "definitions" in idle and isinstance(conventions_of(trade)[-1], JibarRules):
+        raise InputError(f"a {name} on Jibar is valued on the fallback, whatever its definitions: leave them blank")
     for term, value in described.items():
         if not trade_says(trade, "one" if term == "gearing" else term.removeprefix("fixed_"), value):
             header = (headers or {}).get(term, term)

@@ -18,9 +18,10 @@ from zaronia_ql.curves.fx_quotes import parse_fx_rate
 from zaronia_ql.products.protocol import ColumnKind
 from zaronia_ql.products.registry import PRODUCTS, product_name
 from zaronia_ql.products.terms import AnyTrade
-from zaronia_ql.tables.cells import Coded, blank, coded_pairs
+from zaronia_ql.tables.cells import Coded, blank, coded, coded_pairs
 from zaronia_ql.tables.columns import Column, money, rate_lists, spreads, strikes
 from zaronia_ql.tables.layouts import Layout, layout
+from zaronia_ql.tables.merging import with_unit
 from zaronia_ql.tables.table import Table
 from zaronia_ql.tables.units import BLACK_VOL, NORMAL_VOL, SPREAD, rate_level
 from zaronia_ql.values.errors import InputError, shown
@@ -131,6 +132,8 @@ def typed_columns(table: Table, folder: Path) -> dict[str, Column]:
                 columns[name] = Column(table.coded(name, partial(_parsed, column=name, parse=parse)))
             case "black_vol" | "normal_vol":
                 columns[name] = Column(none, table.rate_array(name, _VOLS[name]))
+            case "gearing" if unit := table.hint(name).unit:
+                columns[name] = Column(coded([with_unit(cell, unit) for cell in table.cells(name)]))
             case "premium_bp":
                 columns[name] = Column(none, np.array(table.basis_points(name), float))
             case _:

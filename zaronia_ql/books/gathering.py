@@ -4,13 +4,14 @@ from contextlib import suppress
 from datetime import date
 
 from zaronia_ql.conventions.linear import OF_EACH_LEG
-from zaronia_ql.products.registry import PRODUCTS, product_name
-from zaronia_ql.tables.cells import Cell
+from zaronia_ql.products.registry import PRODUCTS, idle_terms, product_name
+from zaronia_ql.tables.cells import Cell, blank
 from zaronia_ql.tables.headers import says
 from zaronia_ql.tables.table import Doubt, Table
 from zaronia_ql.tables.tenors import names_a_period, period_in, prefix_tenors
-from zaronia_ql.values.errors import InputError
+from zaronia_ql.values.errors import InputError, key
 from zaronia_ql.values.periods import Period, nearest_period
+from zaronia_ql.values.words import words
 
 _OF_BOTH_LEGS = (*OF_EACH_LEG, "calendar", "business_day_convention")
 _WEEKEND_DAYS = 2
@@ -54,11 +55,29 @@ def _forward_periods(table: Table, doubt: Doubt) -> list[Period | None]:
     ]
 
 
+def _is_of_payments(doubt: Doubt, leg: str) -> bool:
+    """How often a rate is reset says nothing of how often it is paid."""
+    is_daily = doubt.term == "accrual_period" and any(key(cell) in words("daily") for cell in set(doubt.cells))
+    return says(doubt.header, [leg]) and not (is_daily or says(doubt.header, ["reset", "fixing", "index", "tenor"]))
+
+
+def _set_idle_aside(table: Table) -> None:
+    """A column that no product in the file takes is the user's own."""
+    terms: set[str] = set()
+    for product in set(table.cells("product")) if idle_terms() & table.columns.keys() else ():
+        with suppress(InputError):
+            terms |= set(PRODUCTS[product_name(product)].terms.terms())
+    for name in [name for name in table.columns if name in idle_terms() - terms]:
+        header = table.headers.pop(name)
+        table.others[header] = table.columns.pop(name)
+        table.unused += [header] * (not blank(table.others[header]).all())
+
+
 def _gather_legs(table: Table, term: str) -> None:
     """A column for each leg gives the term, and the fixed leg's own. One alone may mean both, so stays in doubt."""
     own = f"fixed_{term}"
     fixed, floating = (
-        next((each for each in table.doubts if each.term == term and says(each.header, [leg])), None)
+        next((each for each in table.doubts if each.term == term and _is_of_payments(each, leg)), None)
         for leg in ("fixed", "float")
     )
     if term in table or not floating or not (fixed or own in table):
@@ -72,6 +91,7 @@ def _gather_legs(table: Table, term: str) -> None:
 
 def gather(table: Table) -> None:
     """What is gathered stays in doubt, so it is also checked against the trade that it gives."""
+    _set_idle_aside(table)
     for name in table.columns.keys() - {"id", "product", "trade_date", "notional", "rate", "side"}:
         if table.headers.get(name, name) != name:
             table.columns[name] = [None if cell in _NOT_APPLICABLE else cell for cell in table.columns[name]]

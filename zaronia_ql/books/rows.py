@@ -38,6 +38,8 @@ def as_row(trade: AnyTrade) -> dict[str, Any]:
         changes = {name: value for name, value in own.items() if value != getattr(standard, name)}
         if terms.pop("convention").kind != standard.kind:
             raise InputError(f"a row cannot hold the convention {trade.rules.name}: leave this trade out")
+    usual = lookup(terms.get("convention") or trade.standard_convention, Convention)
+    changes = {name: value for name, value in changes.items() if value is not None or getattr(usual, name) is not None}
     if emptied := [name for name, value in changes.items() if value is None]:
         raise InputError(f"a row cannot say that {', '.join(emptied)} is not set: leave this trade out")
     return {name: _cell(name, value) for name, value in (terms | changes).items()}

@@ -4,9 +4,16 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from zaronia_ql.conventions.base import DESCRIBES, Convention
+from zaronia_ql.conventions.base import DESCRIBES
 from zaronia_ql.conventions.jibar import JibarRules
-from zaronia_ql.conventions.rules import AcfrRules, DateRules, OvernightIndexName, PublicationLag, SingleIndexRules
+from zaronia_ql.conventions.rules import (
+    AcfrRules,
+    DateRules,
+    LagRules,
+    OvernightIndexName,
+    PublicationLag,
+    SingleIndexRules,
+)
 from zaronia_ql.conventions.vocabulary import DayCount, SpreadMethod
 from zaronia_ql.values.fields import SEVERAL, Amount, BusinessDays, Decimals, PeriodText, Rate, Whole, one_of
 
@@ -48,7 +55,7 @@ class JibarNoteConvention(NoteRules, JibarRules):
     """Each period pays at its end."""
 
 
-class LoanConvention(Convention):
+class LoanConvention(LagRules):
     """The interest of a loan on an overnight rate, day by day."""
 
     kind: Literal["loan"] = "loan"
@@ -58,10 +65,6 @@ class LoanConvention(Convention):
     """Each day earns what it adds to the compounded rate, on that day's principal."""
     usual_periods: Annotated[tuple[PeriodText, ...], SEVERAL, DESCRIBES]
     """The usual lengths of an interest period."""
-    lookback: BusinessDays
-    """Each day earns the fixing of this many business days earlier."""
-    observation_shift: bool
-    """Whether it is also weighted by that fixing's own days, in the compounding."""
     day_count: DayCount
     """The day count of the interest. Fixings compound on their index's own."""
     publication_lag: Annotated[PublicationLag, DESCRIBES]
@@ -83,5 +86,4 @@ class LoanConvention(Convention):
 
     @property
     def acfr_rules(self) -> AcfrRules:
-        shift = self.lookback * self.observation_shift
-        return AcfrRules(self.index, "compounded", self.lookback, 0, shift, self.acfr_decimals)
+        return AcfrRules(self.index, "compounded", self.lookback, 0, self.observation_shift, self.acfr_decimals)

@@ -1,9 +1,10 @@
 """Models of the tables for legacy Jibar trades, and for the fallback and the conversion that follow cessation."""
 
+import re
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
 from zaronia_ql.conventions.afma import SettlementStyle, TermCapConvention
 from zaronia_ql.conventions.base import DESCRIBES, Convention
@@ -22,7 +23,16 @@ JIBAR_MONTHS = (1, 3, 6, 9, 12)
 _Definitions = Literal[
     "2021", "2021 unamended", "2006", "2006 amended", "2006 unamended", "2000", "2000 amended", "2000 unamended"
 ]
-Definitions = Annotated[_Definitions, one_of("definitions", _Definitions)]
+_FIRST_VERSION_WITH_FALLBACK = 13
+
+
+def _without_version(given: object) -> object:
+    """`2021 v13` and later versions have the fallback. An earlier one must say whether it was amended."""
+    version = re.search(r"(?i)\bv(?:ersion|\.)? ?(\d+)(?:\.0)?$", text := str(given))
+    return text[: version.start()] if version and int(version[1]) >= _FIRST_VERSION_WITH_FALLBACK else given
+
+
+Definitions = Annotated[_Definitions, one_of("definitions", _Definitions), BeforeValidator(_without_version)]
 _StubRate = Literal["index", "interpolated"]
 _StubSpread = Literal["interpolated", "interpolated from zero", "index"]
 
@@ -88,6 +98,10 @@ class JibarRules(TermRules):
     cessation_date: Date | None = None
     """A last day of Jibar in place of the fallback table's."""
 
+    @property
+    def interpolates_stubs(self) -> bool:
+        return False
+
     @cached_property
     def fallback_rules(self) -> FallbackConvention:
         """The fallback's table, with this one's changes."""
@@ -120,6 +134,10 @@ class JibarSwapConvention(JibarRules, TermSwapConvention):
         if self.pays_in_advance and self.fixed_leg:
             raise InputError("a payment in advance is net: give both legs one set of terms, or pay in_arrears")
         return self
+
+    @property
+    def interpolates_stubs(self) -> bool:
+        return self.stub_rate == "interpolated"
 
 
 class JibarCapConvention(JibarRules, TermCapConvention):

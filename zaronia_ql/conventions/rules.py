@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -105,25 +105,13 @@ class AcfrRules:
         return self.averaging != "simple" or not (self.fixing_lag or self.lockout)
 
 
-class OvernightRules(DateRules):
-    """How overnight fixings become a period's rate, and the rate a cash flow."""
+class LagRules(Convention):
+    """Which fixing each day earns."""
 
-    averaging: Averaging
-    """Whether fixings are compounded, or averaged by their days."""
     lookback: BusinessDays
     """Each day earns the fixing of this many business days earlier, and keeps its own weight."""
-    lockout: BusinessDays
-    """This many last days of a period repeat the fixing before them."""
     observation_shift: BusinessDays
     """Each day takes both fixing and weight from this many business days earlier."""
-    acfr_convention: Annotated[Literal["simple"], DESCRIBES]
-    """The ACFR is an annualised simple rate."""
-    spread_method: Annotated[Literal["simple, added after compounding"], DESCRIBES]
-    """How a spread enters the floating rate."""
-    rate_decimals: Annotated[Decimals, DESCRIBES]
-    """Decimals to which a fixed rate, strike or basis is quoted. A trade keeps the rate that it is given."""
-    cash_decimals: Decimals
-    """Decimals of a settled amount."""
 
     @model_validator(mode="before")
     @classmethod
@@ -137,13 +125,30 @@ class OvernightRules(DateRules):
         return values | {"observation_shift": 0} if flag in ("false", "no") else values
 
     @model_validator(mode="after")
-    def _one_fixing_lag(self) -> "OvernightRules":
+    def _one_fixing_lag(self) -> Self:
         if self.lookback and self.observation_shift not in (0, self.lookback):
             raise InputError(
                 f"a lookback of {self.lookback} and an observation shift of {self.observation_shift} "
                 "name two lags for one fixing: give one of them"
             )
         return self
+
+
+class OvernightRules(LagRules, DateRules):
+    """How overnight fixings become a period's rate, and the rate a cash flow."""
+
+    averaging: Averaging
+    """Whether fixings are compounded, or averaged by their days."""
+    lockout: BusinessDays
+    """This many last days of a period repeat the fixing before them."""
+    acfr_convention: Annotated[Literal["simple"], DESCRIBES]
+    """The ACFR is an annualised simple rate."""
+    spread_method: Annotated[Literal["simple, added after compounding"], DESCRIBES]
+    """How a spread enters the floating rate."""
+    rate_decimals: Annotated[Decimals, DESCRIBES]
+    """Decimals to which a fixed rate, strike or basis is quoted. A trade keeps the rate that it is given."""
+    cash_decimals: Decimals
+    """Decimals of a settled amount."""
 
     def _acfr_rules(self, index: str, decimals: int) -> AcfrRules:
         return AcfrRules(index, self.averaging, self.lookback, self.lockout, self.observation_shift, decimals)

@@ -45,13 +45,15 @@ def _formula(quote: MarketQuote, leg: JibarLeg, market: CurveSet) -> Formula:
         known[0] = periods[0].start == market.as_of and market.as_of in market.fixings(rules.index).by_date
         weights = weights * market.factors(discount_curve(rules.currency, None), payment)
         rates = placed(len(start), [(known, all_or_raise(leg.rates(start[known], end[known], market)).rate)], 0.0)
+    if quote.instrument != "jibar_deposit" and (tenor.length.days or tenor.length.months % rolling.months):
+        end = np.append(leg.term.tenor_ends(start[:1]), end[1:])  # a stub pays the index's whole tenor
     first, last, shares = start[~known], end[~known], weights / summed(weights)
 
     def par_rate(factors: Floats) -> Floats:
-        forwards = (factors[..., :-1] / factors[..., 1:] - 1) * basis(rules.index) / (last - first)
+        forwards = (factors[..., : len(first)] / factors[..., len(first) :] - 1) * basis(rules.index) / (last - first)
         return summed(shares[..., ~known] * forwards) + summed(shares * rates)
 
-    return Formula(dates, np.append(first[:1], last), par_rate)
+    return Formula(dates, np.append(first, last), par_rate)
 
 
 def _periods(tenor: str, leg: JibarLeg, market: CurveSet) -> tuple[AccrualPeriod, ...]:

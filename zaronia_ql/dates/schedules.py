@@ -199,6 +199,9 @@ class _Ends(NamedTuple):
     unadjusted: Serials
     is_stub: Flags
 
+    def take(self, chosen: Flags | Indices) -> "_Ends":
+        return _Ends._make(each[chosen] for each in self)
+
 
 def _ends(timing: Timing, effective: Serials, rolls: tuple[Serials, Flags, Serials], rules: Roll) -> _Ends:
     """Steps 0 and 2: whole periods back from the roll-day, or on from the start if the stub is a final one."""
@@ -233,14 +236,19 @@ def _around_regular(timing: Timing, effective: Serials, roll_day: Serials, rules
     starts, ends, maturity = (adjust(days, rules.rule) for days in (start, end, roll_day))
     before, after = np.flatnonzero((starts > effective) & (first > 0)), np.flatnonzero(ends < maturity)
     between = Timing(timing.trade_date, none, none, none, none, start, end)
-    inner = _ends(between, starts, _roll_day(between, starts, rules), rules._replace(final_stub=not last))
-    parts = [_Ends(before, start[before], before >= 0), inner, _Ends(after, roll_day[after], after >= 0)]
+    rolls = end, rules.at_month_end(start) & rules.at_month_end(end), none
+    back, on = (_ends(between, starts, rolls, rules._replace(final_stub=final)) for final in (False, True))
+    # The later date sets the day of the month if the earlier one fits it, as 30 June fits rolls on the 31st.
+    odd = back.trade[back.is_stub]
+    odd = odd if first else np.setdiff1d(odd, on.trade[on.is_stub])
+    parts = [back.take(~np.isin(back.trade, odd)), on.take(np.isin(on.trade, odd))]
+    uneven = parts[1].trade[parts[1].is_stub & bool(last)]
+    parts = [_Ends(before, start[before], before >= 0), *parts, _Ends(after, roll_day[after], after >= 0)]
     every = _Ends._make(np.concatenate(arrays) for arrays in zip(*parts, strict=True))
-    uneven = inner.trade[inner.is_stub & bool(first and last)]
     outside = np.flatnonzero(((starts < effective) & (first > 0)) | (ends > maturity) | (ends <= starts))
-    problems = dict.fromkeys(map(int, uneven), "its two regular dates must be whole periods apart")
+    problems = dict.fromkeys(map(int, uneven), f"its two regular dates must be whole periods of {rules.months}M apart")
     problems |= dict.fromkeys(map(int, outside), "its regular dates must lie within it, and in order")
-    return _Ends._make(each[np.argsort(every.trade, kind="stable")] for each in every), problems
+    return every.take(np.argsort(every.trade, kind="stable")), problems
 
 
 def _problems(timing: Timing, effective: Serials, roll_day: Serials, maturity: Serials, rules: Roll) -> dict[int, str]:

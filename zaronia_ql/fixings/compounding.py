@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from fractions import Fraction
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from os import PathLike
 from typing import Any
 
 import pandas as pd
 
 from zaronia_ql.conventions.base import Convention
-from zaronia_ql.conventions.cash import LoanConvention
+from zaronia_ql.conventions.cash import LoanConvention, NoteRules
 from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.conventions.linear import OISConvention
 from zaronia_ql.conventions.registry import lookup
@@ -21,12 +21,12 @@ from zaronia_ql.dates.day_counts import year_fraction
 from zaronia_ql.dates.holidays import HolidaysLike, read_holidays
 from zaronia_ql.fixings.acfr import Observation, acfr, basis, interest, observations
 from zaronia_ql.fixings.history import Fixings
-from zaronia_ql.fixings.loans import LoanDays, loan_days, principals
+from zaronia_ql.fixings.loans import loan
 from zaronia_ql.fixings.reading import FixingsLike, read_fixings
 from zaronia_ql.values.days import DateLike, parse_date
 from zaronia_ql.values.errors import InputError, warn
 from zaronia_ql.values.fields import MAX_SPREAD
-from zaronia_ql.values.numbers import exact, parse_amount, parse_rate, round_half_up
+from zaronia_ql.values.numbers import exact, parse_amount, parse_rate
 from zaronia_ql.values.saved import Saved
 
 _OVERRIDES = (
@@ -121,20 +121,11 @@ def _overridden(table: Rules, overrides: dict[str, Any]) -> Rules:
     return changed
 
 
-def _with_loan(daily: pd.DataFrame, loan: LoanDays, margin: Fraction) -> pd.DataFrame:
-    """`days` and `year_fraction` are those that earn interest, which a shift does not move."""
-    earned = [later / earlier for earlier, later in pairwise([Fraction(1), *loan.factors])]
-    columns = {
-        "year_fraction": loan.fractions,
-        "overnight_factor": earned,
-        "factor": loan.factors,
-        "rate_used": loan.fixings,
-        "cumulative_rate": loan.cumulative_rates,
-        "daily_rate": loan.daily_rates,
-        "spread": [margin] * len(earned),
-    }
-    days = (daily["end"] - daily["start"]).dt.days
-    return daily.assign(days=days, **{name: [*map(float, values)] for name, values in columns.items()})
+def _coupon(table: SingleIndexRules, notional: float, rate: Fraction, fraction: Fraction) -> float:
+    """A note's may be rounded on each unit of the holding."""
+    unit = (isinstance(table, NoteRules) and table.rounding_unit) or notional
+    per_unit = interest(unit, rate, fraction, table.cash_decimals)
+    return per_unit if unit == notional else round(per_unit * notional / unit, table.cash_decimals)
 
 
 def compound(
@@ -168,22 +159,15 @@ def compound(
     within = margin * (table.spread_method == "compounded")
     history, rules = history.on_open_days(calendar), replace(table.acfr_rules, spread=float(within))
     observed, added = observations(first, last, rules, calendar), margin - within
-    size, result = None if notional is None else parse_amount(notional), acfr(observed, rules, history)
-    daily, amount = _daily(observed, rules, history, calendar, table.publication_lag), None
+    size = None if notional is None else parse_amount(notional)
     if isinstance(table, LoanConvention):
-        loan = loan_days(observed, table, history, calendar, margin)
-        result, daily = loan.acfr, _with_loan(daily, loan, added)
-        if size is not None or principal is not None:
-            owed = principals(observed, size, {} if principal is None else principal)
-            by_day = loan.interest(owed, added, table.cash_decimals if table.round_each_day else None)
-            amount = float(round_half_up(sum(by_day, Fraction()), table.cash_decimals))
-            money = {"principal": owed, "interest": by_day, "accrued": accumulate(by_day)}
-            daily = daily.assign(**{name: [*map(float, values)] for name, values in money.items()})
+        result, amount, columns = loan(observed, table, history, calendar, margin, size, principal)
     elif principal is not None:
         raise InputError("a principal that changes is for a loan: set the convention to ZAR-LOAN")
-    elif size is not None:
-        accrual = year_fraction(table.day_count, calendar, first, last)
-        amount = interest(size, result.rounded + added, accrual, table.cash_decimals)
+    else:
+        result, fraction = acfr(observed, rules, history), year_fraction(table.day_count, calendar, first, last)
+        amount, columns = None if size is None else _coupon(table, size, result.rounded + added, fraction), {}
+    daily = _daily(observed, rules, history, calendar, table.publication_lag).assign(**columns)
     return Compounding(
         index=history.index,
         start=first,

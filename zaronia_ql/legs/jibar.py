@@ -78,9 +78,16 @@ class JibarLeg:
         return Rates(rates.status, rate, first, last, spreads), failures
 
 
+class StubsOnTheIndex(JibarLeg):
+    """Odd periods that pay the index's whole tenor, and so are projected over that."""
+
+    def _on_jibar(self, start: Serials, end: Serials, market: CurveSet) -> tuple[Rates, Failures]:
+        return self.term.rates(start, self.term.tenor_ends(start), market)
+
+
 @dataclass(frozen=True)
-class JibarStubs(JibarLeg):
-    """Periods whose rate is interpolated for their own length."""
+class InterpolatedStubs(JibarLeg):
+    """Odd periods whose rate is interpolated for their own length."""
 
     rules: JibarSwapConvention
 

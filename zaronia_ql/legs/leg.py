@@ -14,7 +14,7 @@ from zaronia_ql.conventions.rules import SingleIndexRules, TermRules
 from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials
 from zaronia_ql.legs.curve_set import CurveSet
-from zaronia_ql.legs.jibar import JibarLeg, JibarStubs
+from zaronia_ql.legs.jibar import InterpolatedStubs, JibarLeg, StubsOnTheIndex
 from zaronia_ql.legs.overnight import OvernightLeg
 from zaronia_ql.legs.periods import Accruals, Periods
 from zaronia_ql.legs.problems import Problems
@@ -145,8 +145,10 @@ def _rates(floating: FloatingLeg | None, accruals: Accruals, market: CurveSet) -
     match floating:
         case None:
             return Rates(np.full(size, FIXED), np.zeros(size), start, start), {}
-        case JibarLeg(JibarSwapConvention(stub_rate="interpolated") as rules, holidays):
-            parts = [(~accruals.is_stub, floating), (accruals.is_stub, JibarStubs(rules, holidays))]
+        case JibarLeg(JibarSwapConvention(interpolates_stubs=True) as rules, holidays):
+            parts = [(~accruals.is_stub, floating), (accruals.is_stub, InterpolatedStubs(rules, holidays))]
+        case JibarLeg(any_rules, holidays) if accruals.is_stub.any():
+            parts = [(~accruals.is_stub, floating), (accruals.is_stub, StubsOnTheIndex(any_rules, holidays))]
         case OvernightLeg(acfr, holidays) if accruals.spread is not None:
             spreads = np.unique(accruals.spread).tolist()
             parts = [(accruals.spread == s, OvernightLeg(replace(acfr, spread=s), holidays)) for s in spreads]

@@ -93,6 +93,10 @@ class Periods(Arrays):
     def fraction(self) -> Floats:
         return self.accruals.fraction[self.place]
 
+    @cached_property
+    def is_stub(self) -> Flags:
+        return self.accruals.is_stub[self.place]
+
     @property
     def counter(self) -> ql.DayCounter:
         return day_counter(self.day_count, self.calendar)

@@ -7,13 +7,14 @@ import numpy as np
 
 from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.dates.calendars import Calendar, Holidays, business_calendar
-from zaronia_ql.dates.serials import Serials, from_serial
+from zaronia_ql.dates.serials import Serials, add_months, from_serial
 from zaronia_ql.fixings.acfr import basis
 from zaronia_ql.fixings.history import MissingFixingsError
 from zaronia_ql.legs.curve_set import CurveSet
 from zaronia_ql.legs.rates import FIXED, PROJECTED, Rates
 from zaronia_ql.legs.stacks import placed
 from zaronia_ql.values.errors import Failures
+from zaronia_ql.values.periods import parse_period
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,12 @@ class TermLeg:
         lag = index_convention(self.index).fixing_lag or 0
         fixing = self.calendar.advanced(self.calendar.adjusted(start, "Preceding"), -lag)
         return fixing, fixing
+
+    def tenor_ends(self, start: Serials) -> Serials:
+        """Where the index's own deposit ends, for periods from these days."""
+        terms, first = index_convention(self.index), self.calendar.adjusted(start, "Preceding")
+        ends = add_months(first, parse_period(str(terms.tenor)).months)
+        return self.calendar.adjusted(ends, str(terms.business_day_convention))
 
     def surely_covers(self, first: int, last: int, market: CurveSet) -> bool:
         return False

@@ -42,7 +42,7 @@ class Conversion(NamedTuple):
     """A trade that takes the place of all or part of one on a rate that is ending."""
 
     trade: AnyTrade
-    action: Literal["kept", "converted"] = "kept"
+    action: Literal["kept", "converted", "overlay"] = "kept"
     value_before: float | None = None
     value_after: float | None = None
     compensation: float | None = None
@@ -164,6 +164,8 @@ class Product(Generic[P]):
     synonyms: Mapping[str, str] = field(default_factory=dict)
     columns: Mapping[str, ColumnKind] = field(default_factory=dict)
     """How a file's columns for its own terms are read, where they are not text or dates."""
+    idle_elsewhere: tuple[str, ...] = ()
+    """Those of its terms that a file may also fill for other products, to which they mean nothing."""
     rate_is_spread: bool = False
     expires_at_start: bool = False
     """Whether its expiry is its forward period, so that a file may give it in a column of its own."""

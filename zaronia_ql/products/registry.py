@@ -19,6 +19,10 @@ PRODUCTS: dict[str, Product[Any]] = {
 _VARIANTS = (americans.PRODUCT, swaptions.ON_JIBAR)
 
 
+def idle_terms() -> set[str]:
+    return {name for product in PRODUCTS.values() for name in product.idle_elsewhere}
+
+
 def product_name(text: object) -> str:
     if isinstance(text, str) and text in PRODUCTS:
         return text

@@ -176,6 +176,10 @@ class Trade(Frozen, Generic[C]):
         object.__setattr__(self, "overrides", tuple((name, getattr(self.rules, name)) for name, _ in self.overrides))
         return self
 
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some terms changed. A new value for a term takes the place of its list."""
+        return super().replace(**{plural: () for name, plural in self.by_period.items() if name in changes} | changes)
+
     @property
     def standard_convention(self) -> str:
         """The name of the published convention for this product and currency."""

@@ -63,6 +63,12 @@ def term_coupon(
     return ql.IborCoupon(*terms, start, end, counter, False, to_ql(ex_coupon) if ex_coupon else ql.Date())
 
 
+def term_pricer(volatility: ql.OptionletVolatilityStructureHandle | None = None, *, over_tenor: bool) -> Any:
+    """It projects over the coupon's own dates, or else `over_tenor` of its index."""
+    vols = ql.OptionletVolatilityStructureHandle() if volatility is None else volatility
+    return ql.BlackIborCouponPricer(vols, ql.BlackIborCouponPricer.Black76, ql.makeQuoteHandle(1.0), over_tenor)
+
+
 def quoted_cash_flow(rate: ql.QuoteHandle, size: float, day: int) -> ql.CashFlow:
     """A cash flow of `size` times a live quote: a year's growth of an index that has the quote as its rate."""
     start = ql.Date(day)

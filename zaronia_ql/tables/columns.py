@@ -16,6 +16,7 @@ from zaronia_ql.values.strikes import parse_strike
 
 LARGEST_OFFSET = 0.0301
 """A strike below this may be a distance from the money."""
+_LARGEST_DECIMAL = 0.24
 _ROWS_LOOKED_AT = 1_000
 
 
@@ -72,7 +73,7 @@ def strikes(table: Table, column: str, usual: Coded) -> Column:
         table,
         column,
         lambda cell: _is_list(cell) or (isinstance(cell, str) and cell[:3].upper() == "ATM"),
-        lambda cell: _listed(table, column, cell) if _is_list(cell) else parse_strike(cell),
+        lambda cell: _with_units(table, column, cell, _LARGEST_DECIMAL) if _is_list(cell) else parse_strike(cell),
     )
     basis = usual.mapped(lambda kind: kind is SPREAD)
     rates = table.rate_array(column, _skipping(usual, rows | basis))
@@ -99,16 +100,17 @@ def _lists(table: Table, column: str) -> tuple[Coded, Flags]:
     return _texts(table, column, _is_list, partial(_listed, table, column))
 
 
+def _with_units(table: Table, column: str, cell: object, least_in_doubt: float) -> object:
+    """A list is not read by its column's other rows, so a bare number in it that may be percent is refused."""
+    numbers = [parse_number(each, small=True) for each in several(cell)]
+    if any(not each.unit and abs(each.value) > least_in_doubt for each in numbers):
+        raise InputError("write each value of a list with its unit, as in 7%;7.25% or 10bp;15bp")
+    return _listed(table, column, cell)
+
+
 def spreads(table: Table, column: str) -> Column:
-    """In a list that is text, each needs its unit: 0.1 may be a decimal, or percent as the other rows have it."""
-
-    def with_units(cell: object) -> object:
-        numbers = [parse_number(each, small=True) for each in several(cell)] if isinstance(cell, str) else []
-        if any(each.value and not each.unit for each in numbers):
-            raise InputError("write each spread of a list with its unit, as in 10bp;15bp")
-        return _listed(table, column, cell)
-
-    lists, rows = _texts(table, column, _is_list, with_units)
+    least = SPREAD.high if table.from_python else 0.0
+    lists, rows = _texts(table, column, _is_list, partial(_with_units, table, column, least_in_doubt=least))
     usual = _skipping(Coded(np.zeros(len(table), np.int64), [SPREAD]), rows) if rows.any() else SPREAD
     return Column(lists, table.rate_array(column, usual, table.like("rate")))
 

@@ -9,6 +9,7 @@ from pydantic import TypeAdapter, ValidationError
 from zaronia_ql.conventions.base import Convention
 from zaronia_ql.conventions.indexes import index_convention, indexes
 from zaronia_ql.tables.cells import Cell
+from zaronia_ql.tables.headers import says
 from zaronia_ql.tables.labels import Label, is_name_alone, of_cell
 from zaronia_ql.tables.layouts import Layout
 from zaronia_ql.tables.mapping import FILE_NAME
@@ -161,6 +162,8 @@ def settle(table: Table, layout: Layout, dissent: Dissent | None = None, used: S
     for doubt in table.doubts:
         if (row := dissent(doubt)) is not None:
             column = doubt.instead_of or _COLUMN_OF.get(doubt.term, doubt.term)
+            if says(doubt.header, ["fixed"]) and f"fixed_{column}" in layout.columns:
+                column = f"fixed_{column}"
             cause = _cause(table, doubt)
             mend = how_to_map(doubt.header, column if column in layout.columns and column not in table else None)
             place = table.where(row, doubt.header.removeprefix("column "))

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from zaronia_ql.conventions.afma import BermudanConvention
 from zaronia_ql.conventions.base import Convention
+from zaronia_ql.conventions.jibar import JibarRules
 from zaronia_ql.conventions.linear import SwapConvention
 from zaronia_ql.dates.calendars import NO_ADDITIONS, Holidays
 from zaronia_ql.dates.schedules import Roll, Schedule, roll, schedule
@@ -62,7 +63,8 @@ class BermudanSwaption(Option[BermudanConvention]):
             raise InputError(f"{self.rules.name} does not say when cash is paid: give cash_settlement_lag")
         if self.rules.premium_type != "spot":
             raise InputError("a Bermudan has no one expiry for a forward premium: give premium_date")
-        if self.swap_rules.stub.endswith("final") or vars(self.swap_rules).get("stub_rate") == "interpolated":
+        swap = self.swap_rules
+        if swap.stub.endswith("final") or (isinstance(swap, JibarRules) and swap.interpolates_stubs):
             raise InputError("a Bermudan's swap can have no final or interpolated stub: change its underlying")
         return self
 

@@ -22,7 +22,7 @@ from zaronia_ql.market.live import LiveMarket
 from zaronia_ql.products.caps.value import Caps, advance_factor
 from zaronia_ql.products.options.build import cash_leg, live_vols, unpaid
 from zaronia_ql.products.swaps.build import discounting
-from zaronia_ql.quantlib.coupons import overnight_coupon, quoted_cash_flow, term_coupon, window_notional
+from zaronia_ql.quantlib.coupons import overnight_coupon, quoted_cash_flow, term_coupon, term_pricer, window_notional
 from zaronia_ql.quantlib.state import evaluation_day
 from zaronia_ql.values.numbers import exact, round_half_up
 from zaronia_ql.volatility.formulas import CALL, QL_MODEL, values
@@ -122,9 +122,9 @@ class _Builder:
         plain = term_coupon(period, size, index, leg.counter)
         bounded = term_coupon(period, -size, index, leg.counter, self.bounds)
         volatility = self.volatility(plain.fixingDate().serialNumber())
-        timing, correlation = ql.BlackIborCouponPricer.Black76, ql.makeQuoteHandle(1.0)
+        over_tenor = isinstance(trade.rules, JibarRules) and bool(leg.is_stub[self.row])
         for coupon in (plain, bounded):
-            coupon.setPricer(ql.BlackIborCouponPricer(volatility, timing, correlation, False))
+            coupon.setPricer(term_pricer(volatility, over_tenor=over_tenor))
 
         def shortfall() -> float:
             rate, amount = plain.rate(), float(plain.amount() + bounded.amount())

@@ -21,5 +21,6 @@ PRODUCT = Product(
     synonyms={"jibar_irs": "jibar_swap"},
     hedges=dict.fromkeys(("jibar_deposit", "jibar_fra", "jibar_swap"), "ZAR"),
     is_par_trade=_is_par_trade,
+    idle_elsewhere=("definitions",),
     columns={"fallback_spread": "spread"},
 )

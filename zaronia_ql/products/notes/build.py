@@ -13,7 +13,7 @@ from zaronia_ql.products.swaps.coupons import FloatingCoupons
 
 
 def _discount_curve(note: Notes) -> ql.YieldTermStructureHandle:
-    """It also has the settlement date, so that the bond's price is the note's."""
+    """It also has the settlement date, which the bond's price is for."""
     held, spread, settles = note.held, note.market_spread, note.settlement_dates.item()
     nodes = {note.market.today: 1.0} | dict(zip(held.day.tolist(), held.factors(spread).tolist(), strict=True))
     if len((traded := note.traded[0]).day):
@@ -38,6 +38,6 @@ def build(note: Notes, market: LiveMarket, rounded: bool) -> ql.Bond:
     nominal, start, repaid = trade.sign * trade.notional, to_ql(periods.start.item(0)), to_ql(periods.payment.item(-1))
     calendar = trade.roll(note.market.holidays).payment_calendar.ql
     cash = [*flows.coupons, ql.Redemption(nominal, repaid)]
-    bond = ql.Bond(trade.rules.settlement_lag, calendar, nominal, repaid, min(start, to_ql(today)), cash)
+    bond = ql.Bond(trade.rules.settlement_lag, calendar, nominal, repaid, start, cash)
     bond.setPricingEngine(ql.DiscountingBondEngine(_discount_curve(note)))
     return bond

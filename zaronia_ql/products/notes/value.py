@@ -1,6 +1,6 @@
 """Floating rate notes on a market."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -62,8 +62,11 @@ class Notes(Pricer[FloatingRateNote]):
 
     @cached_property
     def settlement_dates(self) -> Serials:
-        """Of a trade on the as-of date."""
-        return self._settlement(self.today)
+        """Of a trade on the as-of date. A note that has yet to be issued settles when it is."""
+        days, periods = self._settlement(self.today).copy(), self.coupons.periods
+        first = np.diff(periods.owner, prepend=-1).astype(bool)
+        np.maximum.at(days, periods.owner[first], periods.start[first])
+        return days
 
     @cached_property
     def forgone(self) -> Flags:
@@ -75,15 +78,12 @@ class Notes(Pricer[FloatingRateNote]):
         return year_fractions(self.coupons.leg.day_count, self.coupons.leg.calendar, start, end)
 
     def _payments(self, days: Serials, is_ex: Flags) -> Payments:
-        """After each note's day. One that starts later is discounted until then on the overnight curve."""
+        """After each note's day. One that starts after the as-of date is discounted to then on the overnight curve."""
         coupons, leg, day = self.coupons, self.coupons.leg, days[self.coupons.leg.owner]
         is_first = np.diff(leg.owner, prepend=-1) != 0
         since = np.maximum(np.where(is_first, leg.start, np.roll(leg.payment, 1)), day)
         waits = np.flatnonzero(is_first & (day < leg.start))
-        near, far = (
-            self.problems.of(self.market.discounts(self._overnight, each[waits]), leg.owner[waits])
-            for each in (day, leg.start)
-        )
+        grown = 1 / self.problems.of(self.market.discounts(self._overnight, leg.start[waits]), leg.owner[waits])
         return Payments(
             leg.count,
             leg.owner,
@@ -91,7 +91,7 @@ class Notes(Pricer[FloatingRateNote]):
             amount=~is_ex * coupons.amounts + self.is_last * leg.notional,
             rate=coupons.discount_rates(days),
             years=self._years(np.minimum(since, leg.payment), leg.payment),
-            growth_before=placed(len(day), [(waits, near / far)], 1.0),
+            growth_before=placed(len(day), [(waits, grown)], 1.0),
             years_before=placed(len(day), [(waits, self._years(day[waits], leg.start[waits]))], 0.0),
         ).take(leg.payment > day)
 
@@ -122,7 +122,9 @@ class Notes(Pricer[FloatingRateNote]):
 
     def cashflows(self) -> list[Flows]:
         leg, sign, last = self.coupons.leg, self.trade.sign, self.is_last
-        interest = Flows.interest(leg.take(~self.forgone), sign * self.coupons.amounts[~self.forgone])
+        due = ~self.forgone
+        interest = Flows.interest(leg.take(due), sign * self.coupons.amounts[due])
+        interest = replace(interest, rate=self.coupons.floored_rates[due])
         repaid = Flows(
             owner=leg.owner[last], kind="notional", payment_date=leg.payment[last], amount=sign * leg.notional[last]
         )

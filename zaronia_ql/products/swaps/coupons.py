@@ -16,7 +16,7 @@ from zaronia_ql.legs.problems import Problems
 from zaronia_ql.legs.rates import FIXED
 from zaronia_ql.market.live import LiveMarket
 from zaronia_ql.market.snapshot import Snapshot
-from zaronia_ql.quantlib.coupons import overnight_coupon, quoted_cash_flow, term_coupon, window_notional
+from zaronia_ql.quantlib.coupons import overnight_coupon, quoted_cash_flow, term_coupon, term_pricer, window_notional
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.numbers import exact, round_half_up
 
@@ -79,12 +79,13 @@ class FloatingCoupons:
             window = period._replace(start=from_serial(leg.sets_from[at]), end=from_serial(leg.sets_to[at]))
             spread += self.gearing * leg.fallback_spread.item(at)
             return self._overnight(at, window, rules.fallback_rules.acfr_rules, spread, ex_coupon)
-        is_interpolated = vars(rules).get("stub_rate") == "interpolated" and leg.accruals.is_stub[leg.place[at]]
+        is_stub = isinstance(rules, JibarRules) and bool(leg.is_stub[at])
+        is_interpolated = isinstance(rules, JibarRules) and rules.interpolates_stubs and is_stub
         if is_interpolated and leg.status[at] == FIXED:
             return _fixed_coupon(leg, at, self.gearing * leg.rate.item(at) + spread)
         terms = (period, leg.notional.item(at), self.market.index(rules.index), leg.counter)
         coupon = term_coupon(*terms, spread=spread, gearing=self.gearing, ex_coupon=ex_coupon)
-        coupon.setPricer(ql.BlackIborCouponPricer())
+        coupon.setPricer(term_pricer(over_tenor=is_stub and not is_interpolated))
         return coupon
 
     @cached_property
@@ -95,9 +96,7 @@ class FloatingCoupons:
         """What compounding adds to a coupon's rate, whose own spread is simple."""
         days, spread = coupon.dt(), coupon.spread()
         growth = math.prod(1 + (rate + spread) * part for rate, part in zip(coupon.indexFixings(), days, strict=True))
-        return float(
-            self.gearing * (growth - 1) / sum(days) - coupon.amount() / coupon.accrualPeriod() / coupon.nominal()
-        )
+        return float((growth - 1) / sum(days) - coupon.amount() / coupon.accrualPeriod() / coupon.nominal())
 
     def spread_compounding(self) -> list[ql.CashFlow]:
         """A cash flow beside each coupon. QuantLib's `compoundSpread` drops the spread from projected days."""

@@ -3,11 +3,12 @@
 import itertools
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
+from zaronia_ql.conventions.jibar import JibarRules
 from zaronia_ql.dates.serials import Floats, from_serial, serial
 from zaronia_ql.legs.periods import Periods
 from zaronia_ql.legs.problems import Problems
@@ -29,7 +30,7 @@ def _in_force(periods: Periods, values: Floats, others: Periods) -> Any:
 
 @dataclass(frozen=True)
 class Part:
-    """One swap's floating periods from `first` up to `stop`. A fixed period that reaches beyond them is cut."""
+    """One swap's floating periods from `first` up to `stop`. Its fixed leg comes with them only if it fits."""
 
     whole: SwapPricer[Any]
     first: int
@@ -42,6 +43,13 @@ class Part:
     @property
     def end(self) -> int:
         return self.whole.periods.end.item(self.stop - 1)
+
+    @property
+    def with_whole_fixed_periods(self) -> "Part":
+        """From the latest earlier day on which both legs start a period."""
+        floating, fixed = self.whole.dated
+        shared = np.isin(floating.start[: self.first + 1], (fixed or floating).start)
+        return replace(self, first=int(np.flatnonzero(shared)[-1]))
 
     def _periods(self, swap: Swap[Any]) -> tuple[Periods, Periods]:
         floating, fixed = swap_periods(Batch.of([swap]), self.whole.market.holidays, problems := Problems())
@@ -58,7 +66,8 @@ class Part:
             yield {"effective_date": from_serial(self.start), "maturity_date": from_serial(self.end), "stub": "long"}
         regular = [(None, None), (days[1], None), (None, days[-2]), (days[1], days[-2])]
         stubs = [("short", "long"), ("short_final", "long_final")]
-        ways = itertools.product(regular, stubs, (from_serial(self.start), days[0]), _GENERATIONS, (0, 1))
+        generations = dict.fromkeys((swap.rules.date_generation, *_GENERATIONS))
+        ways = itertools.product(regular, stubs, (from_serial(self.start), days[0]), generations, (0, 1))
         for (first, last), stub, start, generation, long in ways:
             dates: dict[str, Any] = {"effective_date": start, "maturity_date": days[-1]}
             dates |= {"first_regular_date": first, "last_regular_date": last}
@@ -72,8 +81,9 @@ class Part:
         pairs: list[tuple[Any, Any]] = [(floating.start[:1], start), (floating.end, whole.end[own])]
         if both_legs:
             pairs.append((fixed.end[:-1], cuts[(cuts > self.start) & (cuts < self.end)]))
-        if vars(swap.rules).get("stub_rate") == "interpolated":
-            pairs.append((floating.accruals.is_stub[floating.place], whole.accruals.is_stub[whole.place][own]))
+        is_unset = whole.start[self.stop - 1] >= self.whole.market.today
+        if isinstance(swap.rules, JibarRules) and (is_unset or swap.rules.interpolates_stubs):  # then a stub differs
+            pairs.append((floating.is_stub, whole.is_stub[own]))
         return all(np.array_equal(*pair) for pair in pairs)
 
     def dated(self, swap: S, *, both_legs: bool = True) -> S:
@@ -82,7 +92,8 @@ class Part:
             with suppress(InputError):
                 if self._fits(other := swap.replace(**terms), both_legs=both_legs):
                     return other
-        raise InputError(f"no one {swap.product} has the dates of its periods: split it where they change")
+        span = f"from {from_serial(self.start)} to {from_serial(self.end)}"
+        raise InputError(f"no one {swap.product} has the dates of its periods {span}: split it where they change")
 
     def valued(self, swap: S, spreads: Floats) -> S:
         """With the whole's notionals and fixed rates in its own periods. `spreads` are by the whole's."""

@@ -1,9 +1,9 @@
 """The terms that every fixed-for-floating swap has."""
 
 from collections.abc import Iterator
-from typing import Annotated, TypeVar
+from typing import Annotated, Self, TypeVar
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, model_validator
 
 from zaronia_ql.conventions.base import display
 from zaronia_ql.conventions.linear import SwapRules
@@ -29,6 +29,12 @@ class Swap(SpreadTrade[C]):
     """Long pays fixed. `pay` and `receive` also work."""
     gearing: Annotated[float, BeforeValidator(_gearing)] = 1.0
     """The factor on the floating rate, after its rounding and before the spread is added."""
+
+    @model_validator(mode="after")
+    def _gears_the_index_alone(self) -> Self:
+        if self.gearing != 1 and self.rules.compounds_spread:
+            raise InputError("a compounded spread would be geared with the rate: leave out gearing or spread_method")
+        return self
 
     def _departures(self) -> Iterator[Departure]:
         yield from super()._departures()
