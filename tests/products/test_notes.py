@@ -81,6 +81,11 @@ def test_a_note_that_starts_later_is_par_on_that_day():
     assert value.npv == pytest.approx(957e6 / (math.exp(0.07 * wait) + 0.0095 * wait), abs=1e-4)
 
 
+def test_a_lockout_does_not_reach_the_interest_of_a_periods_first_days():
+    values = zq.price([note(lockout=2), note()], on("2026-03-02"))
+    assert values.accrued.tolist() == [interest(PERIODS[1][0], date(2026, 3, 2))] * 2
+
+
 def test_accrued_interest_compounds_up_to_the_day():
     value = zq.price(note(side="sell"), on("2026-04-15")).iloc[0]
     assert value.accrued == -interest(PERIODS[1][0], date(2026, 4, 15))

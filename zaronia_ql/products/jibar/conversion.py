@@ -118,7 +118,7 @@ def _overlay(part: Part, method: Method) -> Conversion:
 
 def _unpaid(jibar: SwapPricer[JibarSwap]) -> Part:
     """From a day on which both legs start a period, and before which all is paid."""
-    start = min(jibar.leg.start[0], *jibar.fixed_leg.start[:1])
+    start = jibar.fixed_leg.start.min(initial=jibar.leg.start[0])
     first = int(jibar.periods.start.searchsorted(start, "right")) - 1
     return Part(jibar, first, len(jibar.periods.owner)).with_whole_fixed_periods
 

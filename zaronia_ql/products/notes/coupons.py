@@ -48,6 +48,11 @@ class Coupons:
         floating = floating_leg(self.batch.trade.rules, self.market.holidays)
         return on_market(periods, floating, None, self.market, self.problems, past=past)
 
+    def _of_some_days(self, parts: Periods) -> Leg:
+        """Of parts of periods, which have no lockout of their own."""
+        locked = isinstance(rules := self.batch.trade.rules, NoteConvention) and rules.lockout
+        return (replace(self, batch=self.batch.with_terms(lockout=0)) if locked else self).on_market(parts)
+
     @cached_property
     def leg(self) -> Leg:
         return self.on_market(self.periods, past=self.past)
@@ -145,7 +150,7 @@ class Coupons:
         running = (leg.start < day) & (day < leg.payment)
         own = leg.take(running)
         so_far = between(own, own.start, np.minimum(day[running], own.end))
-        setting = self.on_market(so_far) if isinstance(self.batch.trade.rules, NoteConvention) else own
+        setting = self._of_some_days(so_far) if isinstance(self.batch.trade.rules, NoteConvention) else own
         earned = self._interest(so_far, np.maximum(setting.rate, self._floors(own.owner)), setting.status == FIXED)
         return so_far.total(earned) - leg.total(is_ex * self.amounts)
 
@@ -155,6 +160,5 @@ class Coupons:
         if not (isinstance(rules, NoteConvention) and rules.running_rate == "days left"):
             return leg.rate
         own = leg.take(running := (leg.start < day) & (day < leg.end))
-        unlocked = replace(self, batch=self.batch.with_terms(lockout=0)) if rules.lockout else self
-        left = unlocked.on_market(between(own, day[running], own.end))
+        left = self._of_some_days(between(own, day[running], own.end))
         return placed(len(day), [(slice(None), leg.rate), (running, left.rate)])
