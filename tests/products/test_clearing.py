@@ -12,6 +12,7 @@ from tests.jibar_oracle import CESSATION, cents, quarters
 from tests.markets import days
 from tests.products.test_jibar import JIBAR, RATES, market, swap
 from tests.properties import desk, draws
+from zaronia_ql.tables.writer import write
 
 pytestmark = pytest.mark.filterwarnings("ignore:this conversion follows")
 BEFORE, LATE = market("2026-05-27"), market("2029-06-01")
@@ -116,3 +117,33 @@ def test_any_swap_keeps_its_value_and_in_clearing_its_periods(method, tmp_path):
 def _unpaid_floating(periods, as_of):
     floating = periods[periods.leg != "fixed"] if "leg" in periods else periods
     return floating[floating.accrual_start > pd.Timestamp(as_of)][["accrual_end", "notional"]].to_numpy().tolist()
+
+
+@pytest.mark.parametrize("method", [{"method": "clearing"}, {"add_spread": True}], ids=str)
+@pytest.mark.parametrize(
+    ("as_of", "terms"),
+    [
+        ("2027-04-15", {"index": "JIBAR6M", "accrual_period": "6M", "fixed_accrual_period": "3M"}),
+        ("2026-12-31", {"trade_date": "2026-06-25", "fixed_accrual_period": "6M", "payment_lag": 5}),
+    ],
+)
+def test_the_new_lag_neither_repeats_a_fixed_coupon_nor_loses_one(method, as_of, terms):
+    trade, on = swap(**terms), market(as_of)
+    old, new = (
+        zq.schedule(each).query(f"leg == 'fixed' and payment_date > '{as_of}'")
+        for each in (trade, zq.convert(trade, on, **method))
+    )
+    assert len(old) > 3
+    assert new.drop(columns="id").to_numpy().tolist() == old.drop(columns="id").to_numpy().tolist()
+
+
+def test_a_new_rate_does_not_make_up_for_earlier_fixed_interest():
+    trade = swap(trade_date="2026-05-15", tenor="1Y", fixed_accrual_period="1Y")
+    rows = zq.convert(trade, market("2027-02-16"), method="rate")
+    assert rows.query("action == 'converted'").rate.item() == pytest.approx(trade.rate - 0.001619 / 4, abs=1e-4)
+
+
+def test_a_list_that_starts_below_zero_is_read_back(tmp_path):
+    rows = cleared(swap(trade_date="2027-01-15", tenor="6M", spread="-50bp;-40bp"), market("2027-01-15"))
+    write(file := tmp_path / "new.csv", {"convert": rows})
+    assert zq.read_trades(file)[0].spreads == (-0.003381, -0.002381)

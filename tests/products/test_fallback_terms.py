@@ -156,3 +156,39 @@ def test_a_product_that_cannot_warn_refuses_its_definitions():
     assert swap(definitions="ISDA 2021 v13").rules.definitions == "2021"
     with pytest.raises(zq.InputError, match="2021 unamended"):
         swap(definitions="ISDA 2021 v12")
+
+
+@pytest.mark.parametrize("end", ["2027-05-25", "2027-06-25"])
+def test_a_trades_own_spread_holds_in_an_interpolated_stub(end):
+    terms = {"effective_date": "2027-02-01", "tenor": None, "maturity_date": end, "stub_rate": "interpolated"}
+    stub = zq.cashflows(swap(fallback_spread="50bp", **terms), market("2027-12-01")).iloc[0]
+    window = (oracle.step(day.date(), -2) for day in (stub.accrual_start, stub.accrual_end))
+    assert stub.rate == float(oracle.half_up(oracle.acfr(RATES, *window), 7) + Decimal("0.005"))
+
+
+@pytest.mark.parametrize("regular", [{"first_regular_date": "2027-05-25"}, {"last_regular_date": "2028-02-25"}])
+def test_a_whole_period_beside_a_regular_date_is_no_stub(regular):
+    trade = swap(effective_date="2027-02-25", tenor="15M", stub_rate="interpolated")
+    assert zq.cashflows(trade.replace(**regular), market("2029-06-01")).equals(
+        zq.cashflows(trade.replace(stub_rate="index"), market("2029-06-01"))
+    )
+
+
+@pytest.mark.parametrize(("tenor", "months"), [("1x2", 1), ("3x7", 4)])
+def test_an_fra_that_is_not_its_indexs_length_says_so(tenor, months):
+    fra, on = swap(product="jibar_fra", trade_date="2026-05-27", tenor=tenor), market("2026-05-27")
+    with pytest.warns(zq.DataWarning, match=f"an FRA of about {months}M is valued on JIBAR3M: set index"):
+        zq.price(fra, on)
+    assert zq.price([fra.replace(stub_rate="interpolated"), fra.replace(tenor="1x4")], on).npv.notna().all()
+
+
+def test_a_fixed_period_after_cessation_needs_no_fallback():
+    trade = swap(trade_date="2026-05-27", tenor="9M", fixed_accrual_period="1M", definitions="2006 unamended")
+    assert zq.price(trade, market("2026-05-27")).error.isna().all()  # a warning would be raised
+
+
+def test_an_unamended_trade_is_seen_under_any_header(write):
+    text = "product,trade_date,tenor,notional,rate,side,{}\njibar_swap,2026-05-27,2Y,1m,7%,pay,2006 unamended\n"
+    assert zq.read_trades(write("a.csv", text.format("Governing Definitions")))[0].rules.definitions == "2006 unamended"
+    with pytest.raises(zq.InputError, match="'2006 unamended': it may be a term"):
+        zq.read_trades(write("b.csv", text.format("ISDA Version")))

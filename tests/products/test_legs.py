@@ -178,3 +178,19 @@ def test_the_as_of_days_fixing_counts_once_it_is_asked_for():
         assert zq.build(trade, market, rounded=True).NPV() == pytest.approx(zq.price(trade, market).npv[0], abs=0.005)
     unpublished = flat(last, fixings=history(last=oracle.step(last, -1)), use_as_of_fixing=True)
     assert zq.cashflows(period, unpublished).status.tolist() == ["accruing"]
+
+
+@pytest.mark.parametrize(("floating", "fixed"), [("3M", "1Y"), ("1Y", "3M"), ("6M", "9M")])
+def test_both_legs_roll_on_one_day_whether_or_not_the_maturity_is_adjusted(floating, fixed):
+    for start in (date(2026, 1, 5) + oracle.DAY * 7 * week for week in range(40)):
+        by_tenor = swap(trade_date=start, tenor="27M", accrual_period=floating, fixed_accrual_period=fixed)
+        adjusted = by_tenor.replace(tenor=None, maturity_date=by_tenor.schedule().end)
+        assert zq.schedule(adjusted).equals(zq.schedule(by_tenor))
+
+
+def test_legs_that_would_roll_days_apart_are_refused():
+    """Saturday 15 August, written as the Monday."""
+    terms = {"trade_date": "2026-07-01", "tenor": None, "maturity_date": "2028-05-15", "fixed_accrual_period": "1Y"}
+    assert len(zq.schedule(swap(first_regular_date="2026-08-15", **terms))) == 11
+    with pytest.raises(zq.InputError, match="ends on 2027-08-17, and the other has none: write its regular dates"):
+        zq.schedule(swap(first_regular_date="2026-08-17", **terms))

@@ -30,7 +30,7 @@ def _why(definitions: str | None) -> str | None:
 def _outliving(batch: Batch[Any], rules: JibarRules, market: Snapshot) -> Indices:
     problems, ceased = Problems(), serial(rules.fallback_rules.cessation_date)
     schedules = problems.noting(lambda: product_of(batch.trade).pricer.schedule(batch, market.holidays, problems), 0)
-    late = [rows.owner[rows.accrual_start > ceased] for rows in schedules or ()]
+    late = [rows.owner[rows.accrual_start > ceased] for rows in schedules or () if rows.leg != "fixed"]
     return np.unique(batch.rows[np.concatenate([np.empty(0, np.int64), *late])])
 
 

@@ -28,8 +28,14 @@ _FIRST_VERSION_WITH_FALLBACK = 13
 
 def _without_version(given: object) -> object:
     """`2021 v13` and later versions have the fallback. An earlier one must say whether it was amended."""
-    version = re.search(r"(?i)\bv(?:ersion|\.)? ?(\d+)(?:\.0)?$", text := str(given))
-    return text[: version.start()] if version and int(version[1]) >= _FIRST_VERSION_WITH_FALLBACK else given
+    if not (version := re.search(r"(?i)\bv(?:ersion|\.)? ?(\d+)(?:\.0)?$", text := str(given))):
+        return given
+    if int(version[1]) < _FIRST_VERSION_WITH_FALLBACK:
+        raise InputError(
+            f"before version {_FIRST_VERSION_WITH_FALLBACK} there is no fallback unless it was added: "
+            "write '2021 amended' or '2021 unamended'"
+        )
+    return text[: version.start()]
 
 
 Definitions = Annotated[_Definitions, one_of("definitions", _Definitions), BeforeValidator(_without_version)]

@@ -1,5 +1,6 @@
 """Models of the tables for indexes, swaps and their market segments."""
 
+import math
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
@@ -89,6 +90,14 @@ class SwapRules(DateRules):
         if own["accrual_period"] and parse_period(own["accrual_period"]) == parse_period(self.accrual_period):
             del own["accrual_period"]
         return {name: value for name, value in own.items() if value not in (None, getattr(self, name))}
+
+    @property
+    def fixed_months(self) -> int:
+        return parse_period(self.fixed_accrual_period or self.accrual_period).months
+
+    @property
+    def shared_months(self) -> int:
+        return math.gcd(self.fixed_months, super().shared_months)
 
     @property
     def compounds_spread(self) -> bool:

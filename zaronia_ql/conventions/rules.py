@@ -71,6 +71,11 @@ class DateRules(Convention):
         return parse_period(vars(self).get("spot_start_period", "0M")).months
 
     @property
+    def shared_months(self) -> int:
+        """The longest span of which every leg's period is a multiple."""
+        return parse_period(self.accrual_period).months
+
+    @property
     def payment_delay(self) -> int:
         """Business days from a period's end to its payment."""
         return self.payment_lag

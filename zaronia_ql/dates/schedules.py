@@ -36,6 +36,8 @@ class Roll(NamedTuple):
     default_forward_months: int
     pays_in_advance: bool
     final_stub: bool
+    shared_months: int
+    """The months that each leg's period is a multiple of. Its legs find their one roll-day by these."""
     regular: tuple[int, int] = (0, 0)
     """A trade's own dates between which its periods are regular, or 0."""
 
@@ -68,6 +70,7 @@ def roll(rules: DateRules, holidays: Holidays = NO_ADDITIONS, forward_calendar: 
         end_of_month=rules.end_of_month if rules.date_generation == "Backward (EOM)" else None,
         long_stub=rules.stub.startswith("long"),
         final_stub=rules.stub.endswith("final"),
+        shared_months=rules.shared_months,
         payment_calendar=named(rules.payment_calendar),
         payment_delay=rules.payment_delay,
         from_start=rules.date_generation == "From start",
@@ -182,7 +185,7 @@ def _roll_day(timing: Timing, effective: Serials, rules: Roll) -> tuple[Serials,
     months, maturity = timing.months, timing.maturity_date
     if maturity.any():
         # A maturity that is whole periods away, before or after adjustment, is no reason for a stub.
-        whole = np.rint((MONTH[maturity] - MONTH[anchor]) / rules.months).astype(np.int64) * rules.months
+        whole = np.rint((MONTH[maturity] - MONTH[anchor]) / rules.shared_months).astype(np.int64) * rules.shared_months
         regular = rules.calendar.adjusted(add_months(anchor, whole, end_of_month), rules.rule)
         odd = (months + timing.days == 0) & ((whole < 1) | (regular != rules.calendar.adjusted(maturity, rules.rule)))
         months = np.where((months + timing.days == 0) & ~odd, whole, months)
@@ -229,6 +232,16 @@ def _ends(timing: Timing, effective: Serials, rolls: tuple[Serials, Flags, Seria
     return _Ends(trade, unadjusted, odd[trade] & (left == count[trade] - 1))
 
 
+def _is_odd(start: Serials, end: Serials, rules: Roll) -> Flags:
+    """Whether neither date, as it is meant, lies one period from the other."""
+
+    def reaches(origin: Serials, months: int, goal: Serials) -> Flags:
+        rolled, adjusted = add_months(origin, months, rules.at_month_end(origin)), rules.calendar.adjusted
+        return np.asarray(adjusted(rolled, rules.rule) == adjusted(goal, rules.rule))
+
+    return ~(reaches(start, rules.months, end) | reaches(end, -rules.months, start))
+
+
 def _around_regular(timing: Timing, effective: Serials, roll_day: Serials, rules: Roll) -> tuple[_Ends, dict[int, str]]:
     """The regular periods as a trade of their own, and a stub before or after them where the dates leave one."""
     (first, last), none, adjust = rules.regular, np.zeros_like(effective), rules.calendar.adjusted
@@ -243,7 +256,8 @@ def _around_regular(timing: Timing, effective: Serials, roll_day: Serials, rules
     odd = odd if first else np.setdiff1d(odd, on.trade[on.is_stub])
     parts = [back.take(~np.isin(back.trade, odd)), on.take(np.isin(on.trade, odd))]
     uneven = parts[1].trade[parts[1].is_stub & bool(last)]
-    parts = [_Ends(before, start[before], before >= 0), *parts, _Ends(after, roll_day[after], after >= 0)]
+    opening = _Ends(before, start[before], _is_odd(_anchor(timing, effective), start, rules)[before])
+    parts = [opening, *parts, _Ends(after, roll_day[after], _is_odd(end, roll_day, rules)[after])]
     every = _Ends._make(np.concatenate(arrays) for arrays in zip(*parts, strict=True))
     outside = np.flatnonzero(((starts < effective) & (first > 0)) | (ends > maturity) | (ends <= starts))
     problems = dict.fromkeys(map(int, uneven), f"its two regular dates must be whole periods of {rules.months}M apart")

@@ -95,6 +95,9 @@ class InterpolatedStubs(JibarLeg):
         return stub_windows(self.rules.fallback_rules, start, end, observed, self.holidays)
 
     def _spreads(self, start: Serials, end: Serials) -> Floats:
+        """A trade's own spread holds in all its periods."""
+        if self.rules.fallback_spread is not None:
+            return super()._spreads(start, end)
         table, tenor = self.rules.fallback_rules, self.rules.accrual_period
         spans = zip(start.tolist(), end.tolist(), strict=True)
         return np.array([stub_spread(table, tenor, *span, self.holidays) for span in spans], float)

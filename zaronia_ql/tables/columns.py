@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from zaronia_ql.tables.cells import Coded, Flags, Floats, coded, is_numeric
-from zaronia_ql.tables.table import Table
+from zaronia_ql.tables.table import Table, as_text
 from zaronia_ql.tables.units import SPREAD
 from zaronia_ql.values.errors import InputError, shown, warn
 from zaronia_ql.values.fields import several
@@ -93,7 +93,7 @@ def _listed(table: Table, column: str, cell: object) -> object:
     """Several values are left for the trade to read."""
     if any(table.hint(column)._replace(currency=None)):
         raise InputError("a list cannot take its unit from the header: write each value with its own")
-    return cell
+    return as_text(cell) if isinstance(cell, str) else cell
 
 
 def _lists(table: Table, column: str) -> tuple[Coded, Flags]:
@@ -102,10 +102,11 @@ def _lists(table: Table, column: str) -> tuple[Coded, Flags]:
 
 def _with_units(table: Table, column: str, cell: object, least_in_doubt: float) -> object:
     """A list is not read by its column's other rows, so a bare number in it that may be percent is refused."""
-    numbers = [parse_number(each, small=True) for each in several(cell)]
+    listed = _listed(table, column, cell)
+    numbers = [parse_number(each, small=True) for each in several(listed)]
     if any(not each.unit and abs(each.value) > least_in_doubt for each in numbers):
         raise InputError("write each value of a list with its unit, as in 7%;7.25% or 10bp;15bp")
-    return _listed(table, column, cell)
+    return listed
 
 
 def spreads(table: Table, column: str) -> Column:

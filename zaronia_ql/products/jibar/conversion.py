@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from zaronia_ql.conventions.jibar import ClearingConvention
+from zaronia_ql.conventions.jibar import ClearingConvention, JibarSwapConvention
 from zaronia_ql.conventions.linear import OF_EACH_LEG
 from zaronia_ql.dates.serials import Floats, from_serial
 from zaronia_ql.legs.jibar import DECIMALS
@@ -55,6 +55,10 @@ def _left_on_jibar(stays: Part, unpaid: Part, method: Method, *, spanned: bool) 
     return [_kept(Part(stays.whole, at, at + 1), f"{name}{count if count > 1 else ''}") for count, at in periods]
 
 
+def _fixed_lag(rules: JibarSwapConvention) -> dict[str, Any]:
+    return {"fixed_payment_lag": rules.fixed_leg.get("payment_lag", rules.payment_lag)}
+
+
 def _kept_terms(part: Part, standard: OIS, clearing: ClearingConvention | None) -> dict[str, Any]:
     """The Jibar swap's rows that an OIS on the same periods takes."""
     rules = part.whole.trade.rules
@@ -67,7 +71,7 @@ def _kept_terms(part: Part, standard: OIS, clearing: ClearingConvention | None) 
         if not clearing.keep_fixed_leg:
             terms |= {f"fixed_{name}": getattr(standard.rules, name) for name in OF_EACH_LEG if name != "payment_lag"}
         if not clearing.lag_fixed_leg:
-            terms["fixed_payment_lag"] = rules.fixed_leg.get("payment_lag", rules.payment_lag)
+            terms |= _fixed_lag(rules)
     return {name: value for name, value in terms.items() if value != getattr(standard.rules, name)}
 
 
@@ -82,9 +86,13 @@ def _spreads(jibar: SwapPricer[JibarSwap], *, with_fallback: bool) -> Floats:
 
 
 def _keeps_periods(part: Part, method: Method) -> bool:
-    """The fallback's spread makes up for the index and no more, and a list by period needs its periods."""
+    """The fallback's spread makes up for the index and no more, and a list by period needs its periods.
+
+    Nor is a new fixed rate to make up for fixed interest that a leg apart earned or paid before the change.
+    """
     trade, notionals = part.whole.trade, set(part.whole.periods.notional[part.first :].tolist())
-    return bool(method.add_spread or method.clearing or len(notionals) > 1 or trade.rates or trade.spreads)
+    by_period, apart = len(notionals) > 1 or trade.rates or trade.spreads, "accrual_period" in trade.rules.fixed_leg
+    return bool(method.add_spread or method.clearing or by_period or (method.by_rate and apart))
 
 
 def _successor(part: Part, method: Method, *, floating_alone: bool = False) -> OIS:
@@ -106,6 +114,8 @@ def _successor(part: Part, method: Method, *, floating_alone: bool = False) -> O
         terms = {name: value for name, value in terms.items() if not (floating_alone and name in _ONE_LEG)}
         both_legs = not floating_alone and (not method.clearing or method.clearing.keep_fixed_leg)
         swap = part.dated(swap.replace(**terms), both_legs=both_legs)
+        if both_legs and not part.has_due(swap):  # the new lag would pay a coupon again, or pass it over
+            swap = swap.replace(**_fixed_lag(trade.rules), payment_calendar=trade.rules.payment_calendar)
     return part.valued(swap, _spreads(jibar, with_fallback=method.add_spread or method.clearing is not None))
 
 

@@ -4,7 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
+from zaronia_ql.conventions.jibar import JibarSwapConvention
 from zaronia_ql.dates.calendars import Holidays
+from zaronia_ql.dates.serials import nearest_months
 from zaronia_ql.fixings.acfr import interest
 from zaronia_ql.legs.periods import Periods
 from zaronia_ql.legs.problems import Problems
@@ -15,7 +17,24 @@ from zaronia_ql.products.jibar.conversion import converted
 from zaronia_ql.products.jibar.terms import JibarSwap
 from zaronia_ql.products.protocol import Conversion, Method
 from zaronia_ql.products.swaps.value import Paid, SwapPricer
+from zaronia_ql.values.errors import warn_of
 from zaronia_ql.values.numbers import exact
+from zaronia_ql.values.periods import parse_period
+
+
+def _check_fras(periods: Periods, rules: JibarSwapConvention, problems: Problems) -> None:
+    problems.where(
+        np.bincount(periods.owner, minlength=periods.count) > 1,
+        f"an FRA has one period of {rules.accrual_period}: check its dates, "
+        "set accrual_period and index, or use jibar_swap",
+    )
+    lengths = nearest_months(periods.start, periods.end)[~problems.failed(periods.count)[periods.owner]]
+    warn_of(
+        f"an FRA of about {months}M is valued on {rules.index}: set index and accrual_period to its own rate's, "
+        "or stub_rate to interpolated"
+        for months in np.unique(lengths).tolist()
+        if months != parse_period(rules.accrual_period).months and not rules.interpolates_stubs
+    )
 
 
 class JibarPricer(SwapPricer[JibarSwap]):
@@ -25,11 +44,7 @@ class JibarPricer(SwapPricer[JibarSwap]):
     ) -> tuple[Periods, Periods | None]:
         periods, fixed = super().accrual_periods(batch, holidays, problems)
         if batch.trade.product == "jibar_fra":
-            problems.where(
-                np.bincount(periods.owner, minlength=len(batch)) > 1,
-                f"an FRA has one period of {batch.trade.rules.accrual_period}: check its dates, "
-                "set accrual_period and index, or use jibar_swap",
-            )
+            _check_fras(periods, batch.trade.rules, problems)
         return periods, fixed
 
     @cached_property

@@ -95,6 +95,12 @@ class Part:
         span = f"from {from_serial(self.start)} to {from_serial(self.end)}"
         raise InputError(f"no one {swap.product} has the dates of its periods {span}: split it where they change")
 
+    def has_due(self, swap: Swap[Any]) -> bool:
+        """Whether a swap on both its legs' dates has the same fixed coupons still to pay."""
+        whole, today = self.whole.dated[1] or self.whole.periods, self.whole.market.today
+        due = whole.payment[whole.end > self.start] > today
+        return bool(due.sum() == (self._periods(swap)[1].payment > today).sum())
+
     def valued(self, swap: S, spreads: Floats) -> S:
         """With the whole's notionals and fixed rates in its own periods. `spreads` are by the whole's."""
         whole, (floating, fixed) = self.whole, self._periods(swap)
