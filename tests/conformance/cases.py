@@ -342,7 +342,7 @@ def jibar():
     swap.settled("an interpolated stub", "2026-03-17 5M", source=STUB, stub_rate="interpolated")
     swap.settled("a stub on the index", "2026-03-17 2M")
     fra.settled("an interpolated four months", "2026-02-17 1M4M", source=STUB, stub_rate="interpolated")
-    fra.settled("four months on the index", "2026-02-17 1M4M")
+    fra.settled("four months on the index", "2026-02-17 1M4M", product="jibar_swap")  # an FRA would warn of it
     fra.settled("on the last Jibar", "2026-08-31 4M3M")
     fra.settled("on the first fallback", "2026-11-04 2M3M", source=ISDA)
 
@@ -415,6 +415,9 @@ def notes():
                 terms,
                 market,
             )
+    terms = jibar._terms("2027-02-26 1Y", {"market_spread": 0.007})
+    market = {"as_of": D("2027-04-14"), "fixings": ["ZARONIA"], "since": D("2027-02-01")}
+    case(jibar.table, READING, "in mid-period on the fallback", "price", "all_in_price clean_price", terms, market)
 
 
 def loans():

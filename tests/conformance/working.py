@@ -342,7 +342,15 @@ def _note_price(trade, today):
     """On a day within a period. The books of a ZARONIA note close on the business day up to a day before its coupon."""
     dates = [period for period in periods(trade) if period[2] > today]
     (start, end, _), margin = dates[0], trade["rate"]
-    if is_term(trade):
+    if _falls_back(trade, start):
+        first, last = jibar_oracle.window(start, 3, end)
+        whole, left = (
+            float(oracle.acfr(_SoFar(today), day, last)) + float(jibar_oracle.SPREADS[3])
+            for day in (first, step(today, -2))
+        )
+        rates = [whole, *(sum(_setting(trade, *period)[:2]) for period in dates[1:])]
+        so_far, ex_coupon = whole, False
+    elif is_term(trade):
         rates = [float(fixed_rate(trade, *dates[0])), *(sum(_setting(trade, *period)[:2]) for period in dates[1:])]
         so_far, left, ex_coupon = rates[0], None, False
     else:

@@ -31,6 +31,8 @@ def test_each_line_and_the_total(floor, shift):
     assert result.daily.daily_rate.tolist() == pytest.approx([*map(float, daily)], abs=1e-15)
     assert result.daily.interest.tolist() == pytest.approx([*map(float, interest)], abs=1e-8)
     assert result.amount == cents(sum(interest))
+    growth, span = result.daily.eval("1 + rate_used * observation_days / 365"), result.daily.observation_days.cumsum()
+    assert ((growth.cumprod() - 1) * 365 / span).round(6).tolist() == [*map(float, cumulative)]
     lines = result.daily.eval("principal * (daily_rate + spread) * days / 365")
     assert lines.cumsum().tolist() == pytest.approx(result.daily.accrued.tolist())
 
@@ -43,6 +45,7 @@ def test_a_constant_principal_pays_the_compounded_coupon(method):
 
 
 def test_each_recalled_point_is_a_field():
+    assert zq.convention("ZAR-LOAN").source("daily_rate_decimals").reading.startswith("recalled")
     plain = loan(principal=OWED).daily
     by_day = loan(principal=OWED, round_each_day=True)
     assert by_day.amount == float(sum(oracle.half_up(Decimal(each), 2) for each in plain.interest))
@@ -66,6 +69,8 @@ def test_a_notes_convention_gives_its_coupon():
         ({"notional": "2m", "principal": {"2026-04-06": "1m"}}, "2026-04-06, which is no business day"),
         ({"notional": "2m", "principal": {END: "1m"}}, "outside the period"),
         ({"notional": "2m", "principal": {"2026-04-07": "-1m"}}, "give the new balance"),
+        ({"notional": "2m", "principal": {"2026-04-07": "+1m"}}, "give the new balance"),
+        ({"notional": "-2m"}, "leave out its sign"),
         ({"notional": "2m", "principal": {START: "1m"}}, "differ"),
         ({"notional": "2m", "principal": {"2026-04-07": "1m", "7 Apr 2026": "3m"}}, "given twice"),
         ({"principal": "2m"}, "give the principal by date"),

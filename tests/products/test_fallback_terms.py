@@ -1,5 +1,6 @@
 """Interpolated stubs, swaptions and Definitions across Jibar's cessation. Market data is illustrative."""
 
+import warnings
 from datetime import date
 from decimal import Decimal
 
@@ -179,7 +180,9 @@ def test_an_fra_that_is_not_its_indexs_length_says_so(tenor, months):
     fra, on = swap(product="jibar_fra", trade_date="2026-05-27", tenor=tenor), market("2026-05-27")
     with pytest.warns(zq.DataWarning, match=f"an FRA of about {months}M is valued on JIBAR3M: set index"):
         zq.price(fra, on)
-    assert zq.price([fra.replace(stub_rate="interpolated"), fra.replace(tenor="1x4")], on).npv.notna().all()
+    with warnings.catch_warnings(record=True) as caught:
+        zq.price([fra.replace(stub_rate="interpolated"), fra.replace(tenor="1x4")], on)
+    assert not caught
 
 
 def test_a_fixed_period_after_cessation_needs_no_fallback():

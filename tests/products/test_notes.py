@@ -52,8 +52,8 @@ def test_sbsz01s_first_coupon_on_the_whole_issue_and_per_million(public_data):
         zq.cashflows(note(tenor="3M", **terms, **unit), market).amount[0] for unit in ({}, {"rounding_unit": "1m"})
     ]
     assert coupons == [15_570_691.99, 15_570_689.40]
-    per_million = zq.convention("ZAR-FRN", rounding_unit="1m")
-    period = zq.compound(file, "2025-05-26", "2025-08-26", spread="1.02%", notional="756m", convention=per_million)
+    per_million = {"convention": "ZAR-FRN", "rounding_unit": "1m"}
+    period = zq.compound(file, "2025-05-26", "2025-08-26", spread="1.02%", notional="756m", **per_million)
     assert period.amount == coupons[1]
     assert set(zq.validate(fixings=file).query("check.str.startswith('SBSZ01')").status) == {"matches"}
 
@@ -95,7 +95,7 @@ def test_accrued_interest_compounds_up_to_the_day():
 @pytest.mark.parametrize(
     "terms", [{}, {"index": "JIBAR3M"}, {"settlement_lag": 3}, {"floor_rate": "7%", "normal_vol": "1%"}], ids=str
 )
-@pytest.mark.parametrize("as_of", ["2026-04-15", "2026-05-27", "2027-02-10"])
+@pytest.mark.parametrize("as_of", ["2026-04-03", "2026-04-15", "2026-05-27", "2026-11-28", "2027-02-10"])
 def test_a_price_gives_back_its_spread_and_the_quantlib_bonds(terms, as_of):
     market, trade = jibar.market(as_of), note(market_spread="60bp", **terms)
     value = zq.price(trade, market).iloc[0]
@@ -107,7 +107,10 @@ def test_a_price_gives_back_its_spread_and_the_quantlib_bonds(terms, as_of):
     bond = zq.build(trade, market)
     assert isinstance(bond, ql.Bond)
     assert bond.NPV() == pytest.approx(value.npv, abs=0.005)
-    if as_of != "2026-05-27":  # when the books are closed, QuantLib has one coupon for holder and buyer
+    if as_of not in (
+        "2026-05-27",
+        "2026-11-28",
+    ):  # when the books are closed, QuantLib has one coupon for holder and buyer
         assert bond.dirtyPrice() == pytest.approx(value.all_in_price, abs=1e-9)
         assert "floor_rate" in terms or bond.cleanPrice() == pytest.approx(value.clean_price, abs=2e-3)
 
@@ -139,6 +142,9 @@ def test_a_floor_bounds_each_fixed_period(terms):
     trade = note(floor_rate=float(floor_rate + Decimal("0.0095") * bool(terms)), **terms)
     right = [interest(*period, max(rate, floor_rate)) for period, rate in zip(PERIODS, rates, strict=True)]
     assert zq.cashflows(trade, on("2027-12-01")).amount.tolist()[:-1] == right
+    with (market := on("2027-12-01")).activate():
+        coupons = zq.build(trade, market, rounded=True).cashflows()[:-1]
+        assert [each.amount() for each in coupons] == pytest.approx(right, abs=0.005)
 
 
 @pytest.mark.parametrize("vol", [{"normal_vol": "90bp"}, {}], ids=str)
@@ -210,9 +216,36 @@ def test_a_price_beside_swaps_alone_is_the_users_own_column(write):
         ({"all_in_price": 40}, "no market spread within 20% gives a price of 40"),
         ({"normal_vol": "90bp"}, "give floor_rate"),
         ({"index": "JIBAR3M", "lookback": 5}, "unknown field of JIBAR-FRN 'lookback'"),
+        ({"spread": "95bp"}, "its margin is its rate"),
+        (
+            {"trade_date": "2026-04-14", "tenor": "2026-01-16/2026-04-16", "settlement_lag": 3},
+            "settles on 2026-04-17, when it is already repaid",
+        ),
         ({"index": "SOFR"}, "SOFR is an index for USD"),
     ],
 )
 def test_terms_that_cannot_be(terms, message):
     with pytest.raises(zq.InputError, match=message):
         zq.price(note(**terms), on("2026-04-15"))
+
+
+def test_on_the_fallback_a_note_at_its_own_margin_has_no_more_risk_than_its_two_days_lag():
+    """Two days' interest on R957m is R524 a basis point. At the whole period's rate it is many times that."""
+    market, trade = jibar.quoted("2027-04-14"), note(index="JIBAR3M", tenor="3Y")
+    assert abs(zq.gamma(trade, market).delta[0]) < 957e6 * 2 / 365 * 1e-4
+    assert zq.gamma(trade.replace(running_rate="period"), market).delta[0] > 4000
+
+
+def test_an_ended_period_has_accrued_its_coupon():
+    trade, market = note(lookback=0, lockout=5, payment_lag=2), on("2026-05-28")
+    assert zq.price(trade, market).accrued[0] == zq.cashflows(trade, market).amount[1]
+
+
+def test_a_price_that_would_settle_after_repayment_is_said_to_be_unused():
+    value = zq.price(note(tenor="6M", clean_price=90, settlement_lag=3), on("2026-05-26")).iloc[0]
+    assert (value.market_spread, "repaid before a price would settle" in value.note) == (0.0095, True)
+
+
+def test_a_whole_coupon_in_place_of_the_margin_is_noticed():
+    with pytest.warns(zq.DataWarning, match="rate of 8.1713% is taken as its margin"):
+        zq.price(note(rate="8.1713%"), on("2026-04-15"))

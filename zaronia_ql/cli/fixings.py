@@ -78,5 +78,7 @@ def compound(
         fixings, start, end, index=index, spread=spread, notional=notional, holidays=holidays, **overrides
     )
     frame = result.daily if daily else result.to_frame()
-    hidden = _BESIDE_A_NOTICE if "daily_rate" in frame else ()
+    hidden: tuple[str, ...] = ()
+    if "daily_rate" in frame:
+        hidden = (*_BESIDE_A_NOTICE, *["observation_days"] * frame["days"].equals(frame["observation_days"]))
     emit("compound", frame, form, output, inputs=[fixings, holidays, *files_in(fixings)], styles=STYLES, hidden=hidden)

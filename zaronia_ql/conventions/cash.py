@@ -31,6 +31,8 @@ class NoteRules(DateRules):
     """Calendar days before a coupon's unadjusted date on which the books close. A closed day moves back. 0 is never."""
     settlement_lag: BusinessDays
     """Business days from a trade in the note to the settlement that its price is for."""
+    running_rate: Annotated[_RunningRate, one_of("running rate", _RunningRate)]
+    """Whether a running period that compounds is discounted at its whole rate, or at that of the days left in it."""
     rounding_unit: Annotated[Amount, Field(gt=0)] | None = None
     """The nominal on which a coupon is rounded, where that is not the whole holding."""
     pricing: Annotated[Literal["each period at its rate plus the market spread"], DESCRIBES]
@@ -41,8 +43,6 @@ class NoteConvention(NoteRules, SingleIndexRules):
     """A floating rate note on a compounded overnight rate."""
 
     kind: Literal["note"] = "note"
-    running_rate: Annotated[_RunningRate, one_of("running rate", _RunningRate)]
-    """Whether the running period is discounted at its whole rate, or at the rate of the days left in it."""
     missing_fixing: Annotated[str, DESCRIBES]
     """What stands for a fixing that was never published. We fill in nothing: add that rate to the history."""
 

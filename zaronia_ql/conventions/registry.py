@@ -46,8 +46,9 @@ def _entry(name: str, rows: dict[str, Any], citation: dict[str, Any], find: Call
     for feature, given in rows.items():
         if feature not in model.model_fields:
             raise unknown("field", feature, model.features())
-        cited = dict(given) if isinstance(given, dict) and given.keys() & {"value", "same_as"} else {"value": given}
-        values[feature] = _same_as(str(cited.pop("same_as")), find) if "same_as" in cited else cited.pop("value")
+        is_cited = isinstance(given, dict) and (given.keys() & {"value", "same_as"} or given.keys() == {"reading"})
+        cited = dict(given) if is_cited else {"value": given}  # a reading alone says why a row is not set
+        values[feature] = _same_as(str(cited.pop("same_as")), find) if "same_as" in cited else cited.pop("value", None)
         if feature in model.features():
             # A value that names another paper, or is only a reading, takes no table from the file.
             own = "paper" in cited or set(cited) == {"reading"}

@@ -39,6 +39,7 @@ _OVERRIDES = (
     "day_count",
     "publication_lag",
     "spread_method",
+    "rounding_unit",
 )
 _FOR_LOANS = ("floor", "floor_applies_to", "daily_rate_decimals", "round_each_day")
 ConventionLike = str | PathLike[str] | Convention | None
@@ -144,8 +145,8 @@ def compound(
     """The ACFR from `start` to `end`, by the convention of the index's swaps, or by another such as `ZAR-LOAN`.
 
     `overrides` change that convention: `lookback`, `lockout`, `observation_shift`, `averaging`, `spread_method`,
-    `acfr_decimals`, `cash_decimals`, `day_count` and `publication_lag`, or any row of a loan's, such as `floor`.
-    For a loan, `principal` has the new balance by the date from which it is owed.
+    `acfr_decimals`, `cash_decimals`, `day_count` and `publication_lag`, a note's `rounding_unit`, or any row of a
+    loan's, such as `floor`. For a loan, `principal` has the new balance by the date from which it is owed.
     """
     first, last = parse_date(start), parse_date(end)
     if last <= first:

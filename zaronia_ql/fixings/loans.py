@@ -70,12 +70,14 @@ def _principals(observed: Sequence[Observation], opening: float | None, changes:
         if day not in days:
             raise InputError(f"the principal changes on {day}, which is no business day: check the date")
         balances[day] = parse_amount(amount)
+        if balances[day] < 0 or str(amount).strip().startswith("+"):
+            raise InputError(f"a principal is what is owed, not a change such as {amount}: give the new balance")
     if opening is not None and balances.setdefault(days[0], opening) != opening:
         raise InputError(f"the notional and the principal on {days[0]} differ: give one of them")
     if days[0] not in balances:
         raise InputError(f"give the principal on {days[0]} too, as the notional")
-    if min(balances.values()) < 0:
-        raise InputError("a principal is what is owed from its day on, and is not below zero: give the new balance")
+    if balances[days[0]] < 0:
+        raise InputError("a loan's notional is what is owed, and is not below zero: leave out its sign")
     return [exact(balances[max(each for each in balances if each <= day)]) for day in days]
 
 
@@ -101,4 +103,5 @@ def loan(
         columns |= {"principal": owed, "interest": interest, "accrued": [*accumulate(interest)]}
         amount = float(round_half_up(sum(interest, Fraction()), rules.cash_decimals))
     earning = {"days": [(each.end - each.start).days for each in observed]}  # which a shift does not move
+    earning["observation_days"] = [each.days for each in observed]
     return acfr, amount, earning | {name: [*map(float, values)] for name, values in columns.items()}

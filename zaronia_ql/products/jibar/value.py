@@ -8,6 +8,7 @@ from zaronia_ql.conventions.jibar import JibarSwapConvention
 from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.dates.serials import nearest_months
 from zaronia_ql.fixings.acfr import interest
+from zaronia_ql.legs.leg import Leg
 from zaronia_ql.legs.periods import Periods
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.legs.rates import FIXED
@@ -17,24 +18,18 @@ from zaronia_ql.products.jibar.conversion import converted
 from zaronia_ql.products.jibar.terms import JibarSwap
 from zaronia_ql.products.protocol import Conversion, Method
 from zaronia_ql.products.swaps.value import Paid, SwapPricer
-from zaronia_ql.values.errors import warn_of
+from zaronia_ql.values.errors import notice
 from zaronia_ql.values.numbers import exact
 from zaronia_ql.values.periods import parse_period
 
 
-def _check_fras(periods: Periods, rules: JibarSwapConvention, problems: Problems) -> None:
-    problems.where(
-        np.bincount(periods.owner, minlength=periods.count) > 1,
-        f"an FRA has one period of {rules.accrual_period}: check its dates, "
-        "set accrual_period and index, or use jibar_swap",
-    )
-    lengths = nearest_months(periods.start, periods.end)[~problems.failed(periods.count)[periods.owner]]
-    warn_of(
-        f"an FRA of about {months}M is valued on {rules.index}: set index and accrual_period to its own rate's, "
-        "or stub_rate to interpolated"
-        for months in np.unique(lengths).tolist()
-        if months != parse_period(rules.accrual_period).months and not rules.interpolates_stubs
-    )
+def _notice_other_lengths(fras: Periods, rules: JibarSwapConvention) -> None:
+    for months in np.unique(nearest_months(fras.start, fras.end)).tolist():
+        if months != parse_period(rules.accrual_period).months and not rules.interpolates_stubs:
+            notice(
+                f"an FRA of about {months}M is valued on {rules.index}: "
+                "set index and accrual_period to its own rate's, or stub_rate to interpolated"
+            )
 
 
 class JibarPricer(SwapPricer[JibarSwap]):
@@ -44,8 +39,18 @@ class JibarPricer(SwapPricer[JibarSwap]):
     ) -> tuple[Periods, Periods | None]:
         periods, fixed = super().accrual_periods(batch, holidays, problems)
         if batch.trade.product == "jibar_fra":
-            _check_fras(periods, batch.trade.rules, problems)
+            problems.where(
+                np.bincount(periods.owner, minlength=len(batch)) > 1,
+                f"an FRA has one period of {batch.trade.rules.accrual_period}: check its dates, "
+                "set accrual_period and index, or use jibar_swap",
+            )
         return periods, fixed
+
+    @cached_property
+    def leg(self) -> Leg:
+        if self.trade.product == "jibar_fra":
+            _notice_other_lengths(self.periods, self.trade.rules)
+        return super().leg
 
     @cached_property
     def paid(self) -> list[Paid]:

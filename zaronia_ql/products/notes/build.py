@@ -7,6 +7,8 @@ import QuantLib as ql
 
 from zaronia_ql.dates.day_counts import TIME
 from zaronia_ql.dates.serials import to_ql
+from zaronia_ql.legs.jibar import DECIMALS
+from zaronia_ql.legs.problems import Problems
 from zaronia_ql.market.live import LiveMarket
 from zaronia_ql.products.notes.value import Notes
 from zaronia_ql.products.swaps.coupons import FloatingCoupons
@@ -25,11 +27,12 @@ def _discount_curve(note: Notes) -> ql.YieldTermStructureHandle:
 
 
 def build(note: Notes, market: LiveMarket, rounded: bool) -> ql.Bond:
-    """A short position has negative nominals. A floor's expected payoff is in each unpaid coupon's spread."""
+    """A short position has negative nominals. A floor's expected payoff is in each coupon's spread."""
     trade, coupons, today = note.trade, note.coupons, note.market.today
-    periods, leg = coupons.periods, coupons.leg
-    unpaid, spreads = periods.payment > today, np.full(len(periods.owner), trade.rate)
-    spreads[unpaid] += coupons.floored_rates - leg.rate
+    periods, unpaid = coupons.periods, coupons.periods.payment > today
+    # A paid coupon may lack its fixings: QuantLib asks for them only if its amount is read.
+    paid = replace(coupons, periods=periods.take(~unpaid), problems=Problems(), past=True)
+    spreads = (note.rate() + np.append(np.nan_to_num(paid.floor_payoffs), coupons.floor_payoffs)).round(DECIMALS)
     # QuantLib leaves a coupon whose books are closed out of the NPV too, but the holder on the register has it to come.
     ex_coupon = np.zeros(len(spreads), np.int64)
     ex_coupon[unpaid] = np.where(note.forgone, today, coupons.books_close * (coupons.books_close > today))

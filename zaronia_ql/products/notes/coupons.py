@@ -8,7 +8,7 @@ import numpy as np
 
 from zaronia_ql.conventions.cash import NoteConvention
 from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials
-from zaronia_ql.legs.jibar import DECIMALS
+from zaronia_ql.legs.jibar import DECIMALS, JibarLeg
 from zaronia_ql.legs.leg import Leg, floating_leg, on_market
 from zaronia_ql.legs.periods import Accruals, Periods
 from zaronia_ql.legs.problems import Problems
@@ -120,6 +120,11 @@ class Coupons:
             return self.leg.rate
         return np.maximum(self.leg.rate, self._floors(self.leg.owner)) + self.floorlets.values.time_value
 
+    @property
+    def floor_payoffs(self) -> Floats:
+        """What a floor adds to each period's rate."""
+        return self.floored_rates - self.leg.rate
+
     def _interest(self, periods: Periods, rates: Floats, is_fixed: Flags) -> Floats:
         """At these rates plus the margin. What is fixed is rounded, on the whole holding or on each unit of it."""
         rules, margin = self.batch.trade.rules, self.batch.numbers["rate"][periods.owner]
@@ -144,21 +149,33 @@ class Coupons:
     def accrued(self, days: Serials, is_ex: Flags) -> Floats:
         """By note, the unpaid interest up to its day. Without a coupon, it is less that whole coupon.
 
-        An overnight rate is compounded up to the day. A term rate, or its fallback, is the whole period's.
+        An overnight rate is compounded up to the day, until its period ends. A term rate, or its fallback, is the
+        whole period's.
         """
         leg, day = self.leg, days[self.leg.owner]
         running = (leg.start < day) & (day < leg.payment)
         own = leg.take(running)
         so_far = between(own, own.start, np.minimum(day[running], own.end))
-        setting = self._of_some_days(so_far) if isinstance(self.batch.trade.rules, NoteConvention) else own
-        earned = self._interest(so_far, np.maximum(setting.rate, self._floors(own.owner)), setting.status == FIXED)
+        rate, status = own.rate, own.status
+        if isinstance(self.batch.trade.rules, NoteConvention):
+            part, within = self._of_some_days(so_far), so_far.end < own.end
+            rate, status = np.where(within, part.rate, rate), np.where(within, part.status, status)
+        earned = self._interest(so_far, np.maximum(rate, self._floors(own.owner)), status == FIXED)
         return so_far.total(earned) - leg.total(is_ex * self.amounts)
 
     def discount_rates(self, days: Serials) -> Floats:
         """By period, f(k) for settlement on each note's day."""
         leg, rules, day = self.leg, self.batch.trade.rules, days[self.leg.owner]
-        if not (isinstance(rules, NoteConvention) and rules.running_rate == "days left"):
+        if rules.running_rate == "period":
             return leg.rate
-        own = leg.take(running := (leg.start < day) & (day < leg.end))
-        left = self._of_some_days(between(own, day[running], own.end))
-        return placed(len(day), [(slice(None), leg.rate), (running, left.rate)])
+        running = (leg.start < day) & (day < leg.end)
+        if isinstance(rules, NoteConvention):
+            own = leg.take(running)
+            left = self._of_some_days(between(own, day[running], own.end)).rate
+        else:
+            jibar = JibarLeg(rules, self.market.holidays)
+            first = jibar.overnight.calendar.advanced(day, -rules.fallback_rules.offset_lag)
+            running &= (leg.sets_from < first) & (first < leg.sets_to)  # a period on Jibar has no window
+            window = jibar.overnight.rates(first[running], leg.sets_to[running], self.market)
+            left = self.problems.of(window, leg.owner[running]).rate + jibar.spread
+        return placed(len(day), [(slice(None), leg.rate), (running, left)])

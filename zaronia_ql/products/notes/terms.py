@@ -1,7 +1,7 @@
 """The floating rate note."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
@@ -39,6 +39,13 @@ class FloatingRateNote(DatedTrade[NoteConvention | JibarNoteConvention]):
     """The least that a period's rate can be before the margin, or with it if the floor applies to the coupon."""
     normal_vol: NormalVol | None = None
     """A flat Normal volatility for the floor, in place of the market's."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_no_spread(cls, values: Any) -> Any:
+        if isinstance(values, dict) and "spread" in values:
+            raise InputError("a note has no spread: its margin is its rate, and it is discounted at its market_spread")
+        return values
 
     @model_validator(mode="after")
     def _one_margin_and_quote(self) -> Self:

@@ -8,7 +8,7 @@ import numpy as np
 from zaronia_ql.conventions.indexes import currency_index
 from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.dates.day_counts import year_fractions
-from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials
+from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials, from_serial
 from zaronia_ql.legs.leg import floating_leg
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.legs.stacks import placed
@@ -20,8 +20,11 @@ from zaronia_ql.products.options.strips import OPTIONLET_WIDTH
 from zaronia_ql.products.options.value import EXTRAPOLATED
 from zaronia_ql.products.protocol import Pricer
 from zaronia_ql.products.results import Flows, PeriodRows, Texts, Value, add_note
+from zaronia_ql.values.errors import notice
 
 _PAR = 100
+_LARGE_MARGIN = 0.06
+"""Few notes pay this much over their index, and few whole coupons are less."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +48,13 @@ class Notes(Pricer[FloatingRateNote]):
     @cached_property
     def coupons(self) -> Coupons:
         periods = self.batch.periods(self.trade.rules.day_count, self.market.holidays, self.problems)[1]
+        settles = self._settlement(self.batch.timing.trade_date)
+        self.problems.where(
+            periods.total(periods.payment > settles[periods.owner]) == 0,
+            lambda at: f"its trade settles on {from_serial(settles[at])}, when it is already repaid: check its dates",
+        )
+        if (self.rate() >= _LARGE_MARGIN).any():
+            notice(f"a note's rate of {self.rate().max():.4%} is taken as its margin: check that it is not the coupon")
         return Coupons(self.batch, periods, self.market, self.problems, self.past)
 
     @cached_property
@@ -53,8 +63,7 @@ class Notes(Pricer[FloatingRateNote]):
         return np.diff(self.coupons.leg.owner, append=-1).astype(bool)
 
     def _settlement(self, days: Serials) -> Serials:
-        lag = self.trade.rules.settlement_lag
-        return self.trade.roll(self.market.holidays).payment_calendar.advanced(days, lag) if lag else days
+        return self.trade.roll(self.market.holidays).payment_calendar.advanced(days, self.trade.rules.settlement_lag)
 
     @cached_property
     def today(self) -> Serials:
@@ -63,7 +72,7 @@ class Notes(Pricer[FloatingRateNote]):
     @cached_property
     def settlement_dates(self) -> Serials:
         """Of a trade on the as-of date. A note that has yet to be issued settles when it is."""
-        days, periods = self._settlement(self.today).copy(), self.coupons.periods
+        days, periods = self._settlement(self.today), self.coupons.periods
         first = np.diff(periods.owner, prepend=-1).astype(bool)
         np.maximum.at(days, periods.owner[first], periods.start[first])
         return days
@@ -137,6 +146,9 @@ class Notes(Pricer[FloatingRateNote]):
         trade, leg, notes = self.trade, self.coupons.leg, np.full(len(self.batch), None, object)
         if (trade.market_spread, trade.all_in_price, trade.clean_price) == (None, None, None):
             add_note(notes, leg.owner, "it is discounted at its own margin: give market_spread or a price")
+        elif trade.market_spread is None:
+            late = leg.owner[self.is_last & (leg.payment <= self.settlement_dates[leg.owner])]
+            add_note(notes, late, "it is discounted at its own margin, as it is repaid before a price would settle")
         if leg.fallback_spread is not None:
             add_note(notes, leg.owner[leg.sets_from < leg.sets_to], "ISDA's fallback stands in for the note's own")
         add_note(notes, np.flatnonzero(self.edges_passed()), EXTRAPOLATED)
