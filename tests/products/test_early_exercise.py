@@ -5,6 +5,9 @@ from datetime import date
 import numpy as np
 import pytest
 import QuantLib as ql
+from scipy.integrate import quad
+from scipy.optimize import brentq
+from scipy.stats import norm
 
 import zaronia_ql as zq
 from tests import oracle
@@ -34,6 +37,32 @@ def test_the_lattice_gives_quantlibs_bermudan_put_on_a_share():
     put = ql.VanillaOption(ql.PlainVanillaPayoff(ql.Option.Put, 105), ql.BermudanExercise(dates))
     put.setPricingEngine(ql.FdBlackScholesVanillaEngine(process, 4000, 1500))
     assert found == pytest.approx(put.NPV(), rel=3e-5)
+
+
+def put_of_two_days(variances):
+    """On a share at 100, for 105 on the first day or 101 on the second, all in today's money."""
+    amounts, exposures = np.array([105.0, -100, 101, -100]), np.tile([0.0, 1.0], 2)
+    return Payoffs(2, np.arange(2).repeat(2), amounts, exposures).value(variances)
+
+
+@pytest.mark.parametrize("first", [0.01, 0.04, 0.07, 0.08, 0.085, 0.088, 0.0895])
+def test_every_grid_gives_the_integral_of_the_greater_of_exercise_and_blacks_value(first):
+    def share(state):
+        return 100 * np.exp(state * first**0.5 - first / 2)
+
+    def held(state):
+        return ql.blackFormula(ql.Option.Put, 101, share(state), (0.09 - first) ** 0.5)
+
+    corner = brentq(lambda state: 105 - share(state) - held(state), -9, 9)
+    right, _ = quad(lambda x: max(105 - share(x), held(x)) * norm.pdf(x), -9, 9, points=[corner], epsabs=1e-11)
+    assert put_of_two_days(np.array([first, 0.09])) == pytest.approx(right, rel=2e-6)
+
+
+def test_the_value_does_not_jump_from_one_grid_to_the_next():
+    """A jump would show in a vega, which divides by a very small bump."""
+    firsts = np.linspace(0.07, 0.088, 9001)
+    values = put_of_two_days(np.column_stack([firsts, np.full(len(firsts), 0.09)])).ravel()
+    assert np.abs(np.diff(values, 3)).max() < 1e-7
 
 
 @pytest.mark.parametrize("omega", [1, -1])

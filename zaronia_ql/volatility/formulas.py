@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 import QuantLib as ql
-from scipy.special import erfc, ndtr
+from scipy.special import ndtr
 
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR
 from zaronia_ql.dates.serials import Floats, Indices, Serials
@@ -52,8 +52,8 @@ def values(model: Model, forward: Floats, strike: Floats, deviation: Floats) -> 
     spread = np.maximum(deviation, _TINY)
     if model == "normal":
         d1 = np.clip((forward - strike) / spread, -40, 40)
-        density, distance = np.exp(-0.5 * d1 * d1) / math.sqrt(2 * math.pi), np.abs(d1)
-        return Values(deviation * (density - distance * erfc(distance / math.sqrt(2)) / 2), density, d1)
+        density, out_of_the_money = np.exp(-0.5 * d1 * d1) / math.sqrt(2 * math.pi), -np.abs(d1)
+        return Values((ndtr(out_of_the_money) * out_of_the_money + density) * deviation, density, d1)
     with np.errstate(invalid="ignore", divide="ignore"):
         d1 = np.clip(np.log(forward / strike) / spread + spread / 2, -1e3, 1e3)
     side = np.where(forward < strike, 1.0, -1.0)  # the option that is out of the money
@@ -75,7 +75,7 @@ def implied(
     """For each trade, the one volatility at which its optionlets' weighted time values add up to `target`.
 
     It is NaN where there is none from 0 to the model's limit. Newton's steps run on logs, within a bracket.
-    A known `normal_vol` gives a Black volatility a close first guess.
+    A `normal_vol` that gives about the same value makes a close first guess.
     """
     count, root_time = len(target), np.sqrt(time)
 

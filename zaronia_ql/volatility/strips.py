@@ -108,7 +108,8 @@ def flat_vol(strip: Strip, model: Model, time: Floats, time_value: Floats, norma
     # Each trade on each market is solved as a trade of its own.
     owner = (live.owner + strip.count * np.arange(markets[0])[:, None]).ravel()
     weight, forward, strike, time, target = (on_each(each, markets).ravel() for each in (*terms, time_value))
-    return implied(model, owner, weight, forward, strike, time, target).reshape(*markets, strip.count)
+    near = None if normal_vol is None else on_each(normal_vol, markets).ravel()
+    return implied(model, owner, weight, forward, strike, time, target, near).reshape(*markets, strip.count)
 
 
 def vol_of_premium(strip: Strip, time: Floats, premium_bp: Floats, per_bp: Floats, problems: Problems) -> Floats:

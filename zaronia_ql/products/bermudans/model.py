@@ -14,7 +14,7 @@ from zaronia_ql.values.errors import InputError
 from zaronia_ql.volatility.lattice import Payoffs
 from zaronia_ql.volatility.strips import Quoted, flat_vol
 
-_MOST_PASSES, _ACCURACY = 20, 1e-11
+_MOST_PASSES, _ACCURACY = 20, 1e-9
 _SMALLEST_VOL = 1e-6
 _SMALLEST_TIME_VALUE = 1e-12
 """As a rate. Below it a swaption says nothing of the volatility."""
@@ -49,8 +49,8 @@ class GaussianModel:
     def payoffs(self) -> Payoffs:
         return self._payoffs(self.europeans.strip.strike)
 
-    def _normal_variances(self, time_values: Floats) -> Floats:
-        return flat_vol(self.europeans.strip, "normal", self.europeans.time, time_values) ** 2 * self.europeans.time
+    def _normal_vols(self, time_values: Floats, near: Floats) -> Floats:
+        return flat_vol(self.europeans.strip, "normal", self.europeans.time, time_values, near)
 
     @cached_property
     def variances(self) -> Floats:
@@ -60,14 +60,14 @@ class GaussianModel:
         to that. So all of them are corrected at once, in a few passes.
         """
         quoted, payoffs = self.europeans, self.payoffs
-        quoted_variances = quoted.deviation**2 * (quoted.strip.forward**2 if quoted.model == "black" else 1)
+        roughly = quoted.vol * (quoted.strip.forward if quoted.model == "black" else 1)
         telling = quoted.values.time_value > _SMALLEST_TIME_VALUE
-        target = np.where(telling, self._normal_variances(quoted.time_value), np.nan)
+        target = np.where(telling, self._normal_vols(quoted.time_value, roughly), np.nan)
         at_par = self._payoffs(quoted.strip.forward)
         rate_moves = at_par.total(at_par.amount * at_par.exposure) / quoted.strip.weight
-        variances = np.where(np.isnan(target), quoted_variances, target) / rate_moves**2
+        variances = (np.where(np.isnan(target), roughly, target) / rate_moves) ** 2 * quoted.time
         for _ in range(_MOST_PASSES):
-            ratio = np.nan_to_num(target / self._normal_variances(payoffs.time_values(variances)), nan=1.0)
+            ratio = np.nan_to_num(target / self._normal_vols(payoffs.time_values(variances), target), nan=1.0) ** 2
             variances = variances * np.clip(ratio, 0.25, 4)
             if np.abs(ratio - 1).max() < _ACCURACY:
                 break
