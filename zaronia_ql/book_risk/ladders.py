@@ -11,7 +11,7 @@ import pandas as pd
 
 from zaronia_ql.book_risk.groups import Groups, Part
 from zaronia_ql.book_risk.positions import Holdings, Markets, Position, holdings
-from zaronia_ql.book_risk.scenarios import Scenario, as_shift
+from zaronia_ql.book_risk.scenarios import Scenario, as_shifts
 from zaronia_ql.books.book import TradesLike
 from zaronia_ql.curves.instruments import INSTRUMENTS
 from zaronia_ql.dates.serials import Floats
@@ -124,7 +124,7 @@ def risk(
 def gamma(trades: TradesLike, market: Market, *, by: str = "id", errors: Errors = "raise") -> pd.DataFrame:
     """`delta` for +1bp in every swap rate at once, and `gamma`, the change in that delta for +1bp."""
     both_ways = [Scenario.parallel(size) for size in (BASIS_POINT, -BASIS_POINT)]
-    held = holdings(trades, market, lambda base: [as_shift(each, base) for each in both_ways], by=by)
+    held = holdings(trades, market, partial(as_shifts, both_ways), by=by)
     markets, on_an_edge = Markets(held.market, [*held.shifts, Shift()]), list[int]()
 
     def measure(position: Position, problems: Problems) -> Part:

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from os import PathLike
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ import pandas as pd
 
 from zaronia_ql.book_risk.groups import Groups, Part, by_group
 from zaronia_ql.book_risk.positions import Markets, Position, holdings
-from zaronia_ql.book_risk.scenarios import Scenario, as_shift
+from zaronia_ql.book_risk.scenarios import Scenario, as_shifts
 from zaronia_ql.books.book import TradesLike
 from zaronia_ql.dates.serials import Floats, Indices
 from zaronia_ql.legs.problems import Problems
@@ -87,7 +87,7 @@ def scenario_pnl(
         raise InputError('give at least one Scenario, as in Scenario.parallel("25bp")')
     if len({each.name for each in chosen}) < len(chosen):
         raise InputError("two scenarios have one name: give each its own")
-    held = holdings(trades, market, lambda base: [as_shift(scenario, base) for scenario in chosen], by=by)
+    held = holdings(trades, market, partial(as_shifts, chosen), by=by)
     groups, names = Groups(held.book, by), [scenario.name for scenario in chosen]
     totalled = [(position, groups.of(position)[0]) for position in held.positions]
     shifts = [*zip(names, held.shifts, strict=True)]

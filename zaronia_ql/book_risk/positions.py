@@ -30,7 +30,7 @@ Mix = Callable[[Floats], Floats]
 """From a row a market to a row a result, such as the difference between two markets."""
 
 _MARKETS_AT_ONCE = 256
-_NUMBERS_AT_ONCE = 10_000_000
+_NUMBERS_AT_ONCE = 5_000_000
 """In one pass over a stack. It bounds the memory, and larger passes are no quicker."""
 
 

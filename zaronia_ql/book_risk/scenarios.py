@@ -2,8 +2,9 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator
@@ -237,7 +238,15 @@ def _nothing_to_shift(instrument: str, tenor: str, market: Snapshot) -> InputErr
     return InputError(f"the market has no quote {f'{instrument} {quote_tenor(tenor)}'.strip()} to shift{mend}")
 
 
-def as_shift(scenario: Scenario, market: Snapshot) -> Shift:
+def _moved(market: Snapshot, instrument: str, tenor: str) -> tuple[list[int], list[str]]:
+    """The quotes and the curves that one shift moves."""
+    places = _places(instrument, tenor, market)
+    if not (curves := _moved_on_top(instrument, tenor, places, market)) and not places:
+        raise _nothing_to_shift(instrument, tenor, market)
+    return places, curves
+
+
+def _as_shift(scenario: Scenario, market: Snapshot, moved: Callable[[str, str], tuple[list[int], list[str]]]) -> Shift:
     quotes, moves = defaultdict[int, float](float), defaultdict[int, float](float)
     nodes: dict[str, dict[int, float]] = defaultdict(partial(defaultdict, float))
     key_rates: dict[str, dict[str, float]] = defaultdict(partial(defaultdict, float))
@@ -246,10 +255,9 @@ def as_shift(scenario: Scenario, market: Snapshot) -> Shift:
             if instrument == "mpc":
                 moves[_step(tenor, market)] += size
                 continue
-            places = market.once(("shifted by", instrument, tenor), partial(_places, instrument, tenor, market))
+            places, curves = moved(instrument, tenor)
             for at in places:
                 quotes[at] += size * (market.value(at) if instrument == "usdzar_spot" else 1)
-            curves = _moved_on_top(instrument, tenor, places, market)
             for name in curves:
                 if name != instrument and name in market.data.given:
                     for at in range(len(market.data.given[name].dates)):
@@ -257,8 +265,11 @@ def as_shift(scenario: Scenario, market: Snapshot) -> Shift:
                 else:
                     for key in _key_tenors(name, tenor, market):
                         key_rates[name][key] += size
-            if not places and not curves:
-                raise _nothing_to_shift(instrument, tenor, market)
     except InputError as error:
         raise InputError(f"scenario {scenario.name}: {error}") from None
     return Shift(quotes, nodes=nodes, key_rates=key_rates, steps={_POLICY_INDEX: moves} if moves else {})
+
+
+def as_shifts(scenarios: Iterable[Scenario], market: Snapshot) -> list[Shift]:
+    moved = cache(partial(_moved, market))
+    return [_as_shift(each, market, moved) for each in scenarios]

@@ -15,6 +15,8 @@ from zaronia_ql.values.numbers import MAX_RATE
 
 Discounts = Callable[[Serials], Floats]
 """A curve's discount factors on some days."""
+_WORTH_A_TABLE = 0.25
+"""Of a curve's days. A book that asks for as many asks for more."""
 
 
 def _kruger(chords: Floats) -> Floats:
@@ -53,8 +55,9 @@ class LogDiscounts:
         return np.exp(self._spline.at(np.arange(self.days[0], self.days[-1] + 1)))
 
     def discounts(self, days: Serials) -> Floats:
-        """Of days from the first node on. Very many at once are read from a table of every day."""
-        if len(days) > self.days[-1] - self.days[0] and days.max() <= self.days[-1]:
+        """Of days from the first node on. Many at once make a table of every day, which then serves all."""
+        has_table = "_daily" in vars(self) or len(days) > _WORTH_A_TABLE * (self.days[-1] - self.days[0])
+        if has_table and days.max(initial=0) <= self.days[-1]:
             return pick(self._daily, days - self.days[0])
         return np.exp(self._spline.at(days))
 

@@ -33,7 +33,7 @@ def _check_shared_ends(longer: Periods, shorter: Periods, problems: Problems) ->
         apart,
         lambda at: (
             f"one leg has a period that ends on {from_serial(longer.end[at])}, and the other has none: "
-            "write its regular dates and maturity before adjustment"
+            "write its regular dates and maturity before adjustment, or give both regular dates"
         ),
         longer.owner,
     )
