@@ -152,12 +152,13 @@ def mixed():
     def job(book, on):
         return zq.price(book, on), zq.risk(book, on), zq.vega(book, on), zq.scenario_pnl(book, on, scenarios)
 
-    others = samples.together({name: rows for name, rows in parts.items() if name != "Bermudans"})
-    (own, (prices, *_)), (rest, _) = seconds(ours(job, book=book), ours(job, book=others), repeats=3)
-    spent, today = _on_the_desk(parts, scenarios)
+    runs = []
+    (own, (prices, *_)), _ = seconds(
+        ours(job, book=book), lambda: lambda: runs.append(_on_the_desk(parts, scenarios)), repeats=3
+    )
+    spent, today = min(runs, key=lambda run: run[0].total())
     work, note = f"10,000 mixed: price, ladder, vega, {len(scenarios)} scenarios", f"{own:.1f} s; {peak_memory()}"
     show(work, spent.total() / own, 50, faster=True, note=note)
-    show("The same without its Bermudans", (spent.total() - spent["Bermudans"]) / rest, None, faster=True)
     first = dict(zip(parts, np.cumsum([0, *map(len, parts.values())]), strict=False))
     for name, taken in spent.most_common():
         agree = gap(prices.npv[first[name] : first[name] + len(today[name])], today[name]) if name in parts else ""

@@ -201,6 +201,16 @@ class Desk(Swaps):
         swap.setPricingEngine(self.engine)
         return swap.NPV
 
+    def frn(self, row):
+        """At the spread over the curve that gives its price."""
+        dates, basis = _dates(_traded(row), row.tenor, QUARTERLY), (ql.Compounded, ql.Quarterly)
+        coupons = ql.OvernightLeg([row.notional], dates, self.index, spreads=[row.rate], lookbackDays=5)
+        bond, price = ql.Bond(0, ZAJO, dates[0], coupons), ql.BondPrice(row.clean_price, ql.BondPrice.Clean)
+        spread = ql.BondFunctions.zSpread(bond, price, self.curve.currentLink(), ACT_365, *basis)
+        curve = ql.ZeroSpreadedTermStructure(self.curve, ql.makeQuoteHandle(spread), *basis)
+        bond.setPricingEngine(ql.DiscountingBondEngine(ql.YieldTermStructureHandle(curve)))
+        return lambda: _sign(row) * bond.NPV()
+
     def ccbs(self, row):
         dates = _dates(WITH_NEW_YORK.advance(_traded(row), 2, ql.Days), row.tenor, QUARTERLY, WITH_NEW_YORK)
         zar = (row.notional * row.fx_rate, ql.ZARCurrency(), dates, self.index, row.rate, 1.0)

@@ -95,7 +95,8 @@ def bond_options(size):
 def mixed(size=10_000):
     """Its parts, by name."""
     shares = {
-        "OIS": (0.55, swaps),
+        "OIS": (0.54, swaps),
+        "notes": (0.01, notes),
         "lookback OIS": (0.05, lambda count: swaps(count, lookback=5)),
         "Jibar swaps": (0.1, lambda count: swaps(count, "jibar_swap")),
         "basis swaps": (0.05, basis_swaps),
