@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from zaronia_ql.book_risk.positions import Position
 from zaronia_ql.books.book import Book
 from zaronia_ql.dates.serials import Floats, Indices
 from zaronia_ql.legs.stacks import totals
-from zaronia_ql.products.results import Texts
 from zaronia_ql.tables.cells import coded
 from zaronia_ql.tables.table import as_text
 from zaronia_ql.values.errors import Errors, Failures, choose, key
@@ -32,18 +32,11 @@ def by_group(results: Floats, groups: Indices | None) -> Floats:
     return results if groups is None else totals(groups, results.T, int(groups.max()) + 1).T
 
 
-def _runs(column: Floats, length: int) -> Floats:
+def _runs(column: NDArray[Any], length: int) -> NDArray[Any]:
     """A view with a row for each place in the column: the entries from there on."""
-    return sliding_window_view(column, length, writeable=True) if len(column) >= length else np.empty((0, length))
-
-
-def _spread_out(values: list[str | None], codes: Indices) -> Texts:
-    if len(set(values)) != 1:
-        return np.array(values, object)[codes]
-    column = np.empty(len(codes), object)
-    if values[0] is not None:
-        column.fill(values[0])
-    return column
+    return (
+        sliding_window_view(column, length, writeable=True) if len(column) >= length else np.empty((0, length), object)
+    )
 
 
 @dataclass(frozen=True)
@@ -116,31 +109,27 @@ class Groups:
         self, parts: list[Part], failures: Failures, labels: tuple[str, ...], results: tuple[str, ...]
     ) -> pd.DataFrame:
         """Rows are written straight to their places: sorting millions of them would cost more than the risk."""
-        failed, count = np.array(list(failures), np.int64), len(self.book.ids)
-        widths, firsts = np.zeros((2, count), np.int64)
-        widths[failed], firsts[failed] = 1, range(len(failed))
-        texts: dict[str, list[Any]] = {name: [None] * len(failed) for name in ("currency", *labels)}
-        texts["error"] = [str(error) for error in failures.values()]
-        kept = []
+        failed, ids = np.array(list(failures), np.int64), np.fromiter(self.book.ids, object, len(self.book.ids))
+        blocks: list[tuple[Indices, int, dict[str, NDArray[Any]]]]
+        blocks = [(failed, 1, {"error": np.array([*map(str, failures.values())], object)[:, None]})]
         for position, buckets, measures in parts:
             good = ~np.isin(position.batch.rows, failed) if failures else slice(None)
-            rows, width = position.batch.rows[good], measures[results[0]].shape[1]
-            widths[rows], firsts[rows] = width, len(texts["error"])
-            shared = {"currency": [position.batch.trade.currency] * width, "error": [None] * width}
-            for name, values in (shared | buckets).items():
-                texts[name].extend(values)
-            kept.append((rows, {name: measures[name][good] for name in results}))
-        starts, size = np.cumsum(widths) - widths, int(widths.sum())
-        columns: dict[str, Any] = {name: np.full(size, np.nan) for name in results}
-        for rows, figures in kept:
-            for name, each in figures.items():
-                _runs(columns[name], each.shape[1])[starts[rows]] = each + 0.0
-        trades = np.arange(count).repeat(widths)
-        codes = (firsts - starts).repeat(widths)
-        codes += np.arange(size)
-        columns |= {name: _spread_out(values, codes) for name, values in texts.items()}
-        columns["id"] = np.fromiter(self.book.ids, object, count)[trades]
-        order = ("id", "currency", *labels, *results, "error")
+            texts = {"currency": position.batch.trade.currency, **buckets}
+            cells = {name: np.array(each, object) for name, each in texts.items()}
+            cells |= {name: measures[name][good] + 0.0 for name in results}
+            blocks.append((position.batch.rows[good], cells[results[0]].shape[1], cells))
+        widths = np.zeros(len(ids), np.int64)
+        for rows, width, _ in blocks:
+            widths[rows] = width
+        starts, size, order = (
+            widths.cumsum() - widths,
+            int(widths.sum()),
+            ("id", "currency", *labels, *results, "error"),
+        )
+        columns = {name: np.full(size, np.nan) if name in results else np.empty(size, object) for name in order}
+        for rows, width, cells in blocks:
+            for name, each in (cells | {"id": ids[rows, None]}).items():
+                _runs(columns[name], width)[starts[rows]] = each
         return pd.DataFrame(
             {name: pd.Series(columns[name], dtype=columns[name].dtype, copy=False) for name in order}, copy=False
         )

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -96,15 +96,19 @@ class Position:
         return np.concatenate([self._on(half, figure, known, problems) for half in markets.halves])
 
     def figures(self, markets: Markets, mix: Mix, problems: Problems, figure: Figure = _npv) -> Floats:
-        """A row a trade, and a column for each row that `mix` makes. Trades go through the stack a part at a time."""
-        count, parts = len(self.batch), []
+        """A row a trade, and a column for each row that `mix` makes.
+
+        Trades go through the stack a part at a time. Those of one day go together, as they share most of their dates.
+        """
         passes = math.ceil((self.width or 0) * min(len(markets), _MARKETS_AT_ONCE) / _NUMBERS_AT_ONCE)
-        size = math.ceil(count / max(passes, 1))
-        for first in range(0, count, size):
-            part, own = replace(self, batch=self.batch.take(slice(first, first + size))), Problems()
-            parts.append(mix(part._on(markets, figure, cache(partial(part.problems, markets.base)), own)).T)
-            problems.update({first + trade: error for trade, error in own.items()})
-        return np.concatenate(parts) if len(parts) > 1 else parts[0]
+        by_day, figures = self.batch.timing.trade_date.argsort(kind="stable"), None
+        for trades in np.array_split(by_day, min(max(passes, 1), len(by_day))):
+            part, own = replace(self, batch=self.batch.take(trades)), Problems()
+            mixed = mix(part._on(markets, figure, cache(partial(part.problems, markets.base)), own)).T
+            figures = np.empty((len(by_day), mixed.shape[1])) if figures is None else figures
+            figures[trades] = mixed
+            problems.update(own.by_row(trades))
+        return cast(Floats, figures)
 
 
 def _position(batch: Batch[Any], market: Snapshot, problems: Problems) -> Position | None:
