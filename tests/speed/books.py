@@ -26,7 +26,7 @@ def timed(work):
     return time.process_time() - start, result
 
 
-def seconds(*works, repeats=5):
+def seconds(*works, repeats=9):
     """Each one's least processor time, and its result. They take turns, so that a slow spell falls on all alike.
 
     A work first gives the function to time, so that what it does until then is not counted.
@@ -154,7 +154,7 @@ def mixed():
 
     runs = []
     (own, (prices, *_)), _ = seconds(
-        ours(job, book=book), lambda: lambda: runs.append(_on_the_desk(parts, scenarios)), repeats=3
+        ours(job, book=book), lambda: lambda: runs.append(_on_the_desk(parts, scenarios)), repeats=5
     )
     spent, today = min(runs, key=lambda run: run[0].total())
     work, note = f"10,000 mixed: price, ladder, vega, {len(scenarios)} scenarios", f"{own:.1f} s; {peak_memory()}"
@@ -174,7 +174,7 @@ def growth():
         ("mixed trades, ladder totals", totals(zq.risk, book=small), totals(zq.risk, book=large)),
         ("scenarios, totals", *(totals(zq.scenario_pnl, each, book=small) for each in (few, many))),
     ):
-        (short, _), (long, _) = seconds(less, more, repeats=2)
+        (short, _), (long, _) = seconds(less, more, repeats=5)
         show(f"Ten times the {work}", long / short, 12, note=f"{long:.1f} s; {peak_memory()}")
 
 
