@@ -132,3 +132,15 @@ def test_a_trade_without_a_value_has_no_risk(report):
     found = report(book, zq.Market(TODAY, quotes={"zaronia_ois": {"5Y": 0.07}}), errors="collect")
     assert found.dropna(subset="error").id.tolist() == ["2"]
     assert "no ZARONIA fixing" in found.error.iloc[-1]
+
+
+def test_passes_by_trade_date_give_each_trade_its_own_figures_or_error(monkeypatch):
+    days = ["2026-05-20", "2025-03-31", str(TODAY), "2026-02-27"] * 3
+    book = pd.DataFrame({"id": [*"abcdefghijkl"], "trade_date": days, "tenor": ["2Y"] * 9 + ["40Y", "3Y", "5Y"]})
+    book = book.assign(product="ois", notional=np.arange(1, 13) * 1e7, rate=0.07, side="long")
+    market = desk.market(TODAY, extrapolate=False)
+    alone = pd.concat([zq.risk(book.iloc[[row]], market, errors="collect") for row in range(12)], ignore_index=True)
+    monkeypatch.setattr(positions, "_NUMBERS_AT_ONCE", 50)
+    together = zq.risk(book, market, errors="collect")
+    assert together.dropna(subset="error").id.tolist() == ["j"]
+    pd.testing.assert_frame_equal(together, alone, atol=1e-6)
