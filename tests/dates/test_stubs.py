@@ -79,3 +79,10 @@ def test_regular_dates_that_cannot_be(first, last, message):
 def test_a_first_regular_date_in_a_short_month_keeps_the_maturitys_roll(first, maturity, generation):
     start, terms = date.fromisoformat(first) - timedelta(40), {"maturity_date": maturity, "date_generation": generation}
     assert ours(start, first_regular_date=first, **terms) == ours(start, **terms)
+
+
+def test_a_maturity_on_a_closed_day_is_the_roll_though_it_adjusts_onto_the_starts():
+    """Saturday 30 June 2029 becomes Monday 2 July."""
+    terms = {"maturity_date": "2029-06-30", "accrual_period": "1M", "business_day_convention": "Following"}
+    swap = zq.OIS(trade_date="2029-05-02", notional=1, rate=0, **terms)
+    assert swap.schedule().dates == [date(2029, 5, 2), date(2029, 5, 30), date(2029, 7, 2)]

@@ -69,7 +69,7 @@ def test_a_notes_convention_gives_its_coupon():
         ({"notional": "2m", "principal": {"2026-04-06": "1m"}}, "2026-04-06, which is no business day"),
         ({"notional": "2m", "principal": {END: "1m"}}, "outside the period"),
         ({"notional": "2m", "principal": {"2026-04-07": "-1m"}}, "give the new balance"),
-        ({"notional": "2m", "principal": {"2026-04-07": "+1m"}}, "give the new balance"),
+        ({"notional": "2m", "principal": {"2026-04-07": "R+1m"}}, "give the new balance"),
         ({"notional": "-2m"}, "leave out its sign"),
         ({"notional": "2m", "principal": {START: "1m"}}, "differ"),
         ({"notional": "2m", "principal": {"2026-04-07": "1m", "7 Apr 2026": "3m"}}, "given twice"),

@@ -1,5 +1,6 @@
 """Legs with their own terms, terms by period, gearing and a compounded spread. Market data is illustrative."""
 
+import random
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
@@ -188,9 +189,37 @@ def test_both_legs_roll_on_one_day_whether_or_not_the_maturity_is_adjusted(float
         assert zq.schedule(adjusted).equals(zq.schedule(by_tenor))
 
 
-def test_legs_that_would_roll_days_apart_are_refused():
-    """Saturday 15 August, written as the Monday."""
-    terms = {"trade_date": "2026-07-01", "tenor": None, "maturity_date": "2028-05-15", "fixed_accrual_period": "1Y"}
-    assert len(zq.schedule(swap(first_regular_date="2026-08-15", **terms))) == 11
-    with pytest.raises(zq.InputError, match="ends on 2027-08-17, and the other has none: write its regular dates"):
-        zq.schedule(swap(first_regular_date="2026-08-17", **terms))
+@pytest.mark.parametrize("terms", [{"accrual_period": "1M"}, {"fixed_accrual_period": "1M"}], ids=str)
+def test_a_maturity_that_is_adjusted_into_the_next_month_keeps_a_monthly_roll(terms):
+    """Saturday 30 September 2028 becomes Monday 2 October."""
+    by_tenor = swap(trade_date="2026-09-30", business_day_convention="Following", **terms)
+    assert zq.schedule(by_tenor.replace(tenor=None, maturity_date="2028-10-02")).equals(zq.schedule(by_tenor))
+
+
+def test_no_dates_make_two_legs_roll_days_apart():
+    """A leg that did would take each of the other's notionals a whole period late."""
+    draw = random.Random(1)
+
+    def near_a_month_end(months):
+        return oracle.plus_months(date(2026, 1, 1), months) - oracle.DAY * draw.choice([1, 1, 2, 3, 17])
+
+    for _ in range(400):
+        floating, fixed = draw.sample(["1M", "3M", "4M", "6M", "1Y"], 2)
+        start, first, last, end = (near_a_month_end(months + draw.randrange(3)) for months in (2, 5, 28, 31))
+        trade = swap(
+            **{"trade_date": "2026-01-02", "tenor": None, "effective_date": start, "maturity_date": end},
+            **draw.choice([{}, {"first_regular_date": first}, {"last_regular_date": last}]),
+            accrual_period=floating,
+            fixed_accrual_period=fixed,
+            date_generation=draw.choice(["Backward (EOM)", "Backward", "From start"]),
+            stub=draw.choice(["short", "long", "short_final", "long_final"]),
+        )
+        ends = sorted(set(days(zq.schedule(trade).accrual_end)))[:-1]
+        assert min((later - earlier).days for earlier, later in pairwise(ends)) > 20, trade
+
+
+def test_both_legs_take_the_maturitys_roll_from_a_first_regular_date_that_fits_it():
+    terms = {"trade_date": "2026-08-19", "tenor": None, "maturity_date": "2027-11-30", "date_generation": "Backward"}
+    rows = zq.schedule(swap(first_regular_date="2026-08-31", fixed_accrual_period="6M", **terms))
+    ends = [date(2026, 8, 31), date(2027, 2, 26), date(2027, 8, 30), date(2027, 11, 30)]
+    assert days(rows[rows.leg == "fixed"].accrual_end) == ends

@@ -13,7 +13,18 @@ import numpy as np
 from zaronia_ql.conventions.rules import DateRules
 from zaronia_ql.dates import zajo
 from zaronia_ql.dates.calendars import NO_ADDITIONS, Calendar, Holidays, business_calendar
-from zaronia_ql.dates.serials import LAST, MONTH, MONTH_END, Flags, Indices, Serials, add_months, from_serial, serial
+from zaronia_ql.dates.serials import (
+    LAST,
+    MONTH,
+    MONTH_END,
+    Flags,
+    Indices,
+    Serials,
+    add_months,
+    from_serial,
+    nearest_months,
+    serial,
+)
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.periods import Period, Tenor, parse_period
 
@@ -185,7 +196,11 @@ def _roll_day(timing: Timing, effective: Serials, rules: Roll) -> tuple[Serials,
     months, maturity = timing.months, timing.maturity_date
     if maturity.any():
         # A maturity that is whole periods away, before or after adjustment, is no reason for a stub.
-        whole = np.rint((MONTH[maturity] - MONTH[anchor]) / rules.shared_months).astype(np.int64) * rules.shared_months
+        # Only an open day can have been adjusted out of its month.
+        apart = np.where(
+            rules.calendar.open[maturity], nearest_months(anchor, maturity), MONTH[maturity] - MONTH[anchor]
+        )
+        whole = np.rint(apart / rules.shared_months).astype(np.int64) * rules.shared_months
         regular = rules.calendar.adjusted(add_months(anchor, whole, end_of_month), rules.rule)
         odd = (months + timing.days == 0) & ((whole < 1) | (regular != rules.calendar.adjusted(maturity, rules.rule)))
         months = np.where((months + timing.days == 0) & ~odd, whole, months)
@@ -206,6 +221,15 @@ class _Ends(NamedTuple):
         return _Ends._make(each[chosen] for each in self)
 
 
+def _counted(whole: Indices, odd: Flags, rules: Roll) -> tuple[Indices, Indices, Indices, Flags]:
+    """By period: its trade, its number from 1, how many come after it, and whether it is the stub."""
+    count = np.maximum(whole if rules.long_stub else whole + odd, 1)
+    trade = np.repeat(np.arange(len(count)), count)
+    left = (np.cumsum(count) - 1)[trade] - np.arange(len(trade))
+    number = count[trade] - left
+    return trade, number, left, odd[trade] & (left == 0 if rules.final_stub else number == 1)
+
+
 def _ends(timing: Timing, effective: Serials, rolls: tuple[Serials, Flags, Serials], rules: Roll) -> _Ends:
     """Steps 0 and 2: whole periods back from the roll-day, or on from the start if the stub is a final one."""
     (roll_day, end_of_month, months), anchor = rolls, _anchor(timing, effective)
@@ -220,16 +244,14 @@ def _ends(timing: Timing, effective: Serials, rolls: tuple[Serials, Flags, Seria
         reached = rules.calendar.adjusted(add_months(origin, most * step, end_of_month), rules.rule)
         whole = np.where(months > 0, whole, most - ((reached - goal) * step > 0))
         odd = np.where(months > 0, odd, reached != goal)
-    count = np.maximum(whole if rules.long_stub else whole + odd, 1)
-    trade = np.repeat(np.arange(len(count)), count)
-    left = (np.cumsum(count) - 1)[trade] - np.arange(len(trade))
+    trade, number, left, is_stub = _counted(whole, odd, rules)
     if rules.final_stub:
-        regular = add_months(anchor[trade], (count[trade] - left) * step, end_of_month[trade])
-        return _Ends(trade, np.where(left > 0, regular, roll_day[trade]), odd[trade] & (left == 0))
+        regular = add_months(anchor[trade], number * step, end_of_month[trade])
+        return _Ends(trade, np.where(left > 0, regular, roll_day[trade]), is_stub)
     unadjusted = add_months(roll_day[trade], left * step, end_of_month[trade])
     if rules.from_start:  # a short month on the way must not pull the earlier ends back with it
         unadjusted = np.where(months[trade] > 0, add_months(anchor[trade], months[trade] + left * step), unadjusted)
-    return _Ends(trade, unadjusted, odd[trade] & (left == count[trade] - 1))
+    return _Ends(trade, unadjusted, is_stub)
 
 
 def _is_odd(start: Serials, end: Serials, rules: Roll) -> Flags:
@@ -242,27 +264,45 @@ def _is_odd(start: Serials, end: Serials, rules: Roll) -> Flags:
     return ~(reaches(start, rules.months, end) | reaches(end, -rules.months, start))
 
 
+def _joined(parts: list[_Ends]) -> _Ends:
+    every = _Ends._make(np.concatenate(arrays) for arrays in zip(*parts, strict=True))
+    return every.take(np.argsort(every.trade, kind="stable"))
+
+
+def _regular_ends(between: Timing, rules: Roll) -> _Ends:
+    """From one date to another. Each leg takes its ends from one series of rolls, so that two legs never roll apart."""
+    start, end, (first, _) = between.effective_date, between.maturity_date, rules.regular
+    rolls = end, rules.at_month_end(start) & rules.at_month_end(end), np.zeros_like(end)
+    shared, effective = (
+        rules._replace(months=rules.shared_months, long_stub=False),
+        rules.calendar.adjusted(start, rules.rule),
+    )
+    back, on = (_ends(between, effective, rolls, shared._replace(final_stub=final)) for final in (False, True))
+    # The later date sets the day of the month if the earlier one fits it, as 30 June fits rolls on the 31st.
+    odd = back.trade[back.is_stub]
+    odd = odd if first else np.setdiff1d(odd, on.trade[on.is_stub])
+    series = _joined([back.take(~np.isin(back.trade, odd)), on.take(np.isin(on.trade, odd))])
+    size, has_stub = np.bincount(series.trade), np.bincount(series.trade, series.is_stub) > 0
+    whole, rest = np.divmod(size - has_stub, every := rules.months // rules.shared_months)
+    trade, number, left, is_stub = _counted(whole, has_stub | (rest > 0), rules._replace(final_stub=bool(first)))
+    later = np.where(left > 0, size[trade] - number * every, 0) if first else left * every
+    return _Ends(trade, series.unadjusted[(np.cumsum(size) - 1)[trade] - later], is_stub)
+
+
 def _around_regular(timing: Timing, effective: Serials, roll_day: Serials, rules: Roll) -> tuple[_Ends, dict[int, str]]:
     """The regular periods as a trade of their own, and a stub before or after them where the dates leave one."""
     (first, last), none, adjust = rules.regular, np.zeros_like(effective), rules.calendar.adjusted
     start, end = none + (first or _anchor(timing, effective)), none + (last or roll_day)
     starts, ends, maturity = (adjust(days, rules.rule) for days in (start, end, roll_day))
     before, after = np.flatnonzero((starts > effective) & (first > 0)), np.flatnonzero(ends < maturity)
-    between = Timing(timing.trade_date, none, none, none, none, start, end)
-    rolls = end, rules.at_month_end(start) & rules.at_month_end(end), none
-    back, on = (_ends(between, starts, rolls, rules._replace(final_stub=final)) for final in (False, True))
-    # The later date sets the day of the month if the earlier one fits it, as 30 June fits rolls on the 31st.
-    odd = back.trade[back.is_stub]
-    odd = odd if first else np.setdiff1d(odd, on.trade[on.is_stub])
-    parts = [back.take(~np.isin(back.trade, odd)), on.take(np.isin(on.trade, odd))]
-    uneven = parts[1].trade[parts[1].is_stub & bool(last)]
     opening = _Ends(before, start[before], _is_odd(_anchor(timing, effective), start, rules)[before])
-    parts = [opening, *parts, _Ends(after, roll_day[after], _is_odd(end, roll_day, rules)[after])]
-    every = _Ends._make(np.concatenate(arrays) for arrays in zip(*parts, strict=True))
+    regular = _regular_ends(Timing(timing.trade_date, none, none, none, none, start, end), rules)
+    closing = _Ends(after, roll_day[after], _is_odd(end, roll_day, rules)[after])
+    uneven = regular.trade[regular.is_stub & bool(first and last)]
     outside = np.flatnonzero(((starts < effective) & (first > 0)) | (ends > maturity) | (ends <= starts))
     problems = dict.fromkeys(map(int, uneven), f"its two regular dates must be whole periods of {rules.months}M apart")
     problems |= dict.fromkeys(map(int, outside), "its regular dates must lie within it, and in order")
-    return every.take(np.argsort(every.trade, kind="stable")), problems
+    return _joined([opening, regular, closing]), problems
 
 
 def _problems(timing: Timing, effective: Serials, roll_day: Serials, maturity: Serials, rules: Roll) -> dict[int, str]:

@@ -1,5 +1,6 @@
 """A loan's interest by the non-cumulative compounded daily rate, in exact arithmetic."""
 
+import re
 from collections.abc import Mapping, Sequence
 from datetime import date
 from fractions import Fraction
@@ -70,7 +71,7 @@ def _principals(observed: Sequence[Observation], opening: float | None, changes:
         if day not in days:
             raise InputError(f"the principal changes on {day}, which is no business day: check the date")
         balances[day] = parse_amount(amount)
-        if balances[day] < 0 or str(amount).strip().startswith("+"):
+        if balances[day] < 0 or re.match(r"\D*\+", str(amount)):
             raise InputError(f"a principal is what is owed, not a change such as {amount}: give the new balance")
     if opening is not None and balances.setdefault(days[0], opening) != opening:
         raise InputError(f"the notional and the principal on {days[0]} differ: give one of them")

@@ -8,7 +8,7 @@ import numpy as np
 from zaronia_ql.conventions.linear import SwapRules
 from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.dates.schedules import Roll
-from zaronia_ql.dates.serials import SPAN, from_serial
+from zaronia_ql.dates.serials import SPAN
 from zaronia_ql.legs.periods import Periods
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.products.batch import Batch, LegTerms
@@ -24,19 +24,6 @@ def _fixed_roll(trade: Swap[Any], holidays: Holidays) -> Roll:
     floating, rules = trade.roll(holidays), trade.rules
     later = rules.fixed_leg.get("payment_lag", rules.payment_lag) - rules.payment_lag
     return floating._replace(months=rules.fixed_months, payment_delay=floating.payment_delay + later)
-
-
-def _check_shared_ends(longer: Periods, shorter: Periods, problems: Problems) -> None:
-    """A leg that ended its periods a few days from the other's would take each notional a whole period late."""
-    apart = ~np.isin(longer.owner * SPAN + longer.end, shorter.owner * SPAN + shorter.end)
-    problems.where(
-        apart,
-        lambda at: (
-            f"one leg has a period that ends on {from_serial(longer.end[at])}, and the other has none: "
-            "write its regular dates and maturity before adjustment, or give both regular dates"
-        ),
-        longer.owner,
-    )
 
 
 def _on_notionals_of(other: Periods, periods: Periods) -> Periods:
@@ -55,9 +42,7 @@ def swap_periods(batch: Batch[Swap[Any]], holidays: Holidays, problems: Problems
     fixed_terms = LegTerms(_fixed_roll(trade, holidays), ("rate", *["notional"] * by_fixed), "fixed periods")
     floating = batch.periods(rules.day_count, holidays, problems, floating_terms)[1]
     fixed = batch.periods(rules.fixed_day_count or rules.day_count, holidays, problems, fixed_terms)[1]
-    if rules.shared_months in (floating_terms.roll.months, fixed_terms.roll.months):
-        _check_shared_ends(*((fixed, floating) if by_fixed else (floating, fixed)), problems)
-    floating, fixed = (each.take(~problems.failed(len(batch))[each.owner]) for each in (floating, fixed))
+    floating = floating.take(~problems.failed(len(batch))[floating.owner])
     if not batch.listed("notional"):
         return floating, fixed
     return (_on_notionals_of(fixed, floating), fixed) if by_fixed else (floating, _on_notionals_of(floating, fixed))
