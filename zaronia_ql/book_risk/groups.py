@@ -34,9 +34,9 @@ def by_group(results: Floats, groups: Indices | None) -> Floats:
 
 def _runs(column: NDArray[Any], length: int) -> NDArray[Any]:
     """A view with a row for each place in the column: the entries from there on."""
-    return (
-        sliding_window_view(column, length, writeable=True) if len(column) >= length else np.empty((0, length), object)
-    )
+    if len(column) < length:
+        return np.empty((0, length), column.dtype)
+    return sliding_window_view(column, length, writeable=True)
 
 
 @dataclass(frozen=True)
@@ -121,11 +121,8 @@ class Groups:
         widths = np.zeros(len(ids), np.int64)
         for rows, width, _ in blocks:
             widths[rows] = width
-        starts, size, order = (
-            widths.cumsum() - widths,
-            int(widths.sum()),
-            ("id", "currency", *labels, *results, "error"),
-        )
+        starts, size = widths.cumsum() - widths, int(widths.sum())
+        order = ("id", "currency", *labels, *results, "error")
         columns = {name: np.full(size, np.nan) if name in results else np.empty(size, object) for name in order}
         for rows, width, cells in blocks:
             for name, each in (cells | {"id": ids[rows, None]}).items():

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -30,7 +30,7 @@ Mix = Callable[[Floats], Floats]
 """From a row a market to a row a result, such as the difference between two markets."""
 
 _MARKETS_AT_ONCE = 256
-_NUMBERS_AT_ONCE = 5_000_000
+_NUMBERS_AT_ONCE = 10_000_000
 """In one pass over a stack. It bounds the memory, and larger passes are no quicker."""
 
 
@@ -100,15 +100,18 @@ class Position:
 
         Trades go through the stack a part at a time. Those of one day go together, as they share most of their dates.
         """
+
+        def of(part: Position, own: Problems) -> Floats:
+            return mix(part._on(markets, figure, cache(partial(part.problems, markets.base)), own)).T
+
         passes = math.ceil((self.width or 0) * min(len(markets), _MARKETS_AT_ONCE) / _NUMBERS_AT_ONCE)
-        by_day, figures = self.batch.timing.trade_date.argsort(kind="stable"), None
-        for trades in np.array_split(by_day, min(max(passes, 1), len(by_day))):
-            part, own = replace(self, batch=self.batch.take(trades)), Problems()
-            mixed = mix(part._on(markets, figure, cache(partial(part.problems, markets.base)), own)).T
-            figures = np.empty((len(by_day), mixed.shape[1])) if figures is None else figures
-            figures[trades] = mixed
+        if passes <= 1:
+            return of(self, problems)
+        by_day, parts = self.batch.timing.trade_date.argsort(kind="stable"), []
+        for trades in np.array_split(by_day, min(passes, len(by_day))):
+            parts.append(of(replace(self, batch=self.batch.take(trades)), own := Problems()))
             problems.update(own.by_row(trades))
-        return cast(Floats, figures)
+        return np.concatenate(parts)[by_day.argsort()]
 
 
 def _position(batch: Batch[Any], market: Snapshot, problems: Problems) -> Position | None:

@@ -273,10 +273,8 @@ def _regular_ends(between: Timing, rules: Roll) -> _Ends:
     """From one date to another. Each leg takes its ends from one series of rolls, so that two legs never roll apart."""
     start, end, (first, _) = between.effective_date, between.maturity_date, rules.regular
     rolls = end, rules.at_month_end(start) & rules.at_month_end(end), np.zeros_like(end)
-    shared, effective = (
-        rules._replace(months=rules.shared_months, long_stub=False),
-        rules.calendar.adjusted(start, rules.rule),
-    )
+    shared = rules._replace(months=rules.shared_months, long_stub=False)
+    effective = rules.calendar.adjusted(start, rules.rule)
     back, on = (_ends(between, effective, rolls, shared._replace(final_stub=final)) for final in (False, True))
     # The later date sets the day of the month if the earlier one fits it, as 30 June fits rolls on the 31st.
     odd = back.trade[back.is_stub]
