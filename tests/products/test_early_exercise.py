@@ -40,9 +40,13 @@ def test_the_lattice_gives_quantlibs_bermudan_put_on_a_share():
 
 
 def put_of_two_days(variances):
-    """On a share at 100, for 105 on the first day or 101 on the second, all in today's money."""
-    amounts, exposures = np.array([105.0, -100, 101, -100]), np.tile([0.0, 1.0], 2)
-    return Payoffs(2, np.arange(2).repeat(2), amounts, exposures).value(variances)
+    """On a share at 100, for 105 on the first day or 101 on the second, all in today's money.
+
+    Exercise on seven earlier days never pays. With so many days, the coarse grids are used too.
+    """
+    earlier = variances[..., :1] * 0.5 ** np.arange(7, 0, -1)
+    amounts, exposures = np.append(np.tile([-1.0, 0], 7), [105, -100, 101, -100]), np.tile([0.0, 1.0], 9)
+    return Payoffs(9, np.arange(9).repeat(2), amounts, exposures).value(np.concatenate([earlier, variances], axis=-1))
 
 
 @pytest.mark.parametrize("first", [0.01, 0.04, 0.07, 0.08, 0.085, 0.088, 0.0895])

@@ -113,6 +113,7 @@ def _fineness(loading: Floats, ratio: Floats) -> Floats:
     """
     step = np.maximum(np.sqrt(1 - ratio**2).min(axis=-1, initial=1), _LEAST_STEP)
     needed = 2 * _DEVIATIONS * np.maximum(_CELLS_A_STEP / step, _CELLS_A_GROWTH * np.abs(loading).max(axis=-1))
+    needed = np.maximum(needed, _NEARLY * _CELLS[-1] / (ratio.shape[-1] + 1))  # a few days cost little on a fine grid
     taken_over = (needed[:, None] / _CELLS[:-1] - _NEARLY) / (1 - _NEARLY)
     return np.asarray(taken_over.clip(0, 1).sum(axis=-1))
 
