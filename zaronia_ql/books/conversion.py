@@ -35,7 +35,7 @@ def _method(name: str, add_spread: bool, rules: str | PathLike[str] | ClearingCo
             "this conversion follows the clearing houses' Libor precedents, as no notice for the rand was found: "
             "check the table JIBAR-CLEARING against your own clearing house's"
         )
-    return Method(False, add_spread, lookup(rules or "JIBAR-CLEARING", ClearingConvention))
+    return Method(by_rate=False, add_spread=True, clearing=lookup(rules or "JIBAR-CLEARING", ClearingConvention))
 
 
 def convert(

@@ -96,6 +96,10 @@ class SwapRules(DateRules):
         return parse_period(self.fixed_accrual_period or self.accrual_period).months
 
     @property
+    def fixed_lag(self) -> int:
+        return self.payment_lag if self.fixed_payment_lag is None else self.fixed_payment_lag
+
+    @property
     def shared_months(self) -> int:
         return math.gcd(self.fixed_months, super().shared_months)
 

@@ -38,6 +38,16 @@ class Arrays:
         """The sum for each trade."""
         return totals(self.owner, values, self.count)
 
+    @cached_property
+    def rank(self) -> Indices:
+        """How many of its trade's entries come before each one."""
+        return np.arange(len(self.owner)) - self.owner.searchsorted(self.owner)
+
+    @cached_property
+    def is_last(self) -> Flags:
+        """Whether each entry ends those of its trade."""
+        return np.diff(self.owner, append=-1).astype(bool)
+
 
 class Accruals(NamedTuple):
     """The dates and year fractions that periods share."""

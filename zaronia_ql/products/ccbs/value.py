@@ -70,10 +70,10 @@ class BasisSwaps(Pricer[CCBS]):
     def owner(self) -> Indices:
         return self.periods["USD"].owner
 
-    @cached_property
+    @property
     def number(self) -> Indices:
         """Each period's within its trade, from 0."""
-        return np.arange(len(self.owner)) - self.owner.searchsorted(self.owner)
+        return self.periods["USD"].rank
 
     @cached_property
     def fx_rate(self) -> Floats:
@@ -146,7 +146,7 @@ class BasisSwaps(Pricer[CCBS]):
     def exchanges(self, currency: str, sign: int = 1) -> Flows:
         """Notional payments as the lender of the currency sees them: what each period adds, and the last one's back."""
         rules, periods, notional = self.trade.rules, self.periods[currency], self.notionals[currency]
-        last = np.flatnonzero(np.diff(self.owner, append=-1))
+        last = np.flatnonzero(periods.is_last)
         rows = np.append(np.arange(len(self.owner)), last)
         before = np.where(self.number > 0, np.roll(notional, 1, axis=-1), 0.0)
         amount = joined([before - notional, pick(notional, last)])

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from zaronia_ql.conventions.jibar import ClearingConvention, JibarSwapConvention
+from zaronia_ql.conventions.jibar import ClearingConvention
 from zaronia_ql.conventions.linear import OF_EACH_LEG
 from zaronia_ql.dates.serials import Floats, from_serial
 from zaronia_ql.legs.jibar import DECIMALS
@@ -55,10 +55,6 @@ def _left_on_jibar(stays: Part, unpaid: Part, method: Method, *, spanned: bool) 
     return [_kept(Part(stays.whole, at, at + 1), f"{name}{count if count > 1 else ''}") for count, at in periods]
 
 
-def _fixed_lag(rules: JibarSwapConvention) -> dict[str, Any]:
-    return {"fixed_payment_lag": rules.fixed_leg.get("payment_lag", rules.payment_lag)}
-
-
 def _kept_terms(part: Part, standard: OIS, clearing: ClearingConvention | None) -> dict[str, Any]:
     """The Jibar swap's rows that an OIS on the same periods takes."""
     rules = part.whole.trade.rules
@@ -71,7 +67,7 @@ def _kept_terms(part: Part, standard: OIS, clearing: ClearingConvention | None) 
         if not clearing.keep_fixed_leg:
             terms |= {f"fixed_{name}": getattr(standard.rules, name) for name in OF_EACH_LEG if name != "payment_lag"}
         if not clearing.lag_fixed_leg:
-            terms |= _fixed_lag(rules)
+            terms["fixed_payment_lag"] = rules.fixed_lag
     return {name: value for name, value in terms.items() if value != getattr(standard.rules, name)}
 
 
@@ -92,7 +88,7 @@ def _keeps_periods(part: Part, method: Method) -> bool:
     """
     trade, notionals = part.whole.trade, set(part.whole.periods.notional[part.first :].tolist())
     by_period, apart = len(notionals) > 1 or trade.rates or trade.spreads, "accrual_period" in trade.rules.fixed_leg
-    return bool(method.add_spread or method.clearing or by_period or (method.by_rate and apart))
+    return bool(method.add_spread or by_period or (method.by_rate and apart))
 
 
 def _successor(part: Part, method: Method, *, floating_alone: bool = False) -> OIS:
@@ -115,8 +111,8 @@ def _successor(part: Part, method: Method, *, floating_alone: bool = False) -> O
         both_legs = not floating_alone and (not method.clearing or method.clearing.keep_fixed_leg)
         swap = part.dated(swap.replace(**terms), both_legs=both_legs)
         if both_legs and not part.has_due(swap):  # the new lag would pay a coupon again, or pass it over
-            swap = swap.replace(**_fixed_lag(trade.rules), payment_calendar=trade.rules.payment_calendar)
-    return part.valued(swap, _spreads(jibar, with_fallback=method.add_spread or method.clearing is not None))
+            swap = swap.replace(fixed_payment_lag=trade.rules.fixed_lag, payment_calendar=trade.rules.payment_calendar)
+    return part.valued(swap, _spreads(jibar, with_fallback=method.add_spread))
 
 
 def _overlay(part: Part, method: Method) -> Conversion:

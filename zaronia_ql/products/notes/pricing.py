@@ -4,11 +4,10 @@ It follows the Money Market Subcommittee's "Floating Rate Note Pricing Specifica
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from zaronia_ql.dates.serials import Floats, Indices, Serials
+from zaronia_ql.dates.serials import Floats, Serials
 from zaronia_ql.legs.periods import Arrays
 from zaronia_ql.legs.stacks import pick, placed
 from zaronia_ql.values.fields import MAX_SPREAD
@@ -32,14 +31,10 @@ class Payments(Arrays):
     years_before: Floats
     """For the first payment of a note that has yet to start: the wait until it does, and what money grows by in it."""
 
-    @cached_property
-    def _number(self) -> Indices:
-        return np.arange(len(self.owner)) - self.owner.searchsorted(self.owner)
-
     def factors(self, spread: Floats) -> Floats:
         """D(k) = D(k - 1) / (1 + (f(k) + m) d(k) / 365), from D(0) = 1."""
-        longest = int(self._number.max(initial=0)) + 1
-        places, margin = self.owner * longest + self._number, spread[self.owner]
+        longest = int(self.rank.max(initial=0)) + 1
+        places, margin = self.owner * longest + self.rank, spread[self.owner]
         growth = (self.growth_before + margin * self.years_before) * (1 + (self.rate + margin) * self.years)
         by_note = placed(self.count * longest, [(places, growth)], 1.0)
         so_far = by_note.reshape(*by_note.shape[:-1], self.count, longest).cumprod(axis=-1)

@@ -57,11 +57,6 @@ class Notes(Pricer[FloatingRateNote]):
             notice(f"a note's rate of {self.rate().max():.4%} is taken as its margin: check that it is not the coupon")
         return Coupons(self.batch, periods, self.market, self.problems, self.past)
 
-    @cached_property
-    def is_last(self) -> Flags:
-        """The periods with which the nominal is repaid."""
-        return np.diff(self.coupons.leg.owner, append=-1).astype(bool)
-
     def _settlement(self, days: Serials) -> Serials:
         return self.trade.roll(self.market.holidays).payment_calendar.advanced(days, self.trade.rules.settlement_lag)
 
@@ -73,7 +68,7 @@ class Notes(Pricer[FloatingRateNote]):
     def settlement_dates(self) -> Serials:
         """Of a trade on the as-of date. A note that has yet to be issued settles when it is."""
         days, periods = self._settlement(self.today), self.coupons.periods
-        first = np.diff(periods.owner, prepend=-1).astype(bool)
+        first = periods.rank == 0
         np.maximum.at(days, periods.owner[first], periods.start[first])
         return days
 
@@ -89,7 +84,7 @@ class Notes(Pricer[FloatingRateNote]):
     def _payments(self, days: Serials, is_ex: Flags) -> Payments:
         """After each note's day. One that starts after the as-of date is discounted to then on the overnight curve."""
         coupons, leg, day = self.coupons, self.coupons.leg, days[self.coupons.leg.owner]
-        is_first = np.diff(leg.owner, prepend=-1) != 0
+        is_first = leg.rank == 0
         since = np.maximum(np.where(is_first, leg.start, np.roll(leg.payment, 1)), day)
         waits = np.flatnonzero(is_first & (day < leg.start))
         grown = 1 / self.problems.of(self.market.discounts(self._overnight, leg.start[waits]), leg.owner[waits])
@@ -97,7 +92,7 @@ class Notes(Pricer[FloatingRateNote]):
             leg.count,
             leg.owner,
             day=leg.payment,
-            amount=~is_ex * coupons.amounts + self.is_last * leg.notional,
+            amount=~is_ex * coupons.amounts + leg.is_last * leg.notional,
             rate=coupons.discount_rates(days),
             years=self._years(np.minimum(since, leg.payment), leg.payment),
             growth_before=placed(len(day), [(waits, grown)], 1.0),
@@ -130,8 +125,8 @@ class Notes(Pricer[FloatingRateNote]):
         return np.where(is_redeemed, numbers["rate"], spread)
 
     def cashflows(self) -> list[Flows]:
-        leg, sign, last = self.coupons.leg, self.trade.sign, self.is_last
-        due = ~self.forgone
+        leg, sign = self.coupons.leg, self.trade.sign
+        due, last = ~self.forgone, leg.is_last
         interest = Flows.interest(leg.take(due), sign * self.coupons.amounts[due])
         interest = replace(interest, rate=self.coupons.floored_rates[due])
         repaid = Flows(
@@ -147,7 +142,7 @@ class Notes(Pricer[FloatingRateNote]):
         if (trade.market_spread, trade.all_in_price, trade.clean_price) == (None, None, None):
             add_note(notes, leg.owner, "it is discounted at its own margin: give market_spread or a price")
         elif trade.market_spread is None:
-            late = leg.owner[self.is_last & (leg.payment <= self.settlement_dates[leg.owner])]
+            late = leg.owner[leg.is_last & (leg.payment <= self.settlement_dates[leg.owner])]
             add_note(notes, late, "it is discounted at its own margin, as it is repaid before a price would settle")
         if leg.fallback_spread is not None:
             add_note(notes, leg.owner[leg.sets_from < leg.sets_to], "ISDA's fallback stands in for the note's own")

@@ -22,7 +22,7 @@ def pays_fixed_less_often(rules: SwapRules) -> bool:
 
 def _fixed_roll(trade: Swap[Any], holidays: Holidays) -> Roll:
     floating, rules = trade.roll(holidays), trade.rules
-    later = rules.fixed_leg.get("payment_lag", rules.payment_lag) - rules.payment_lag
+    later = rules.fixed_lag - rules.payment_lag
     return floating._replace(months=rules.fixed_months, payment_delay=floating.payment_delay + later)
 
 
