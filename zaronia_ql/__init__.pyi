@@ -42,6 +42,7 @@ from .plots.ladder import plot_ladder as plot_ladder
 from .plots.smiles import plot_smiles as plot_smiles
 from .plots.surface import plot_surface as plot_surface
 from .plots.timeline import plot_timeline as plot_timeline
+from .products.bbsw.terms import BBSWSwap as BBSWSwap
 from .products.bermudans.terms import BermudanSwaption as BermudanSwaption
 from .products.bond_options.terms import BondOption as BondOption
 from .products.caps.terms import CapFloor as CapFloor

@@ -81,6 +81,7 @@ PRODUCTS = {
     "ois": (_SWAPS, _EVERY),
     "ccbs": (["3M", "7M", "2Y", "3M1Y"], ("ZAR", "USD")),
     "jibar_swap": (["6M", "14M", "2Y", "3M1Y"], ("ZAR",)),
+    "bbsw_swap": (["6M", "14M", "2Y", "3M1Y"], ("AUD",)),
     "jibar_fra": (["1x4", "3x6", "9x12"], ("ZAR",)),
     **dict.fromkeys(("caplet", "floorlet"), (["3M", "1M3M", "6M3M"], _EVERY)),
     **dict.fromkeys(("cap", "floor", "collar", "cap_floor_straddle"), (_CAPS, _EVERY)),

@@ -16,7 +16,8 @@ from zaronia_ql.values.days import DateLike, parse_date
 from zaronia_ql.values.errors import runs, some
 
 Holidays = frozenset[tuple[str, date]]
-"""A user's additions, as (centre, date)."""
+"""A user's additions, as (centre, date). In another system's calendar, the centre may be `OPEN` or `CLOSED`."""
+OPEN, CLOSED = "open in every centre", "closed in every centre"
 NO_ADDITIONS: Holidays = frozenset()
 
 QL_RULE = {
@@ -62,7 +63,7 @@ class Calendar:
 
     def __init__(self, name: str, holidays: frozenset[int]) -> None:
         self.name = name
-        self._holidays = holidays
+        self.holidays = holidays
         self.open: Flags = np.arange(SPAN) % 7 > 1  # serial 0 is a Saturday
         self.open[list(holidays)] = False
         self._days = np.flatnonzero(self.open)
@@ -75,7 +76,7 @@ class Calendar:
         result = ql.BespokeCalendar(self.name)
         result.addWeekend(ql.Saturday)
         result.addWeekend(ql.Sunday)
-        for day in self._holidays:
+        for day in self.holidays:
             result.addHoliday(ql.Date(day))
         return result
 
@@ -154,12 +155,13 @@ class Calendar:
 def business_calendar(name: str, additions: Holidays = NO_ADDITIONS) -> Calendar:
     """The calendar of a name as conventions spell it, such as `ZAJO+GBLO`."""
     centres = name.split("+")
-    affected = {*centres, *(_ALSO_CLOSED_WITH.get(centre) for centre in centres)}
+    affected = {CLOSED, *centres, *(_ALSO_CLOSED_WITH.get(centre) for centre in centres)}
     known = frozenset().union(*map(_holidays, centres))
-    added = sorted({serial(day) for centre, day in additions if centre in affected} - known)
-    if added:  # QuantLib compares bespoke calendars by name
-        name += f" with added days {hashlib.sha256(repr(added).encode()).hexdigest()[:8]}"
-    return Calendar(name, known.union(added))
+    added, opened = ({serial(day) for centre, day in additions if centre in kind} for kind in (affected, {OPEN}))
+    closed = (known | added) - opened
+    if changed := sorted(closed ^ known):  # QuantLib compares bespoke calendars by name
+        name += f" with added days {hashlib.sha256(repr(changed).encode()).hexdigest()[:8]}"
+    return Calendar(name, closed)
 
 
 def calendar(name: str, holidays: Iterable[DateLike] = ()) -> ql.Calendar:

@@ -66,6 +66,10 @@ class Leg(Periods):
         """The value today of one unit of rate."""
         return self.notional * self.fraction * self.discount
 
+    def as_fixed(self) -> "Leg":
+        """The fixed leg that is paid on the same days."""
+        return replace(self, by_accrual=self.by_accrual._replace(rates=_no_rates(self.accruals)))
+
     @cached_property
     def _firsts(self) -> Indices:
         """Where each trade's periods start, and the last one's end."""
@@ -138,13 +142,19 @@ def floating_leg(rules: SingleIndexRules | TermRules, holidays: Holidays) -> Flo
     return TermLeg(rules.index, holidays) if isinstance(rules, TermRules) else OvernightLeg(rules.acfr_rules, holidays)
 
 
+def _no_rates(accruals: Accruals) -> Rates:
+    """A fixed leg has no rate beside its trades' own."""
+    start = accruals.start
+    return Rates(np.full(len(start), FIXED), np.zeros(len(start)), start, start)
+
+
 def _rates(floating: FloatingLeg | None, accruals: Accruals, market: CurveSet) -> tuple[Rates, Failures]:
-    """A fixed leg has no rate beside its trades' own. Stubs, and compounded spreads, may each set theirs otherwise."""
+    """Stubs, and compounded spreads, may each set theirs otherwise."""
     start, end, size = accruals.start, accruals.end, len(accruals.start)
     parts: list[tuple[Flags, FloatingLeg]]
     match floating:
         case None:
-            return Rates(np.full(size, FIXED), np.zeros(size), start, start), {}
+            return _no_rates(accruals), {}
         case JibarLeg(JibarSwapConvention(interpolates_stubs=True) as rules, holidays):
             parts = [(~accruals.is_stub, floating), (accruals.is_stub, InterpolatedStubs(rules, holidays))]
         case JibarLeg(any_rules, holidays) if accruals.is_stub.any():
@@ -191,6 +201,6 @@ def on_market(
     factors, lacking = _discounts(market, curve, accruals.payment) if curve else (accruals.fraction * np.nan, {})
     for failures in filter(None, (unset, lacking)):
         for at in np.flatnonzero(np.isin(place, list(failures))).tolist():
-            problems.add(kept.owner.item(at), failures[place.item(at)])
+            problems.lacks(kept.owner.item(at), failures[place.item(at)])
     dated = (kept.count, kept.owner, kept.notional, place, accruals, kept.day_count, kept.calendar)
     return Leg(*dated, Priced(rates, factors), number=kept.number)

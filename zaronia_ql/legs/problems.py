@@ -23,6 +23,10 @@ class Problems(dict[int, InputError]):
         if known is not error and isinstance(known, MissingFixingsError) and isinstance(error, MissingFixingsError):
             self[trade] = known.joined(error)
 
+    def lacks(self, trade: int, error: InputError) -> None:
+        """The market lacks what some of a trade's periods need. Its dates, and its other fixed periods, still hold."""
+        self.add(trade, error)
+
     def where(self, failed: Flags, message: str | Callable[[int], str], owner: Indices | None = None) -> None:
         """Fail each marked trade, or with `owner`, the trade of each marked period."""
         if failed.any():
@@ -39,7 +43,7 @@ class Problems(dict[int, InputError]):
     def of(self, result: tuple[T, Failures], owner: Indices) -> T:
         """A result by period, with its failures put down to their trades."""
         for at, error in result[1].items():
-            self.add(int(owner[at]), error)
+            self.lacks(int(owner[at]), error)
         return result[0]
 
     def failed(self, count: int) -> Flags:

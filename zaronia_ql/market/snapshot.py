@@ -20,8 +20,10 @@ from zaronia_ql.curves.quotes import Fixing, MarketQuote
 from zaronia_ql.curves.solver import Built, Equations
 from zaronia_ql.curves.spikes import spikes
 from zaronia_ql.curves.term import term_equations
+from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.dates.day_counts import TIME
 from zaronia_ql.dates.serials import SPAN, Floats, Serials, serial, to_ql
+from zaronia_ql.fixings.history import Fixings
 from zaronia_ql.legs.curve_set import Curve, CurveSet
 from zaronia_ql.legs.discounts import LogDiscounts
 from zaronia_ql.legs.nodes import GRACE_DAYS
@@ -68,6 +70,10 @@ class Snapshot(CurveSet):
     def shifted(self, shift: Shift) -> "Snapshot":
         """Another snapshot, which shares what the shift does not touch."""
         return replace(self, own_curves={**self.own_curves, **shift.own_curves}, _shift=shift, _base=self, _derived={})
+
+    def restated(self, holidays: Holidays, histories: Mapping[str, Fixings]) -> "Snapshot":
+        """As another system has it: the same curves and surfaces, with its own calendars and fixings."""
+        return replace(self, holidays=holidays, histories=histories, _once={}, _base=self, _derived={})
 
     def stacked(self, shifts: Sequence[Shift]) -> "Snapshot":
         """One snapshot of several shifted markets. Whatever a shift moves has a row for each: see `legs.stacks`."""

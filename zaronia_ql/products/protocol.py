@@ -60,6 +60,8 @@ class Pricer(ABC, Generic[T]):
     problems: Problems = field(default_factory=Problems)
     past: bool = False
     """Whether what is already paid is wanted too, as for `cashflows`."""
+    by_leg: bool = False
+    """Whether a swap that pays net is wanted as its two legs, each rounded to the cent."""
 
     def __post_init__(self) -> None:
         traded = self.batch.timing.trade_date

@@ -4,7 +4,7 @@ from typing import Any
 
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.market.snapshot import Snapshot
-from zaronia_ql.products import americans, bermudans, bond_options, caps, ccbs, jibar, notes, ois, swaptions
+from zaronia_ql.products import americans, bbsw, bermudans, bond_options, caps, ccbs, jibar, notes, ois, swaptions
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.protocol import Pricer, Product
 from zaronia_ql.products.terms import AnyTrade
@@ -12,7 +12,7 @@ from zaronia_ql.values.errors import choose, key
 
 PRODUCTS: dict[str, Product[Any]] = {
     name: folder.PRODUCT
-    for folder in (ois, ccbs, caps, swaptions, bermudans, bond_options, jibar, notes)
+    for folder in (ois, ccbs, caps, swaptions, bermudans, bond_options, jibar, notes, bbsw)
     for name in folder.PRODUCT.names
 }
 """By each name that a trades file can give."""
@@ -34,6 +34,8 @@ def product_of(trade: AnyTrade) -> Product[Any]:
     return next((each for each in _VARIANTS if each.covers and each.covers(trade)), PRODUCTS[trade.product])
 
 
-def pricer_of(batch: Batch[Any], market: Snapshot, problems: Problems, *, past: bool = False) -> Pricer[Any]:
-    pricer: Pricer[Any] = product_of(batch.trade).pricer(batch, market, problems, past)
+def pricer_of(
+    batch: Batch[Any], market: Snapshot, problems: Problems, *, past: bool = False, by_leg: bool = False
+) -> Pricer[Any]:
+    pricer: Pricer[Any] = product_of(batch.trade).pricer(batch, market, problems, past, by_leg)
     return pricer

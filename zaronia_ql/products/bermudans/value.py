@@ -154,8 +154,7 @@ class Bermudan(SwapRights[BermudanSwaption]):
         if trade.rules.settlement == "cash":
             return self._cash(notice)
         leg = self.on_market(self.delivered_by(notice), swap_curve(trade.swap_rules), past=self.past)
-        amounts = trade.sign * self.omega * leg.amounts([-self.strike[leg.owner]], trade.swap_rules.cash_decimals)
-        return [Payments(Flows.interest(leg, amounts), leg.discount)]
+        return self.swap_payments(leg, trade.sign * self.omega, self.strike, trade.swap_rules.cash_decimals)
 
     def cashflows(self) -> list[Flows]:
         """Until it is exercised, only the premium has a date and an amount."""

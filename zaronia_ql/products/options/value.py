@@ -11,13 +11,14 @@ import numpy as np
 
 from zaronia_ql.curves.instruments import discount_curve
 from zaronia_ql.dates.serials import Floats, Serials, from_serial
-from zaronia_ql.legs.leg import discounted
+from zaronia_ql.legs.leg import Leg, discounted
 from zaronia_ql.legs.stacks import totals
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.options.surfaces import MarketSurface
 from zaronia_ql.products.options.terms import Option
 from zaronia_ql.products.protocol import Pricer
 from zaronia_ql.products.results import Flows, Texts, Value
+from zaronia_ql.products.swaps.value import settled
 from zaronia_ql.values.numbers import BASIS_POINT
 
 O = TypeVar("O", bound=Option[Any])  # noqa: E741
@@ -71,6 +72,11 @@ class OptionPricer(Pricer[O]):
     def delivered(self) -> list[Payments]:
         """What exercise has turned it into."""
         return []
+
+    def swap_payments(self, swaps: Leg, sign: Floats | int, strikes: Floats, decimals: int) -> list[Payments]:
+        """Those of the swaps that were delivered. A positive `sign` pays the strike."""
+        paid = settled(swaps, swaps.as_fixed() if self.by_leg else None, sign, strikes[swaps.owner], decimals)
+        return [Payments(each.flows, swaps.discount) for each in paid]
 
     @property
     def curve(self) -> str:

@@ -17,7 +17,7 @@ from zaronia_ql.legs.periods import Periods
 from zaronia_ql.market.live import LiveMarket
 from zaronia_ql.products.protocol import Pricer
 from zaronia_ql.products.swaps.coupons import FloatingCoupons, fixed_coupons
-from zaronia_ql.products.swaps.value import SwapPricer
+from zaronia_ql.products.swaps.value import SwapPricer, swap_curve
 from zaronia_ql.quantlib.coupons import fixing_arguments
 from zaronia_ql.quantlib.indexes import curve_handle
 from zaronia_ql.values.errors import InputError
@@ -83,6 +83,11 @@ def swap_of_coupons(pricer: SwapPricer[Any], market: LiveMarket, rounded: bool) 
     floating = floating_leg_coupons(pricer, market, rounded)
     legs = [fixed, floating.coupons, *([floating.spread_compounding()] if trade.rules.compounds_spread else [])]
     return ql.Swap(legs, [(trade.sign > 0) == (leg is fixed) for leg in legs])
+
+
+def build_of_coupons(pricer: SwapPricer[Any], market: LiveMarket, rounded: bool) -> ql.Swap:
+    swap = swap_of_coupons(pricer, market, rounded)
+    return discounting(swap, swap_curve(pricer.trade.rules), pricer.last_payment, market)
 
 
 def fixed_leg_coupons(pricer: SwapPricer[Any]) -> list[ql.FixedRateCoupon]:

@@ -1,5 +1,6 @@
 """Fixed-for-floating swaps on a market."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
@@ -39,6 +40,30 @@ class Paid(NamedTuple):
     leg: Leg
     amounts: Floats
     name: str | None = None
+    fixed_rates: Floats | None = None
+
+    @property
+    def flows(self) -> Flows:
+        flows = replace(Flows.interest(self.leg, self.amounts), leg=self.name)
+        return flows if self.fixed_rates is None else replace(flows, rate=self.fixed_rates)
+
+
+def settled(
+    floating: Leg,
+    fixed: Leg | None,
+    sign: Floats | int,
+    rates: Floats,
+    decimals: int,
+    spreads: Sequence[Floats] = (),
+    gearing: float = 1.0,
+) -> list[Paid]:
+    """Round the ACFR, add the spread, net, and only then round to the cent. With a `fixed` leg, each is rounded."""
+    if fixed is None:
+        return [Paid(floating, sign * floating.amounts([*spreads, -rates], decimals, gearing))]
+    return [
+        Paid(fixed, -sign * fixed.amounts([rates], decimals), "fixed", rates),
+        Paid(floating, sign * floating.amounts(spreads, decimals, gearing), "floating"),
+    ]
 
 
 class SwapPricer(Pricer[S]):
@@ -114,22 +139,17 @@ class SwapPricer(Pricer[S]):
 
     @cached_property
     def paid(self) -> list[Paid]:
-        """Round the ACFR, add the spread, net, and only then round to the cent. Legs apart are each rounded."""
-        trade, leg, decimals = self.trade, self.leg, self.trade.rules.cash_decimals
-        if self.fixed_leg is leg:
-            return [Paid(leg, trade.sign * leg.amounts([self.spreads, -self.fixed_rates], decimals, trade.gearing))]
-        return [
-            Paid(self.fixed_leg, -trade.sign * self.fixed_leg.amounts([self.fixed_rates], decimals), "fixed"),
-            Paid(leg, trade.sign * leg.amounts([self.spreads], decimals, trade.gearing), "floating"),
-        ]
+        trade, leg = self.trade, self.leg
+        fixed = self.fixed_leg if self.fixed_leg is not leg else leg.as_fixed() if self.by_leg else None
+        decimals = trade.rules.cash_decimals
+        return settled(leg, fixed, trade.sign, self.fixed_rates, decimals, [self.spreads], trade.gearing)
 
     def cashflows(self) -> list[Flows]:
-        flows = [replace(Flows.interest(leg, amounts), leg=name) for leg, amounts, name in self.paid]
-        return [replace(each, rate=self.fixed_rates) if each.leg == "fixed" else each for each in flows]
+        return [each.flows for each in self.paid]
 
     def npv(self) -> Floats:
         if not self.is_level:
-            return sum((leg.total(amounts * leg.discount) for leg, amounts, _ in self.paid), np.zeros(1))
+            return sum((each.leg.total(each.amounts * each.leg.discount) for each in self.paid), np.zeros(1))
         additions = [self.batch.numbers["spread"], -self.fixed_rate]
         return self.trade.sign * self.leg.worth(additions, self.trade.rules.cash_decimals) + 0.0
 

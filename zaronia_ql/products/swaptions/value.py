@@ -242,8 +242,7 @@ class Swaptions(StripPricer[Swaption]):
             return [self.discounted(self.cash_settlement())]
         rules = self.trade.swap_rules
         leg = self._swaps(self.outcome != 0, swap_curve(rules), past=self.past)
-        amounts = self.holding * self.outcome[leg.owner] * leg.amounts([-self.strike[leg.owner]], rules.cash_decimals)
-        return [Payments(Flows.interest(leg, amounts), leg.discount)]
+        return self.swap_payments(leg, self.holding * self.outcome[leg.owner], self.strike, rules.cash_decimals)
 
     def exercise(self) -> list[Exercise]:
         rules, expiry, agreed = self.trade.rules, self.expiry, self.trade.settlement_amount
