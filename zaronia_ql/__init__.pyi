@@ -20,6 +20,7 @@ from .books.reports import (
 )
 from .books.screens import quote_grid as quote_grid, vols as vols
 from .books.vol_handles import vol_handle as vol_handle
+from .conformance.reconciling.report import reconcile as reconcile
 from .conformance.suite import validate as validate
 from .conventions.registry import convention as convention
 from .dates.calendars import calendar as calendar

@@ -16,6 +16,7 @@ _UNSET = {
     "fallback_spread": ["0.15%"],
     "cessation_date": [date(2026, 12, 30), date(2027, 1, 4)],
     "fixed_accrual_period": ["2M"],
+    "payment_lag": [3],
     "fixed_payment_lag": [3],
     "rounding_unit": [1e6],
     "daily_rate_decimals": [6],

@@ -109,7 +109,13 @@ def deltas(held: Holdings, by: str, errors: Errors, key_rates: bool = False) -> 
 
 
 def risk(
-    trades: TradesLike, market: Market, *, by: str = "id", errors: Errors = "raise", key_rates: bool = False
+    trades: TradesLike,
+    market: Market,
+    *,
+    by: str = "id",
+    errors: Errors = "raise",
+    key_rates: bool = False,
+    party: str | None = None,
 ) -> pd.DataFrame:
     """`delta`: the change in value for +1bp in each quote that a trade's curves are built on.
 
@@ -118,13 +124,17 @@ def risk(
     `key_rates`, every curve has. Volatilities stay as they are, also where they are quoted as premiums.
     `by` totals by any column of the trades.
     """
-    return deltas(holdings(trades, market, partial(ladder_shifts, key_rates=key_rates), by=by), by, errors, key_rates)
+    return deltas(
+        holdings(trades, market, partial(ladder_shifts, key_rates=key_rates), by=by, party=party), by, errors, key_rates
+    )
 
 
-def gamma(trades: TradesLike, market: Market, *, by: str = "id", errors: Errors = "raise") -> pd.DataFrame:
+def gamma(
+    trades: TradesLike, market: Market, *, by: str = "id", errors: Errors = "raise", party: str | None = None
+) -> pd.DataFrame:
     """`delta` for +1bp in every swap rate at once, and `gamma`, the change in that delta for +1bp."""
     both_ways = [Scenario.parallel(size) for size in (BASIS_POINT, -BASIS_POINT)]
-    held = holdings(trades, market, partial(as_shifts, both_ways), by=by)
+    held = holdings(trades, market, partial(as_shifts, both_ways), by=by, party=party)
     markets, on_an_edge = Markets(held.market, [*held.shifts, Shift()]), list[int]()
 
     def measure(position: Position, problems: Problems) -> Part:
@@ -150,13 +160,15 @@ def _own_vega(batch: Batch[Any], form: str, market: Snapshot, problems: Problems
     return ((up - down) / (2 * _VOL_STEP))[:, None]
 
 
-def vega(trades: TradesLike, market: Market, *, by: str = "id", errors: Errors = "raise") -> pd.DataFrame:
+def vega(
+    trades: TradesLike, market: Market, *, by: str = "id", errors: Errors = "raise", party: str | None = None
+) -> pd.DataFrame:
     """`vega`: the change in value for one unit more of each volatility quote that an option depends on.
 
     The unit is 1bp of a Normal volatility or of a premium, and 1% of a Black one. An option that carries its own
     quote has one row, `own quote`. Other trades have none.
     """
-    held, names = holdings(trades, market, by=by), ("instrument", "tenor", "strike", "format")
+    held, names = holdings(trades, market, by=by, party=party), ("instrument", "tenor", "strike", "format")
     quotes = held.market.data.vols
 
     @cache

@@ -72,6 +72,7 @@ def scenario_pnl(
     by: str = "id",
     executor: Executor | None = None,
     errors: Errors = "raise",
+    party: str | None = None,
 ) -> pd.DataFrame:
     """`pnl`: each trade's change in value under each scenario, by full revaluation on the as-of date.
 
@@ -87,7 +88,7 @@ def scenario_pnl(
         raise InputError('give at least one Scenario, as in Scenario.parallel("25bp")')
     if len({each.name for each in chosen}) < len(chosen):
         raise InputError("two scenarios have one name: give each its own")
-    held = holdings(trades, market, partial(as_shifts, chosen), by=by)
+    held = holdings(trades, market, partial(as_shifts, chosen), by=by, party=party)
     groups, names = Groups(held.book, by), [scenario.name for scenario in chosen]
     totalled = [(position, groups.of(position)[0]) for position in held.positions]
     shifts = [*zip(names, held.shifts, strict=True)]

@@ -139,10 +139,15 @@ class Holdings:
 
 
 def holdings(
-    trades: TradesLike, market: Market, shifts: Shifts | None = None, least: int = 0, by: str = "id"
+    trades: TradesLike,
+    market: Market,
+    shifts: Shifts | None = None,
+    least: int = 0,
+    by: str = "id",
+    party: str | None = None,
 ) -> Holdings:
     """This is all that a risk report reads of the market. The snapshot reaches the day `least` at least."""
-    source, book = inputs(market), read_book(trades, [by])
+    source, book = inputs(market), read_book(trades, [by], party)
     waiting, failures = batches(book)
     snapshot, completed = with_shifts(source, max(horizon(waiting, market), least), shifts)
     warn_of_no_fallback(book.ids, waiting, snapshot)

@@ -18,7 +18,7 @@ from zaronia_ql.tables.labels import is_name_alone
 from zaronia_ql.values.errors import FAILURES, Errors, Failures, InputError, alike, collects, listed, shown, some
 
 TradesLike = Any
-"""One trade, a list of trades or of mappings, a DataFrame, or a file's path."""
+"""One trade, a list of trades or of mappings, a DataFrame, or the path of a file or of a folder of FpML."""
 
 _COLLECT = 'Pass errors="collect" to keep the other trades\' results.'
 _SAYS_NOTHING = {"spread": 0.0, "decay": "none", "agreed_premium": 0.0}

@@ -6,7 +6,7 @@ from datetime import date
 import pandas as pd
 
 from zaronia_ql.books.book import TradesLike, all_trades
-from zaronia_ql.books.reading import read_book
+from zaronia_ql.books.reading import is_fpml, read_book
 from zaronia_ql.books.reports import schedule
 from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.dates.holidays import HolidaysLike, read_holidays
@@ -99,7 +99,8 @@ def confirmations(
 
     `party` holds the trades. Columns of a trades file with the names of these three arguments come first.
     """
-    book, added = read_book(trades, ("party", "counterparty", "master_agreement_date")), read_holidays(holidays)
+    book = read_book(trades, ("party", "counterparty", "master_agreement_date"), party if is_fpml(trades) else None)
+    added = read_holidays(holidays)
     trades = all_trades(book)
     own = Table("the trades", range(1, len(book.ids) + 1), {key(name): cells for name, cells in book.others.items()})
     parties = own.text("party")

@@ -46,6 +46,7 @@ def convert(
     add_spread: bool = False,
     errors: Errors = "raise",
     clearing_rules: str | PathLike[str] | ClearingConvention | None = None,
+    party: str | None = None,
 ) -> pd.DataFrame:
     """The book with its Jibar swaps and FRAs as ZARONIA OIS, as a table that `price` reads.
 
@@ -55,7 +56,7 @@ def convert(
     and keeps the swap's periods and day count. `method="clearing"` does that too, and leaves on Jibar every period
     that fixes up to cessation. It follows the table `JIBAR-CLEARING`, or your own in `clearing_rules`.
     """
-    source, book = inputs(market), read_book(trades, used=EVERY_COLUMN)
+    source, book = inputs(market), read_book(trades, EVERY_COLUMN, party)
     how = _method(choose("method", method, ("compensation", "rate", "clearing")), add_spread, clearing_rules)
     trades, failures = each_trade(book)
     batches = {row: Batch.of([trade.replace(id=book.ids[row])], [row]) for row, trade in trades.items()}

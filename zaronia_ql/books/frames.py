@@ -100,11 +100,12 @@ def report(
     measure: Callable[[Pricer[Any]], Sequence[Rows]],
     columns: Sequence[str],
     errors: Errors,
+    party: str | None,
     *,
     past: bool = False,
 ) -> pd.DataFrame:
     """A measure of each trade, on one snapshot. With the `past`, each trade's rows are in order of payment."""
-    source, book = inputs(market), read_book(trades)
+    source, book = inputs(market), read_book(trades, party=party)
     batched = batches(book)
     with source.in_force():
         snapshot = source.snapshot(horizon(batched[0], market))

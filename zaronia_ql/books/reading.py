@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
 import pandas as pd
 
@@ -21,7 +21,7 @@ from zaronia_ql.tables.doubts import check_title, settle
 from zaronia_ql.tables.labels import of_cell
 from zaronia_ql.tables.reader import read_unsettled
 from zaronia_ql.tables.table import as_text
-from zaronia_ql.values.errors import Failures, InputError, warn
+from zaronia_ql.values.errors import InputError, warn
 
 
 def _id(cell: object, place: int) -> str:
@@ -67,26 +67,46 @@ def _from_table(source: pd.DataFrame | str | PathLike[str], used: Sequence[str])
     return book
 
 
+def _made(given: AnyTrade | Mapping[str, Any]) -> tuple[object, AnyTrade | InputError]:
+    try:
+        return (given.id, given) if isinstance(given, Trade) else (given.get("id"), make_trade(given))
+    except InputError as error:
+        return given.get("id"), error  # type: ignore[union-attr]
+
+
 def _from_list(given: list[Any]) -> Book:
     if strangers := [type(each).__name__ for each in given if not isinstance(each, Trade | Mapping)]:
         raise InputError(f"give a trade, a list of trades, a DataFrame or a file's path, not {strangers[0]}")
-    trades: dict[int, AnyTrade] = {}
-    failures: Failures = {}
-    for row, each in enumerate(given):
-        try:
-            trades[row] = each if isinstance(each, Trade) else make_trade(each)
-        except InputError as error:
-            failures[row] = error
+    return _from_trades([*map(_made, given)])
+
+
+def _from_trades(given: Sequence[tuple[object, AnyTrade | InputError]]) -> Book:
+    """From each one's id, and the trade or the reason why there is none."""
+    trades = {row: each for row, (_, each) in enumerate(given) if isinstance(each, Trade)}
+    failures = {row: each for row, (_, each) in enumerate(given) if isinstance(each, InputError)}
     rows = [vars(trades[row]) if row in trades else {} for row in range(len(given))]
     models = {type(trade) for trade in trades.values()}
     names = {"product"}.union(*(model.model_fields for model in models)) - {"id", "version"}
     columns = {name: Column(coded([row.get(name) for row in rows])) for name in names if len(rows) > 1}
-    ids = _ids([each.id if isinstance(each, Trade) else each.get("id") for each in given])
-    return Book(ids, columns, failures, trades.__getitem__)
+    return Book(_ids([name for name, _ in given]), columns, failures, trades.__getitem__)
 
 
-def read_book(source: TradesLike, used: Sequence[str] = ()) -> Book:
+def is_fpml(source: object) -> TypeGuard[str | PathLike[str]]:
+    """Whether it is the path of an .xml file, or of a folder."""
+    path = Path(source).expanduser() if isinstance(source, str | PathLike) and str(source) else None
+    return path is not None and (path.suffix.lower() == ".xml" or path.is_dir())
+
+
+def read_book(source: TradesLike, used: Sequence[str] = (), party: str | None = None) -> Book:
     """`used` are the user's own columns that the caller reads. The rest are named in a warning."""
+    if is_fpml(source):
+        from zaronia_ql.fpml.messages import read_fpml
+
+        return _from_trades(read_fpml(source, party))
+    if party is not None:
+        raise InputError(
+            "party says whose side of an FpML message we are on: leave it out, as these trades have a side"
+        )
     if isinstance(source, pd.DataFrame | str | PathLike):
         return _from_table(source, used)
     return _from_list(
@@ -94,6 +114,6 @@ def read_book(source: TradesLike, used: Sequence[str] = ()) -> Book:
     )
 
 
-def read_trades(source: TradesLike) -> list[AnyTrade]:
-    """The trades of a file, a DataFrame or a list of mappings. Every bad row is named at once."""
-    return all_trades(read_book(source))
+def read_trades(source: TradesLike, *, party: str | None = None) -> list[AnyTrade]:
+    """The trades of a file, a DataFrame, a list of mappings, or FpML. Every bad row is named at once."""
+    return all_trades(read_book(source, party=party))

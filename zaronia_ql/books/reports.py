@@ -22,12 +22,14 @@ from zaronia_ql.values.errors import Errors
 _PERIOD = ("accrual_start", "accrual_end", "payment_date")
 
 
-def schedule(trades: TradesLike, *, holidays: HolidaysLike = None, errors: Errors = "raise") -> pd.DataFrame:
+def schedule(
+    trades: TradesLike, *, holidays: HolidaysLike = None, errors: Errors = "raise", party: str | None = None
+) -> pd.DataFrame:
     """A row a period: accrual and payment dates. It needs no market; `holidays` are days added to the calendars.
 
     With `errors="collect"`, a trade that fails keeps one row, with the reason in `error` and no number.
     """
-    book, added = read_book(trades), read_holidays(holidays)
+    book, added = read_book(trades, party=party), read_holidays(holidays)
 
     def periods(batch: Batch[Any], problems: Problems) -> Sequence[Rows]:
         rows: Sequence[Rows] = product_of(batch.trade).pricer.schedule(batch, added, problems)
@@ -36,57 +38,63 @@ def schedule(trades: TradesLike, *, holidays: HolidaysLike = None, errors: Error
     return tabulate(book, batches(book), periods, ("id", *_PERIOD, "days", "year_fraction", "notional"), errors)
 
 
-def cashflows(trades: TradesLike, market: Market, *, errors: Errors = "raise") -> pd.DataFrame:
+def cashflows(
+    trades: TradesLike, market: Market, *, errors: Errors = "raise", party: str | None = None
+) -> pd.DataFrame:
     """A row a payment, past and future, signed for the holder. A fixed period's amount is the settled one."""
     columns = ("id", "kind", "currency", *_PERIOD, "status", "rate", "amount", "notional")
-    return report(trades, market, lambda pricer: pricer.cashflows(), columns, errors, past=True)
+    return report(trades, market, lambda pricer: pricer.cashflows(), columns, errors, party, past=True)
 
 
-def price(trades: TradesLike, market: Market, *, errors: Errors = "raise") -> pd.DataFrame:
+def price(trades: TradesLike, market: Market, *, errors: Errors = "raise", party: str | None = None) -> pd.DataFrame:
     """A row a trade. `npv` is the signed value on the as-of date of what is paid after it.
 
     Options add `premium`, which is the long side's, on its `premium_date`, and its quote in all three formats.
     """
     columns = ("id", "product", "currency", "npv", "rate", "atm_rate")
-    return report(trades, market, lambda pricer: [pricer.value()], columns, errors)
+    return report(trades, market, lambda pricer: [pricer.value()], columns, errors, party)
 
 
-def quote(trades: TradesLike, market: Market, *, errors: Errors = "raise") -> pd.DataFrame:
+def quote(trades: TradesLike, market: Market, *, errors: Errors = "raise", party: str | None = None) -> pd.DataFrame:
     """An option's premium in bp, Black and Normal volatility. An overnight cap has a second row, with decay."""
-    quotes = report(trades, market, lambda pricer: pricer.quotes(), ("id", "product", "currency", "decay"), errors)
+    quotes = report(
+        trades, market, lambda pricer: pricer.quotes(), ("id", "product", "currency", "decay"), errors, party
+    )
     return quotes.drop(columns="npv", errors="ignore")
 
 
-def explain(trades: TradesLike, market: Market, *, errors: Errors = "raise") -> pd.DataFrame:
+def explain(trades: TradesLike, market: Market, *, errors: Errors = "raise", party: str | None = None) -> pd.DataFrame:
     """A row for each unpaid caplet, floorlet or open swaption: the formula's inputs, its value and its Greeks.
 
     All are signed for the holder, in money. `delta` is for +1bp in the forward, and `gamma` is the change in
     `delta` for +1bp. `vega` is for +1bp of Normal or +1% of Black volatility. `theta` is for one calendar day of
     option time. Trades that are not such options have no rows.
     """
-    return report(trades, market, lambda pricer: pricer.explain(), ("id", "kind"), errors)
+    return report(trades, market, lambda pricer: pricer.explain(), ("id", "kind"), errors, party)
 
 
-def exercise(trades: TradesLike, market: Market, *, errors: Errors = "raise") -> pd.DataFrame:
+def exercise(trades: TradesLike, market: Market, *, errors: Errors = "raise", party: str | None = None) -> pd.DataFrame:
     """A row a swaption or bond option: its zoned exercise window, settlement value and fallback.
 
     On the day of exercise these are final. Before it, they are what today's forward rate would give at expiry.
     A Bermudan has a row only on a day when notice can be given.
     """
-    return report(trades, market, lambda pricer: pricer.exercise(), ("id", "currency"), errors)
+    return report(trades, market, lambda pricer: pricer.exercise(), ("id", "currency"), errors, party)
 
 
-def calibration(trades: TradesLike, market: Market, *, errors: Errors = "raise") -> pd.DataFrame:
+def calibration(
+    trades: TradesLike, market: Market, *, errors: Errors = "raise", party: str | None = None
+) -> pd.DataFrame:
     """A row for each European swaption that a Bermudan or American is fitted to: its market and model values.
 
     `model_vol` is the Gaussian model's volatility up to that expiry. Other trades have no rows.
     """
-    return report(trades, market, lambda pricer: pricer.calibration(), ("id",), errors)
+    return report(trades, market, lambda pricer: pricer.calibration(), ("id",), errors, party)
 
 
-def departures(trades: TradesLike, *, errors: Errors = "raise") -> pd.DataFrame:
+def departures(trades: TradesLike, *, errors: Errors = "raise", party: str | None = None) -> pd.DataFrame:
     """A row for each way in which a trade is not the market's standard one. A standard trade has none."""
-    book = read_book(trades)
+    book = read_book(trades, party=party)
     readable, failures = each_trade(book)
     book.settle(failures, errors)
     rows = [(row, each) for row, trade in readable.items() for each in trade.departures()]

@@ -82,13 +82,20 @@ def convert(
         str | None, typer.Option(metavar="FILE", help="Your own table, based on JIBAR-CLEARING.")
     ] = None,
     use_as_of_fixing: o.UseAsOfFixing = False,
+    party: o.Party = None,
 ) -> None:
     """Turn Jibar swaps and FRAs into ZARONIA OIS of the same value. The output is a trades file."""
     file = o.trades_file(trades, example)
     options = {"extrapolate": extrapolate, "use_as_of_fixing": use_as_of_fixing}
     loaded = o.load_market(market, as_of, example, interpolation=interpolation.value, **options)
     result = zq.convert(
-        file, loaded, method=method.value, add_spread=add_spread, errors="collect", clearing_rules=clearing_rules
+        file,
+        loaded,
+        method=method.value,
+        add_spread=add_spread,
+        errors="collect",
+        clearing_rules=clearing_rules,
+        party=party,
     )
     styles = dict.fromkeys(("value_before", "value_after", "compensation"), MONEY) | dict.fromkeys(
         ("spread", "fallback_spread"), FINE_RATE

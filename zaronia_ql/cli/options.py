@@ -17,7 +17,14 @@ class Interpolation(StrEnum):
     monotone_cubic = "monotone_cubic"
 
 
-Trades = Annotated[Path | None, typer.Argument(help="A trades file: CSV, JSON or a workbook.", show_default=False)]
+Trades = Annotated[
+    Path | None,
+    typer.Argument(help="A trades file: CSV, JSON, a workbook, or FpML, alone or in a folder.", show_default=False),
+]
+Party = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="Whose side of an FpML trade we are on. By default, the first party's."),
+]
 MarketFolder = Annotated[
     Path | None, typer.Option("--market", metavar="DIR", help="The folder of quotes, curves and fixings.")
 ]

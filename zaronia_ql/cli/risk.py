@@ -45,6 +45,7 @@ def risk(
     sabr_beta: o.SabrBeta = None,
     held_vol: o.HeldVol = None,
     use_as_of_fixing: o.UseAsOfFixing = False,
+    party: o.Party = None,
 ) -> None:
     """Show the change in value for +1bp in each quote."""
     check_plot(plot)
@@ -58,10 +59,10 @@ def risk(
         market, as_of, example, interpolation=interpolation.value, extrapolate=extrapolate, **options
     )
     if show == Measure.hedge:
-        result = zq.hedge(file, loaded)
+        result = zq.hedge(file, loaded, party=party)
     else:
         measure = partial(zq.risk, key_rates=key_rates) if show == Measure.delta else getattr(zq, show.value)
-        result = measure(file, loaded, by=by, errors="collect")
+        result = measure(file, loaded, by=by, errors="collect", party=party)
     draw(plot, lambda: zq.plot_ladder(result))
     if form == Format.table and not output and show in (Measure.delta, Measure.vega):
         if count := int((zero := result[show.value].abs() < _HALF_A_CENT).sum()):
@@ -98,6 +99,7 @@ def scenarios(
     sabr_beta: o.SabrBeta = None,
     held_vol: o.HeldVol = None,
     use_as_of_fixing: o.UseAsOfFixing = False,
+    party: o.Party = None,
 ) -> None:
     """Show profit and loss by trade and scenario, or value at risk."""
     book = o.trades_file(trades, example)
@@ -113,6 +115,6 @@ def scenarios(
         raise zq.InputError("name the scenarios with --parallel, --mpc, --file or --history")
     by = "currency" if var and by == "id" else by
     with ProcessPoolExecutor(workers) if workers > 1 else nullcontext() as executor:
-        result = zq.scenario_pnl(book, loaded, chosen, by=by, executor=executor, errors="collect")
+        result = zq.scenario_pnl(book, loaded, chosen, by=by, executor=executor, errors="collect", party=party)
     result = zq.value_at_risk(result, var, by=str(result.columns[0])) if var else result
     emit("scenarios", result, form, output, inputs=[book, file, history, *files_in(market)])

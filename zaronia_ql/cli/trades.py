@@ -27,11 +27,12 @@ def _on_a_market(
         form: o.As = Format.table,
         output: o.Output = None,
         use_as_of_fixing: o.UseAsOfFixing = False,
+        party: o.Party = None,
     ) -> None:
         file = o.trades_file(trades, example)
         options = {"extrapolate": extrapolate, "sabr_beta": sabr_beta, "use_as_of_fixing": use_as_of_fixing}
         loaded = o.load_market(market, as_of, example, interpolation=interpolation.value, **options)
-        result = getattr(zq, name)(file, loaded, errors="collect")
+        result = getattr(zq, name)(file, loaded, errors="collect", party=party)
         emit(name, result, form, output, inputs=[file, *files_in(market)], styles=styles, hidden=hidden)
 
     command.__name__, command.__doc__ = name, summary
@@ -62,6 +63,7 @@ def schedule(
     form: o.As = Format.table,
     output: o.Output = None,
     plot: PlotFile = None,
+    party: o.Party = None,
 ) -> None:
     """List each trade's accrual and payment dates. Of a market, it uses only the holidays."""
     from zaronia_ql.market.data import market_files
@@ -69,17 +71,21 @@ def schedule(
     check_plot(plot)
     file = o.trades_file(trades, example)
     added = holidays or (market_files(market).get("holidays") if market else None)
-    result = zq.schedule(file, holidays=added, errors="collect")
+    result = zq.schedule(file, holidays=added, errors="collect", party=party)
     draw(plot, lambda: zq.plot_timeline(result))
     emit("schedule", result, form, output, inputs=[file, added])
 
 
 def departures(
-    trades: o.Trades = None, example: o.Example = False, form: o.As = Format.table, output: o.Output = None
+    trades: o.Trades = None,
+    example: o.Example = False,
+    form: o.As = Format.table,
+    output: o.Output = None,
+    party: o.Party = None,
 ) -> None:
     """Say where each trade departs from the market's standard."""
     file = o.trades_file(trades, example)
-    result = zq.departures(file, errors="collect")
+    result = zq.departures(file, errors="collect", party=party)
     if result.empty:
         say("Every trade is standard.")
     emit("departures", result, form, output, inputs=[file])

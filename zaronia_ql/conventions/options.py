@@ -135,6 +135,8 @@ class UnderlyingRules(OptionRules):
     """The convention of a long underlying swap."""
     accrual_period: Frequency | None = None
     """The underlying swap's accrual period, where it is agreed or is not the standard one."""
+    payment_lag: BusinessDays | None = None
+    """The underlying swap's payment lag, where it is not the standard one."""
     calendar: CalendarName
     """The business days of the underlying swap's accrual periods."""
     business_day_convention: BusinessDayRule

@@ -53,12 +53,12 @@ def _draw(axes: Axes, periods: pd.DataFrame) -> None:
             axes.plot(marked[column].to_numpy(), marked["row"] + offset, marker, color=colour, ms=5, label=label)
 
 
-def plot_timeline(trades: TradesLike, *, holidays: HolidaysLike = None) -> Figure:
+def plot_timeline(trades: TradesLike, *, holidays: HolidaysLike = None, party: str | None = None) -> Figure:
     """Accrual periods and payment, expiry and premium dates: a row a trade, or for one trade a row a period.
 
     It also takes the table that `schedule` gave. Of a larger book it shows the first 40 trades.
     """
-    given = trades if _is_schedule(trades) else schedule(trades, holidays=holidays)
+    given = trades if _is_schedule(trades) else schedule(trades, holidays=holidays, party=party)
     periods = given.dropna(subset="payment_date")
     if periods.empty:
         raise nothing_to_plot("there are no dates to plot", given, "give at least one trade")

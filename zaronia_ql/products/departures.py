@@ -1,8 +1,9 @@
 """How a trade differs from the market's standard one, apart from how it is written down."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
-from typing import NamedTuple
+from types import SimpleNamespace
+from typing import Any, NamedTuple
 
 from zaronia_ql.conventions.base import Convention, display
 from zaronia_ql.conventions.linear import OF_EACH_LEG
@@ -23,7 +24,7 @@ class Departure(NamedTuple):
     trade: str
 
 
-def _meaning(table: Convention, name: str) -> object:
+def _meaning(table: object, name: str) -> object:
     """Equal for two ways to write one value, such as `12M` and `1Y`."""
     value = getattr(table, name, None)
     if value is None and name in _STANDS_FOR:
@@ -38,6 +39,15 @@ def of_table(own: Convention, standard: Convention) -> Iterator[Departure]:
         follows = name.startswith("fixed_") and _meaning(own, name) == _meaning(own, _STANDS_FOR[name])
         if _meaning(own, name) != _meaning(standard, name) and not follows:
             yield Departure(name, display(getattr(standard, name)), display(getattr(own, name, None)))
+
+
+def needed(overrides: Iterable[tuple[str, Any]], own: Convention, standard: Convention) -> dict[str, Any]:
+    """Those overrides without which the standard table would mean something else."""
+    kept: dict[str, Any] = {}
+    for name, value in sorted(overrides, key=lambda each: each[0] in _STANDS_FOR):
+        if _meaning(own, name) != _meaning(SimpleNamespace(**dict(standard) | kept), name):
+            kept[name] = value
+    return kept
 
 
 def periods_between(start: date, end: date) -> list[Period]:

@@ -12,7 +12,7 @@ from zaronia_ql.conventions.linear import SwapConvention
 from zaronia_ql.dates.calendars import NO_ADDITIONS, Holidays
 from zaronia_ql.dates.schedules import Roll, Schedule, roll, schedule
 from zaronia_ql.products.options.terms import Option
-from zaronia_ql.products.swaptions.terms import one_or_more, underlying_rules, with_usual_periods
+from zaronia_ql.products.swaptions.terms import one_or_more, underlying_rules, with_usual_swap
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.fields import Amount, Date, Rate, one_of
 from zaronia_ql.values.periods import Period, Tenor, is_fra_style, nearest_period
@@ -91,7 +91,7 @@ class BermudanSwaption(Option[BermudanConvention]):
         return underlying_rules(self.rules, self._length)
 
     def _standard_table(self) -> Convention:
-        return with_usual_periods(super()._standard_table(), self.rules, self._length)
+        return with_usual_swap(super()._standard_table(), self.rules, self._length)
 
     def roll(self, holidays: Holidays = NO_ADDITIONS) -> Roll:
         return roll(self.swap_rules, holidays)

@@ -39,7 +39,7 @@ _PARTS = {
 _SHARED_DATES = ("calendar", "spot_calendar", "spot_lag", "business_day_convention", "date_generation", "end_of_month")
 """The rows that a wedge's caplets take from its swap, so that both cover the same days."""
 _OF_THE_FALLBACK = ("fallback", "fallback_spread", "cessation_date", "definitions")
-_OF_THE_SWAP = ("calendar", "business_day_convention", "spot_lag", "accrual_period", *_OF_THE_FALLBACK)
+_OF_THE_SWAP = ("calendar", "business_day_convention", "spot_lag", "accrual_period", "payment_lag", *_OF_THE_FALLBACK)
 """The rows of an option's table that its swap takes."""
 _Exercised = Literal["yes", "no", "payer", "receiver"]
 
@@ -82,9 +82,11 @@ def underlying_rules(rules: UnderlyingRules, length: Period) -> SwapConvention:
     return standard.replace(**changes) if changes else standard
 
 
-def with_usual_periods(standard: Any, own: UnderlyingRules, length: Period) -> Convention:
-    """The standard table. It names its swap's accrual period if the trade does, so that the two can be compared."""
+def with_usual_swap(standard: Any, own: UnderlyingRules, length: Period) -> Convention:
+    """The standard table. It names its swap's period and lag if the trade does, so that the two can be compared."""
     table: Convention = standard
+    if own.payment_lag is not None:
+        table = table.replace(payment_lag=convention(standard.underlying).payment_lag)
     with suppress(InputError):  # the table leaves it to the parties
         if own.accrual_period:
             return table.replace(accrual_period=underlying_rules(standard, length).accrual_period)
@@ -200,7 +202,7 @@ class Swaption(Option[SwaptionConvention]):
         )
 
     def _standard_table(self) -> Convention:
-        return with_usual_periods(super()._standard_table(), self.rules, self._length)
+        return with_usual_swap(super()._standard_table(), self.rules, self._length)
 
     def premium_terms(self) -> tuple[str, int]:
         """The trade's own `premium_type` and `premium_lag` count before the table's special cases."""

@@ -1,0 +1,131 @@
+"""Reads another system's cash flows: net or by leg, a row a flow or a row a period."""
+
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from zaronia_ql.books.reading import is_fpml
+from zaronia_ql.conformance.reconciling.sheets import (
+    CURRENCIES,
+    DATES,
+    FIXED_LEG,
+    FLOATING_LEG,
+    KINDS,
+    LEGS,
+    NET,
+    NUMBERS,
+    STATUSES,
+    Sheet,
+)
+from zaronia_ql.dates.serials import Floats, Indices, as_serial
+from zaronia_ql.fpml.messages import read_fpml_flows
+from zaronia_ql.tables.layouts import layout
+from zaronia_ql.tables.reader import TableLike, read_table
+from zaronia_ql.tables.table import Table
+from zaronia_ql.tables.units import Plausible
+from zaronia_ql.values.errors import InputError, key, notice, shown, some
+from zaronia_ql.values.words import spellings, words
+
+_RATES = Plausible(0.00005, 0.24)
+_DESCRIPTIONS = ("kind", "leg", "direction")
+_AMOUNTS = ("amount", "fixed_amount", "floating_amount")
+_MOST_NAMED = 10
+
+
+class Theirs(NamedTuple):
+    sheet: Sheet
+    ids: list[str]
+    """The book's, and then those that only they have."""
+    source_row: Indices
+    """Each flow's in their file, where one row may hold both legs."""
+    is_whole: bool
+    """False for FpML, whose `cashflows` are by stream and have no premium."""
+
+
+def _described(table: Table) -> list[set[str]]:
+    """By row, the words that we know in its kind, leg and direction."""
+    known = words("cash flow") | {key(name): str(name) for name in (*spellings()["cash flow"], *CURRENCIES[1:-1])}
+    columns, meanings = [table.text(name) for name in _DESCRIPTIONS], dict[str | None, set[str]]({None: set()})
+    for name, cells in zip(_DESCRIPTIONS, columns, strict=True):
+        texts = sorted(set(filter(None, cells)))
+        for text in texts:
+            parts = map(key, re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", text))
+            meanings[text] = {known[part] for part in parts if part in known}
+        if strange := [shown(text) for text in texts if not meanings[text]]:
+            place = f"{table.name}, column {table.headers[name]}"
+            notice(f"{place}: not understood: {some(strange, _MOST_NAMED)}. Those rows are matched by their figures")
+    return [set().union(*map(meanings.__getitem__, cells)) for cells in zip(*columns, strict=True)]
+
+
+def _coded(described: list[set[str]], names: Sequence[str | None]) -> Indices:
+    return np.array([max((at for at, name in enumerate(names) if name in each), default=0) for each in described], int)
+
+
+def _currencies(table: Table, described: list[set[str]], in_amounts: dict[int, str]) -> Indices:
+    codes, in_header = _coded(described, CURRENCIES), table.hint("amount").currency
+    for row, cell in enumerate(table.text("currency")):
+        if name := cell or in_amounts.get(row) or in_header:
+            name = words("currency").get(key(name), name.upper())
+            codes[row] = CURRENCIES.index(name) if name in CURRENCIES else len(CURRENCIES) - 1
+    return codes
+
+
+def _statuses(table: Table) -> Indices:
+    cells = [cell and key(cell) for cell in table.text("status")]
+    if set(cells) <= set(STATUSES):
+        return np.array([*map(STATUSES.index, cells)], int)
+    notice(f"{table.name}: not used: column {shown(table.headers['status'])}, whose words are not ours")
+    return np.zeros(len(cells), np.int64)
+
+
+def _signed(amounts: Floats, described: list[set[str]]) -> Floats:
+    """A column without a minus takes its signs from `pay` and `receive`."""
+    pays = np.array(["pay" in each for each in described], bool)
+    return amounts if (amounts < 0).any() else np.where(pays, -amounts, amounts)
+
+
+def _by_leg(sheet: Sheet, own: dict[str, Floats], table: Table) -> tuple[Sheet, Indices]:
+    """A row that has a column for each leg becomes a flow a leg, and one more for any net amount."""
+    rows, is_fixed = np.arange(sheet.size), sheet.leg == FIXED_LEG
+    rate = np.where(is_fixed, own["fixed_rate"], own["floating_rate"])
+    sheet = sheet._replace(rate=np.where(np.isnan(rate), sheet.rate, rate))
+    fixed = sheet._replace(leg=np.full_like(rows, FIXED_LEG), rate=own["fixed_rate"], amount=own["fixed_amount"])
+    floating = sheet._replace(leg=np.full_like(rows, FLOATING_LEG), amount=own["floating_amount"])
+    is_split = fixed.has("amount") | floating.has("amount")
+    fixed = fixed._replace(status=np.zeros_like(rows))
+    net = sheet._replace(leg=np.where(is_split, NET, sheet.leg))
+    if "fixed_rate" in table and not (is_fixed | fixed.has("amount")).any():
+        notice(f"{table.name}: not used: column {shown(table.headers['fixed_rate'])}, as no row has the fixed leg")
+    parts = [(net, ~is_split | sheet.has("amount")), (fixed, fixed.has("amount")), (floating, floating.has("amount"))]
+    whole = Sheet._make(map(np.concatenate, zip(*(each.take(kept) for each, kept in parts), strict=True)))
+    return whole.take(whole.order), np.concatenate([rows[kept] for _, kept in parts])[whole.order]
+
+
+def read_theirs(source: TableLike, ids: Sequence[str], party: str | None) -> Theirs:
+    given = pd.DataFrame(read_fpml_flows(source, party)) if is_fpml(source) else source
+    table = read_table(given, layout("cash flows"))
+    table.require("id")
+    names, described = table.text("id"), _described(table)
+    dates: dict[str, Any] = {name: [*map(as_serial, table.dates(name))] for name in DATES}
+    rates = {name: table.rate_array(name, _RATES, "decimal") for name in ("rate", "fixed_rate", "floating_rate")}
+    amounts = {name: table.amounts(name) for name in (*_AMOUNTS, "notional")}
+    table.raise_problems()
+    places = {name: at for at, name in enumerate(dict.fromkeys([*ids, *map(str, names)]))}
+    sheet = Sheet.of(
+        np.array([places[str(name)] for name in names], np.int64),
+        kind=_coded(described, KINDS),
+        leg=_coded(described, LEGS),
+        currency=_currencies(table, described, amounts["amount"][1]),
+        status=_statuses(table),
+        rate=rates["rate"],
+        notional=np.abs(amounts["notional"][0]),
+        amount=_signed(amounts["amount"][0], described),
+        **dates,
+    )
+    sheet, source_row = _by_leg(sheet, rates | {name: amounts[name][0] for name in _AMOUNTS}, table)
+    if not any(sheet.has(name).any() for name in (*DATES, *NUMBERS)):
+        raise InputError(f"{table.name} has nothing to compare: give rows with some of {', '.join((*DATES, *NUMBERS))}")
+    return Theirs(sheet, list(places), source_row, not is_fpml(source))

@@ -1,0 +1,1 @@
+"""FpML 5 messages as trades, and as cash flows. What is not read is refused by name."""
