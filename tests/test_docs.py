@@ -2,6 +2,8 @@
 
 import re
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -43,3 +45,15 @@ def test_examples_run_and_print_what_the_page_shows(page, cli, write, tmp_path, 
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_manuals_own_pytest_file_passes_and_fails_on_a_wrong_builder(write):
+    ((title, code),) = [each[1:] for each in BLOCK.findall((ROOT / "docs" / "audit.md").read_text("utf-8")) if each[1]]
+    wrong = code.replace("ql.Date.isEndOfMonth(start)", "zq.calendar('ZAJO').isEndOfMonth(start)")
+    runs = [(write(title, code), ()), (write("test_wrong.py", wrong), ("-k", "last_business_day"))]
+    right, wrong = (
+        subprocess.run([sys.executable, "-m", "pytest", path, *more], capture_output=True, text=True, cwd=path.parent)
+        for path, more in runs
+    )
+    assert right.returncode == 0 and int(re.search(r"(\d+) passed", right.stdout)[1]) > 500, right.stdout
+    assert wrong.returncode == 1 and "endOfMonth=False" in wrong.stdout

@@ -20,8 +20,10 @@ from .books.reports import (
 )
 from .books.screens import quote_grid as quote_grid, vols as vols
 from .books.vol_handles import vol_handle as vol_handle
+from .conformance.auditing.report import audit as audit
 from .conformance.reconciling.report import reconcile as reconcile
 from .conformance.suite import validate as validate
+from .conformance.vectors.folder import vectors as vectors
 from .conventions.registry import convention as convention
 from .dates.calendars import calendar as calendar
 from .fixings.compounding import Compounding as Compounding, compound as compound

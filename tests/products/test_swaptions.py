@@ -174,3 +174,13 @@ def test_a_wedges_caplets_start_with_its_swap_before_a_london_holiday():
     rows = zq.schedule(zq.Swaption(product="wedge", trade_date="2026-05-29", tenor="1Y1Y", notional=1e8, rate=0.07))
     assert days(rows.accrual_start[:2]) == [date(2027, 5, 28)] * 2
     assert days(rows.accrual_end.iloc[[0, -1]]) == [date(2028, 5, 29)] * 2
+
+
+def test_its_swap_may_have_its_own_payment_lag():
+    """A payer less a receiver is the swap."""
+    market, terms = zq.Market.example(), {"trade_date": "2026-05-27", "tenor": "1Y5Y", "notional": 1e8, "rate": 0.06}
+    payer = zq.Swaption(product="payer_swaption", normal_vol=0.01, csa="ZAR", payment_lag=9, **terms)
+    book = [payer, payer.replace(product="receiver_swaption"), zq.OIS(payment_lag=9, **terms)]
+    call, put, swap = zq.price(book, market)["npv"]
+    assert call - put == pytest.approx(swap, abs=0.01)
+    assert ["payment_lag", "2", "9"] in zq.departures(payer)[["feature", "standard", "trade"]].to_numpy().tolist()

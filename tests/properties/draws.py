@@ -209,3 +209,8 @@ def _error(trade, as_of):
 def trade(product, as_of, draw, *, seasoned=True):
     drawn = _with_own_terms(_with_overrides(_plain(product, as_of, draw, seasoned), draw), draw)
     return _with_its_past(drawn, as_of, draw) if seasoned else drawn
+
+
+def standard(product, as_of, draw):
+    """One with no override, at any stage of its life."""
+    return _with_its_past(_plain(product, as_of, draw, True), as_of, draw)

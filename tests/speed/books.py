@@ -1,6 +1,6 @@
 """Whole books beside well-written plain QuantLib, in one run: python -m tests.speed.books [part ...]
 
-The parts are swaps, products, mixed, growth and small. docs/speed.md gives the method.
+The parts are swaps, products, mixed, breaks, growth and small. docs/speed.md gives the method.
 """
 
 import resource
@@ -198,9 +198,22 @@ def small():
     show("The same, against telescopic dates", own / telescopic, None)
 
 
+def breaks():
+    book = samples.swaps(2000).assign(id=range(2000), tenor="5Y")
+    flows, wrong = zq.cashflows(book, market()), book.index % 20 == 0
+    cases = {"no break": flows, "odd amounts": flows.assign(amount=flows["amount"] + 123.45 * (flows.index % 20 == 0))}
+    for term, value in (("payment_lag", 0), ("day_count", "ACT/360")):
+        cases[f"{term} {value}"] = zq.cashflows(book.assign(**{term: np.where(wrong, value, None)}), market())
+    for name, theirs in cases.items():
+        works = lambda theirs=theirs: partial(zq.reconcile, book, theirs, market()), ours(zq.cashflows, book=book)
+        (own, found), (other, _) = seconds(*works, repeats=3)
+        note = f"{own:.2f} s; {len(found)} breaks"
+        show(f"Reconcile {len(flows):,} periods with {name}, against cashflows", own / other, None, note=note)
+
+
 def main(names):
     print(f"QuantLib {ql.__version__}")
-    for part in (mixed, swaps, products, small, growth):
+    for part in (mixed, swaps, products, small, breaks, growth):
         if part.__name__ in names or not names:
             with market().activate():  # gives plain QuantLib its date and fixings
                 part()

@@ -87,13 +87,18 @@ def make_trade(terms: Mapping[str, Any], headers: Mapping[str, str] | None = Non
         for term, value in terms.items()
         if term in model.terms() or _SAYS_NOTHING.get(term, ...) != (value.lower() if isinstance(value, str) else value)
     }
-    idle = {term: own.pop(term) for term in ("trade_time", *idle_terms()) if term in own and term not in model.terms()}
+    definitions = own.pop("definitions", None)
+    own = {
+        term: value for term, value in own.items() if term in model.terms() or term not in ("trade_time", *idle_terms())
+    }
     described = {term: own.pop(term) for term in _DESCRIBES if term in own and term not in model.terms()}
     if "index" in own and not index_name(str(own["index"])) and is_name_alone(own["index"]):
         described["index"] = own.pop("index")  # such as `ZARONIA O/N`, or BBSW without its tenor
     trade = model(**own | {"product": name})
-    if "definitions" in idle and isinstance(conventions_of(trade)[-1], JibarRules):
-        raise InputError(f"a {name} on Jibar is valued on the fallback, whatever its definitions: leave them blank")
+    if definitions is not None and isinstance(conventions_of(trade)[-1], JibarRules):
+        if "definitions" not in trade.rules.features():
+            raise InputError(f"a {name} on Jibar is valued on the fallback, whatever its definitions: leave them blank")
+        trade = trade.replace(definitions=definitions)
     for term, value in described.items():
         if not trade_says(trade, "one" if term == "gearing" else term.removeprefix("fixed_"), value):
             header = (headers or {}).get(term, term)

@@ -51,4 +51,5 @@ def build(trade: AnyTrade, market: Market, *, rounded: bool = False) -> ql.Instr
             latest = edge.shared(lambda later: built(struck, later)[1], batch.horizon, {snapshot: native})
     instrument = guarded(native, edge.links.in_force, latest=latest)
     instrument.market = market
+    instrument._trade = trade  # for `audit`: QuantLib has no place for a trade date
     return instrument

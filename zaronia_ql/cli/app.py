@@ -13,7 +13,7 @@ from typing import Annotated, Any
 import typer
 
 import zaronia_ql as zq
-from zaronia_ql.cli import benchmarks, fixings, jibar, jse, options, quotes, reference, risk, trades
+from zaronia_ql.cli import benchmarks, conformance, fixings, jibar, jse, options, quotes, reference, risk, trades
 from zaronia_ql.cli.help import Command, Group
 from zaronia_ql.cli.output import say
 
@@ -51,7 +51,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
                 say(f"Error: {type(error).__name__}: {error}. This may be our fault: ZARONIA_QL_DEBUG=1 shows where")
                 raise typer.Exit(2) from None
 
-    if command not in (reference.conventions, reference.template):
+    if command not in (reference.conventions, reference.template, conformance.vectors):
         own = signature(command)
         option = Parameter("columns", Parameter.KEYWORD_ONLY, default=None, annotation=options.Columns)
         run.__signature__ = own.replace(parameters=[*own.parameters.values(), option])  # type: ignore[attr-defined]
@@ -101,6 +101,8 @@ for _command in (
     jse.jse_templates,
     reference.conventions,
     reference.validate,
+    conformance.reconcile,
+    conformance.vectors,
     reference.template,
 ):
     app.command(_command.__name__.replace("_", "-"), cls=Command)(_guarded(_command))

@@ -42,6 +42,8 @@ HeldVol = Annotated[
 HolidaysFile = Annotated[
     Path | None, typer.Option("--holidays", metavar="FILE", help="Added closed days: calendar, date.")
 ]
+PaidFrom = Annotated[str | None, typer.Option("--from", metavar="DATE", help="The first payment date that counts.")]
+PaidTo = Annotated[str | None, typer.Option("--to", metavar="DATE", help="The last payment date that counts.")]
 Columns = Annotated[
     list[str] | None,
     typer.Option(metavar="MAPPING", help='"Value Date = effective_date", "Fee = ignore", or a file of such lines.'),

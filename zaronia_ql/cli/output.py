@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _ROWS_ON_SCREEN = 2_000
 _UNWRAPPED_WIDTH = 400
-_PROSE = ("check", "note", "title", "aliases", "standard", "trade", "reason")
+_PROSE = ("check", "note", "title", "aliases", "standard", "trade", "reason", "cause")
 
 
 class Format(StrEnum):

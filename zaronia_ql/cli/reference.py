@@ -77,16 +77,8 @@ def template(folder: Annotated[Path, typer.Argument(help="Where to write them. N
 
 
 def copy_example(example: Path, folder: Path) -> None:
-    from zaronia_ql.tables.writer import write_atomically
-    from zaronia_ql.values.errors import InputError
+    from zaronia_ql.tables.writer import write_folder
 
-    copies = {folder / path.relative_to(example): path for path in sorted(example.rglob("*.csv"))}
-    if taken := [str(path) for path in copies if path.exists()]:
-        raise InputError(f"{', '.join(taken)} would be replaced: name a new folder")
-    for target, source in copies.items():
-        try:
-            target.parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"cannot make {target.parent}: {error.strerror}. Name another folder") from None
-        write_atomically(target, source.read_bytes())
-        print(target)
+    names = [path.relative_to(example) for path in sorted(example.rglob("*.csv"))]
+    write_folder(folder, {name: (example / name).read_bytes() for name in names})
+    print(*(folder / name for name in names), sep="\n")

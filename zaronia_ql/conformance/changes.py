@@ -1,12 +1,16 @@
-"""Another system's calendars and fixings, as changes to ours."""
+"""Another system's tables, calendars and fixings, as changes to ours."""
 
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date
+from typing import Any, TypeVar, cast
 
+from zaronia_ql.conventions.base import Convention
 from zaronia_ql.dates.calendars import OPEN, Holidays
 from zaronia_ql.fixings.history import Fixings
 from zaronia_ql.market.snapshot import Snapshot
+
+C = TypeVar("C", bound=Convention)
 
 
 def _repeating(history: Fixings, days: Iterable[date]) -> Fixings:
@@ -25,3 +29,9 @@ def their_market(market: Snapshot, days: Holidays, stale: Iterable[tuple[str, da
         repeats = [day for day in opened if day not in history.by_date] + [day for name, day in stale if name == index]
         histories[index] = _repeating(history, repeats) if repeats else history
     return market.restated(market.holidays | days, histories) if days or stale else market
+
+
+def unchecked(table: C, **rows: object) -> C:
+    """A table with other values, which need not go together."""
+    construct: Callable[..., Any] = table.model_construct
+    return cast(C, construct(**dict(table) | rows))

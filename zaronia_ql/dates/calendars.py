@@ -61,11 +61,12 @@ def _holidays(centre: str) -> frozenset[int]:
 class Calendar:
     """A set of business days. Methods in the plural take and give arrays of serial numbers."""
 
-    def __init__(self, name: str, holidays: frozenset[int]) -> None:
+    def __init__(self, name: str, holidays: frozenset[int], opened: Iterable[int] = ()) -> None:
         self.name = name
         self.holidays = holidays
         self.open: Flags = np.arange(SPAN) % 7 > 1  # serial 0 is a Saturday
         self.open[list(holidays)] = False
+        self.open[list(opened)] = True
         self._days = np.flatnonzero(self.open)
         self._at_or_before: Serials = np.cumsum(self.open) - 1
         self._at_or_after: Serials = self._at_or_before + ~self.open
@@ -159,9 +160,9 @@ def business_calendar(name: str, additions: Holidays = NO_ADDITIONS) -> Calendar
     known = frozenset().union(*map(_holidays, centres))
     added, opened = ({serial(day) for centre, day in additions if centre in kind} for kind in (affected, {OPEN}))
     closed = (known | added) - opened
-    if changed := sorted(closed ^ known):  # QuantLib compares bespoke calendars by name
+    if changed := sorted((closed ^ known) | opened):  # QuantLib compares bespoke calendars by name
         name += f" with added days {hashlib.sha256(repr(changed).encode()).hexdigest()[:8]}"
-    return Calendar(name, closed)
+    return Calendar(name, closed, opened)
 
 
 def calendar(name: str, holidays: Iterable[DateLike] = ()) -> ql.Calendar:

@@ -15,9 +15,20 @@ _SUNDAY = 6
 
 
 @cache
+def _listed() -> dict[str, dict[str, str]]:
+    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+
+
+@cache
+def proclaimed() -> dict[date, str]:
+    """The holidays that no rule gives."""
+    return {date.fromisoformat(day): reason for day, reason in _listed()["proclaimed"].items()}
+
+
+@cache
 def holidays() -> dict[date, str]:
     """Every public holiday with its reason."""
-    data = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+    data = _listed()
     reasons: dict[date, str] = {}
     for year in range(FIRST_DAY.year, LAST_YEAR + 1):
         for month_day, reason in data["fixed"].items():
@@ -26,4 +37,4 @@ def holidays() -> dict[date, str]:
             if day.weekday() == _SUNDAY:
                 reasons[day + timedelta(1)] = f"{reason} fell on a Sunday"
         reasons |= {easter(year) + timedelta(int(offset)): reason for offset, reason in data["easter"].items()}
-    return reasons | {date.fromisoformat(day): reason for day, reason in data["proclaimed"].items()}
+    return reasons | proclaimed()

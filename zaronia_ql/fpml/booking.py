@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
-from typing import NamedTuple, get_args
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from zaronia_ql.products.registry import PRODUCTS, product_of
 from zaronia_ql.products.results import PeriodRows
 from zaronia_ql.products.terms import AnyTrade
 from zaronia_ql.values.errors import InputError
+from zaronia_ql.values.fields import choices
 
 _GENERATIONS: tuple[Terms, ...] = (
     {},
@@ -94,7 +95,7 @@ def _ways(streams: Mapping[str, Stream]) -> Iterator[Terms]:
     regular = [(None, None), *(each.periods.regular for each in streams.values())]
     for days in (each.periods.unadjusted for each in streams.values() if len(each.payments) > 2):
         regular += [(days[1], None), (None, days[-2]), (days[1], days[-2])]
-    stubs = (None, *get_args(get_args(Stub)[0]))
+    stubs = (None, *choices(Stub))
     for (first, last), stub, generation in itertools.product(dict.fromkeys(regular), stubs, _GENERATIONS):
         yield {"first_regular_date": first, "last_regular_date": last, "stub": stub} | generation
 

@@ -80,10 +80,11 @@ def months(node: Node) -> int:
 
 def business_days(offset: Node) -> int:
     count = offset.need("periodMultiplier").count
+    offset.may_be("dayType", "Business", *["Calendar"] * (not count))
     if count:
         offset.need("period").must_be("D")
-        offset.need("dayType").must_be("Business")
-    offset.pass_over("period", "dayType")
+        offset.need("dayType")
+    offset.find("period")
     return count
 
 

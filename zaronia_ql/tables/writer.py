@@ -138,6 +138,20 @@ def write_atomically(path: Path, content: bytes) -> None:
             draft.unlink()
 
 
+def write_folder(folder: Path, files: Mapping[str | Path, bytes]) -> None:
+    """Write files by their paths within a folder. If one is there already with other content, none is written."""
+    contents = {folder / name: content for name, content in files.items()}
+    there = (path for path in contents if path.exists())
+    if taken := [str(path) for path in there if not path.is_file() or path.read_bytes() != contents[path]]:
+        raise InputError(f"{', '.join(taken)} would be replaced: name a new folder")
+    for path, content in contents.items():
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot make {path.parent}: {error.strerror}. Name another folder") from None
+        write_atomically(path, content)
+
+
 def write(path: Path, sheets: Mapping[str, pd.DataFrame], formats: Mapping[str, str] | None = None) -> None:
     """Write by the file's extension. CSV and JSON take the first sheet alone.
 

@@ -74,3 +74,8 @@ TenorText = Annotated[str, BeforeValidator(_tenor)]
 Version = Annotated[int, BeforeValidator(check_version)]
 SEVERAL = BeforeValidator(several)
 """For a tuple field: also takes an array, or text with `;` or `|` between the values."""
+
+
+def choices(field: Any) -> tuple[Any, ...]:
+    """The values of an annotated `Literal`."""
+    return get_args(get_args(field)[0])

@@ -146,6 +146,7 @@ class Search:
             self.breaks.setdefault(theirs.trade.item(row), set()).add((int(row), int(column)))
         for trade in np.intersect1d(np.flatnonzero(self._missing(self.found)), theirs.trade).tolist():
             self.breaks.setdefault(trade, set()).add(MISSING)
+        every = {trade: frozenset(cells) for trade, cells in self.breaks.items()}
         first = self._single_changes(Change(), self._open)
         turned = self._signs(first)
         self._name(first)
@@ -153,5 +154,7 @@ class Search:
         self._try_all(
             [*suspects.of_whole_calendars(evidence), *days.of_added_holidays(evidence, theirs)], Change(), larger
         )
+        for trade, own in larger.items():  # one that mends all a trade's breaks outranks those that mend a few
+            self.breaks[trade] |= every[trade] if every[trade] in own.values() else set()
         self._name(larger)
         self._second_changes(larger | first, turned)

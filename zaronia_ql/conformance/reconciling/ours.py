@@ -11,6 +11,7 @@ import pandas as pd
 
 from zaronia_ql.conformance.changes import their_market
 from zaronia_ql.conformance.reconciling.sheets import (
+    DATES,
     FIXED_LEG,
     FLOATING_LEG,
     INTEREST,
@@ -109,24 +110,25 @@ class Run:
         return Sheet.joined(parts)
 
 
-def _second_legs(theirs: Sheet, net: Indices) -> Indices:
+def _seconds(sheet: Sheet, count: int) -> Indices:
     """By trade, the rows that share their date with another and do not simply repeat it."""
-    day = np.where(
-        theirs.has("payment_date"), theirs.payment_date, np.maximum(theirs.accrual_end, theirs.accrual_start)
-    )
-    rows = pd.DataFrame({"trade": theirs.trade, "day": day, "amount": theirs.amount})
-    is_second = rows.duplicated(["trade", "day"]) & ~(rows.duplicated() & theirs.has("amount"))
-    undated = np.bincount(theirs.trade[day == 0], minlength=len(net))
-    return np.where(undated, undated - net, np.bincount(theirs.trade[is_second], minlength=len(net)))
+    day = np.where(sheet.has("payment_date"), sheet.payment_date, np.maximum(sheet.accrual_end, sheet.accrual_start))
+    rows = pd.DataFrame({"trade": sheet.trade, "day": day, "amount": sheet.amount})
+    is_second = rows.duplicated(["trade", "day"]) & ~(rows.duplicated() & sheet.has("amount"))
+    return np.bincount(sheet.trade[is_second], minlength=count)
 
 
 def _forms(theirs: Sheet, net: Sheet, legs: Sheet, count: int) -> Flags:
-    """Rows that do not name their legs are by leg if over half the dates that would then have two do."""
+    """Rows that do not name their legs are by leg if over half the dates that would then have two do.
+
+    That tells nothing of a trade whose net flows share dates too, as a wedge's do.
+    """
     forms = np.zeros((count, len(LEGS)), bool)
     forms[theirs.trade, theirs.leg] = True
-    netted, apart = (np.bincount(each.trade, minlength=count) for each in (net, legs))
-    listed = np.minimum(apart - netted, np.bincount(theirs.trade, minlength=count) // 2)
-    seem_apart = (2 * _second_legs(theirs, netted) > listed) & (apart > netted)
+    rows, netted, apart = (np.bincount(each.trade, minlength=count) for each in (theirs, net, legs))
+    dated = np.bincount(theirs.trade, np.any([theirs.has(name) for name in DATES], axis=0), count) > 0
+    more = np.where(dated, _seconds(theirs, count), rows - netted)
+    seem_apart = (2 * more > np.minimum(apart - netted, rows // 2)) & (apart > netted) & (_seconds(net, count) == 0)
     by_leg = ~forms[:, NET] & (forms[:, FIXED_LEG] | forms[:, FLOATING_LEG] | seem_apart)
     forms[by_leg, FIXED_LEG] = forms[by_leg, FLOATING_LEG] = True
     forms[:, NET] = ~by_leg

@@ -1,18 +1,19 @@
 """Either side's cash flows, in arrays."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from zaronia_ql.conventions.vocabulary import Currency
 from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials
 from zaronia_ql.legs.rates import STATUSES as _STATUSES
+from zaronia_ql.values.fields import choices
 
 # Words go by their places in these. The first is for a cell that is empty.
 KINDS = (None, "interest", "notional", "premium")
 LEGS = (None, "fixed", "floating", "net")
-CURRENCIES = (None, *get_args(get_args(Currency)[0]), "another")
+CURRENCIES = (None, *choices(Currency), "another")
 STATUSES = (None, *_STATUSES)
 WORDS = {"kind": KINDS, "leg": LEGS, "currency": CURRENCIES, "status": STATUSES}
 INTEREST, FIXED_LEG, FLOATING_LEG, NET = KINDS.index("interest"), *range(1, len(LEGS))

@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
+from zaronia_ql.conformance.changes import unchecked
 from zaronia_ql.conformance.reconciling import reworks
 from zaronia_ql.conformance.reconciling.matching import EXTRA, FIELDS, Comparison
 from zaronia_ql.conformance.reconciling.ours import Change
@@ -18,6 +19,7 @@ from zaronia_ql.dates.serials import Flags, Floats, Indices
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.departures import needed
 from zaronia_ql.products.terms import AnyTrade
+from zaronia_ql.values.fields import choices
 
 Suspect = tuple[Change, Indices]
 """With the trades to try it on."""
@@ -25,10 +27,6 @@ Suspect = tuple[Change, Indices]
 PERIODS, PAYMENTS, FIGURES = DATES[:2], DATES[2:], ("rate", "amount", "status")
 _LAGS = range(6)
 _CALENDARS = ("ZAJO", "GBLO", "USNY", "USGS", "AUSY", "ZAJO+GBLO", "ZAJO+USNY", "ZAJO+USGS")
-
-
-def choices(annotated: Any) -> tuple[Any, ...]:
-    return get_args(get_args(annotated)[0])
 
 
 _TERMS: dict[tuple[str, ...], dict[str, Sequence[Any]]] = {
@@ -109,9 +107,7 @@ class Evidence:
 def _change(trade: AnyTrade, name: str, value: object) -> Iterator[Change]:
     """None where the trade's table lacks the term, or already has that value."""
     rules, cause = trade.rules, f"{name}={display(value)}"
-    if name not in rules.computing_features() or not needed(
-        [(name, value)], rules.model_construct(**dict(rules) | {name: value}), rules
-    ):
+    if name not in rules.computing_features() or not needed([(name, value)], unchecked(rules, **{name: value}), rules):
         return
     # A lookback and a shift name one lag, so each takes the other's place.
     terms = {"lookback": 0, "observation_shift": 0} if name in ("lookback", "observation_shift") and value else {}

@@ -1,0 +1,1 @@
+"""A seeded set of trades that probe the date and rounding rules, with a market and the flows that they should give."""
