@@ -11,6 +11,7 @@ from zaronia_ql.books.reading import read_trades
 from zaronia_ql.conformance.auditing.report import audit
 from zaronia_ql.conformance.auditing.terms import other_terms
 from zaronia_ql.conformance.vectors.folder import drawn
+from zaronia_ql.dates.calendars import NO_ADDITIONS
 from zaronia_ql.market.market import Market
 from zaronia_ql.products.registry import product_name
 from zaronia_ql.products.terms import AnyTrade, Trade
@@ -79,8 +80,8 @@ def assert_conforms(
 ) -> None:
     """Raise an `AssertionError` with the object's `audit`, if that finds anything.
 
-    With a vector or a trade, the object is held to that trade's date and convention, and must have its periods,
-    notionals, rate and side.
+    With a vector or a trade, the object is held to that trade's date and convention, and must have its product,
+    periods, notionals, rates and side.
     """
     __tracebackhide__ = True  # pytest then shows the caller's line
     rule, terms = (f"It probes {trade.probes}.", trade.trade) if isinstance(trade, Vector) else ("", trade)
@@ -89,6 +90,7 @@ def assert_conforms(
     if terms is not None:
         trade_date, convention = trade_date or terms.trade_date, convention or terms.rules
     report = audit(quantlib_object, trade_date=trade_date, convention=convention, market=market)
-    problem = repr(report) if len(report) else terms and other_terms(quantlib_object, terms, market)
+    holidays = market.holidays if market else NO_ADDITIONS
+    problem = repr(report) if len(report) else terms and other_terms(quantlib_object, terms, holidays)
     if problem:
         raise AssertionError(f"{problem}\n{rule}".strip())

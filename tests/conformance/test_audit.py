@@ -10,6 +10,7 @@ import zaronia_ql as zq
 from tests import markets
 from tests.markets import ql_date
 from tests.properties import desk, draws
+from zaronia_ql.testing import assert_conforms
 
 ACT365, N = ql.Actual365Fixed(), 1e8
 RIGHT = {"settlementDays": 0, "paymentLag": 2, "endOfMonth": False}
@@ -42,7 +43,7 @@ def test_the_defaults_of_make_ois_show_both_lags():
     report = zq.audit(plain, trade_date="2023-03-31", market=market)
     assert list(report.columns) == ["field", "found", "expected", "source", "mend", "effect"]
     assert report[["field", "found", "expected", "mend"]].to_numpy().tolist() == [
-        ["spot_lag", "2", "0", "settlementDays=0"],
+        ["spot_lag", "2", "0", "settlementDays=0, endOfMonth=True"],  # the right start is a month end
         ["payment_lag", "0", "2", "paymentLag=2"],
     ]
     assert all("Practical guide" in source and "table 5" in source for source in report["source"])
@@ -205,6 +206,133 @@ def test_an_overnight_leg_alone():
     assert {"accrual_period", "lookback", "payment_lag"} == set(zq.audit(right, convention="ZAR-FRN")["field"])
 
 
+def fixed_leg(start="2027-06-10", end="2029-06-10", nominal=N, **settings):
+    return ql.FixedRateLeg(schedule(start, end, "1Y"), ACT365, [nominal], [0.08], **{"paymentLag": 2} | settings)
+
+
+def overnight_leg(curve, start="2027-06-10", end="2029-06-10", nominal=N, **settings):
+    dates, index = schedule(start, end, "1Y"), zq.index("ZARONIA", curve)
+    return ql.OvernightLeg([nominal], dates, index, **{"paymentLag": 2} | settings)
+
+
+@pytest.mark.parametrize(
+    ("fixed", "floating", "field", "found"),
+    [
+        ({}, {"inArrears": False}, "lookback", "a rate that is set over another period"),
+        ({}, {"spreads": [0.01], "compoundSpreadDaily": True}, "spread_method", "compounded"),
+        ({}, {"roundingPrecision": 2}, "acfr_decimals", "2"),
+        ({"compounding": ql.Continuous}, {}, "rate", "a fixed rate that compounds"),
+        ({"start": "2027-06-14", "end": "2029-06-14"}, {}, "effective_date", "2027-06-14 on the fixed leg"),
+        ({}, {"start": "2027-06-14", "end": "2029-06-14"}, "effective_date", "2027-06-14 on the floating leg"),
+        ({"end": "2028-06-10"}, {}, "maturity_date", "2028-06-12 on the fixed leg"),
+    ],
+)
+def test_a_fault_that_no_trade_of_ours_can_have_is_a_row_without_an_effect(fixed, floating, field, found):
+    curve, market = on("2026-06-10")
+    assert zq.audit(ql.Swap(fixed_leg(), overnight_leg(curve)), trade_date="2026-06-10").empty
+    report = zq.audit(ql.Swap(fixed_leg(**fixed), overnight_leg(curve, **floating)), market=market)
+    assert rows(report) == [(field, found)]
+    assert report["effect"].isna().all() and f"No effect is given for {field}" in repr(report)
+
+
+@pytest.mark.parametrize(
+    ("floating", "why"),
+    [
+        ({"nominal": N / 2}, "its legs have different notionals"),
+        ({"nominal": -N}, "both its legs are paid the same way"),
+        ({"floors": [0.07]}, "its coupons have a cap or a floor"),
+        ({"gearings": [1, 2]}, "its gearing changes"),
+    ],
+)
+def test_the_effects_are_never_those_of_another_trade(floating, why):
+    curve, market = on("2026-06-10")
+    swap = ql.Swap(fixed_leg(paymentLag=0), overnight_leg(curve, paymentLag=0, **floating))
+    report = zq.audit(swap, market=market)
+    assert list(report["field"]) == ["payment_lag"]
+    assert report["effect"].isna().all() and why in repr(report)
+
+
+@pytest.mark.parametrize("fault", [{"paymentDayCounter": ql.Actual360()}, {"lookbackDays": 0}])
+def test_a_notes_effect_is_on_the_curve(fault):
+    curve, market = on("2026-06-10")
+    dates, index = schedule("2026-09-10", "2028-09-10"), zq.index("ZARONIA", curve)
+    hers, right = (
+        ql.Bond(0, zq.calendar("ZAJO"), dates[0], ql.OvernightLeg([N], dates, index, spreads=[0.01], **settings))
+        for settings in ({"lookbackDays": 5} | fault, {"lookbackDays": 5})
+    )
+    gap = ql.CashFlows.npv(hers.cashflows(), curve, False) - ql.CashFlows.npv(right.cashflows(), curve, False)
+    assert zq.audit(hers, market=market)["effect"].tolist() == [pytest.approx(gap, abs=CENTS)]
+
+
+@pytest.mark.parametrize(
+    ("day", "tenor", "fault", "found"),
+    [
+        ("2027-01-29", "5Y", {"settlementDays": 2}, "2"),
+        ("2026-05-27", "2Y", {"terminationDateConvention": ql.Unadjusted}, "Unadjusted for the last date"),
+        ("2026-05-27", "2Y", {"terminationDateConvention": ql.Preceding}, "Preceding for the last date"),
+        ("2026-05-27", "2Y", {"dateGenerationRule": ql.DateGeneration.Zero}, "100Y"),
+    ],
+)
+def test_a_mend_brings_on_no_other_fault(day, tenor, fault, found):
+    curve, _ = on(day)
+    settings, index = {"settlementDays": 0, "paymentLag": 2} | fault, zq.index("ZARONIA", curve)
+    report = zq.audit(ql.MakeOIS(ql.Period(tenor), index, 0.08, **settings))
+    assert list(report["found"]) == [found]
+    assert zq.audit(ql.MakeOIS(ql.Period(tenor), index, 0.08, **settings | as_arguments(report["mend"][0]))).empty
+
+
+def test_a_schedules_own_terms_are_not_guessed_at():
+    curve, _ = on("2026-10-30")
+    rules = dict.fromkeys(("convention", "terminationDateConvention"), ql.Following)
+    report = zq.audit(ois(zq.index("ZARONIA", curve), "18M", endOfMonth=True, **rules))
+    assert "business_day_convention" in set(report["field"]) and not {"accrual_period", "stub"} & set(report["field"])
+
+
+def test_a_start_a_week_ahead_is_no_spot_lag():
+    curve, _ = on("2026-05-27")
+    assert (
+        "a week from spot" in repr(report := zq.audit(ois(zq.index("ZARONIA", curve), forward="1W"))) and report.empty
+    )
+
+
+def test_assert_conforms_takes_no_other_trade_for_the_one_asked_for():
+    curve, _ = on("2026-06-10")
+    terms = {"trade_date": "2026-06-10", "tenor": "12M2Y", "notional": N, "rate": 0.08}
+    swap, cap = zq.OIS(**terms), zq.CapFloor(product="cap", **terms)
+    dates, index = schedule("2027-06-10", "2029-06-10"), zq.index("ZARONIA", curve)
+    quarterly = ql.OvernightLeg([N], dates, index, paymentLag=2)
+    right = [
+        (ql.Swap(fixed_leg(), overnight_leg(curve)), swap),
+        (overnight_leg(curve), swap),
+        (ql.Cap(quarterly, [0.08]), cap),
+        (ql.OvernightLeg([N], dates, index, paymentLag=2, caps=[0.08], nakedOption=True), cap),
+        (ql.Collar(quarterly, [0.08], [0.06]), cap.replace(product="collar", floor_rate=0.06)),
+    ]
+    for given, trade in right:
+        assert_conforms(given, trade)
+    wrong = [
+        (ql.Swap(fixed_leg(), overnight_leg(curve, nominal=1.0)), swap, "different notionals"),
+        (ql.Swap(fixed_leg(), overnight_leg(curve, gearings=[2])), swap, "its gearing is 2,"),
+        (ql.Swap(fixed_leg(nominal=-N), overnight_leg(curve, nominal=-N)), swap, "its side is short"),
+        (ql.Swap([fixed_leg(), overnight_leg(curve)], [True, True]), swap, "paid the same way"),
+        (overnight_leg(curve, spreads=[0.01]), swap, "its spread is 0.01,"),
+        (zq.calendar("ZAJO"), swap, "has no coupons"),
+        (index, swap, "has no coupons"),
+        (ql.Cap(quarterly, [0.01]), cap, "its rate is 0.01,"),
+        (ql.Cap(quarterly, [0.08]), cap.replace(side="short"), "its side is long"),
+        (ql.Floor(quarterly, [0.08]), cap, "it holds floor, and the trade is cap"),
+        (ql.OvernightLeg([N], dates, index, paymentLag=2, caps=[0.08]), cap, "it holds cap and ois"),
+        (quarterly, cap, "no whole trade of ZAR-"),
+        (right[0][0], zq.Swaption(product="payer_swaption", **terms), "no whole trade of ZAR-SWAPTION"),
+    ]
+    for given, trade, message in wrong:
+        with pytest.raises(AssertionError, match=message):
+            assert_conforms(given, trade)
+    assert_conforms(
+        swaption(curve, "2027-06-10", "2027-06-10"), zq.Swaption(product="payer_swaption", **terms | {"tenor": "12M5Y"})
+    )
+
+
 def test_a_leg_shows_a_calendar_that_it_does_not_keep():
     curve, _ = on("2019-04-08")
     dates = schedule("2019-04-08", "2019-05-08", calendar=ql.SouthAfrica())
@@ -213,9 +341,9 @@ def test_a_leg_shows_a_calendar_that_it_does_not_keep():
     ]
 
 
-def capped(index, effective, **settings):
+def capped(index, effective, nominal=N, **settings):
     leg = ql.OvernightLeg(
-        [N],
+        [nominal],
         schedule("2026-09-10", "2027-09-10"),
         index,
         **{"paymentLag": 2, "caps": [0.075], "nakedOption": True} | settings,
@@ -239,7 +367,9 @@ def test_a_capped_leg_shows_its_pricers_decay():
     assert list(zq.audit(capped(index, True, dailyCapFloor=True))["mend"]) == ["dailyCapFloor=False"]
 
 
-@pytest.mark.parametrize("settings", [{}, {"nakedOption": False}, {"floors": [0.06]}, {"caps": [], "floors": [0.07]}])
+@pytest.mark.parametrize(
+    "settings", [{}, {"nominal": -N}, {"nakedOption": False}, {"floors": [0.06]}, {"caps": [], "floors": [0.07]}]
+)
 def test_a_capped_legs_effect_has_the_sign_of_what_it_holds(settings):
     curve, market = on("2026-06-10")
     late, right = (capped(zq.index("ZARONIA", curve), True, paymentLag=lag, **settings) for lag in (9, 2))

@@ -248,6 +248,86 @@ def test_their_own_file(write):
         assert causes(swap(), write("theirs.csv", text.replace(".", ","))) == {"payment_lag=0"}
 
 
+TWO_YEARS = swap(tenor="2Y")
+
+
+def statement(**columns):
+    return net(TWO_YEARS)[["id", "payment_date", "amount"]].assign(**columns)
+
+
+def test_words_that_are_against_the_signs_are_never_passed_over():
+    theirs = pd.concat([statement(direction="Pay"), statement(id="B", amount=-statement()["amount"].abs())])
+    with pytest.warns(zq.DataWarning, match="pay or receive is against the amount's sign for A"):
+        zq.reconcile([TWO_YEARS, TWO_YEARS.replace(id="B")], theirs.assign(amount=[1, 1, -1, -1]), market())
+
+
+def test_unsigned_legs_side_by_side_take_their_signs_from_the_fixed_legs_direction():
+    legs = worked(TWO_YEARS)
+    theirs = legs[["id", "payment_date"]].assign(fixed_amount=-legs["fixed"], floating_amount=legs["floating"])
+    with pytest.warns(zq.DataWarning, match="takes its sign from the row's pay or receive"):
+        assert zq.reconcile(TWO_YEARS, theirs.assign(direction="Pay fixed"), market()).empty
+
+
+def test_a_change_that_only_unsettles_a_flow_is_no_cause():
+    theirs = pd.DataFrame({"id": ["A"], "amount": [999_999.99]})
+    for trade in (swap("2026-03-02", "3M", lookback=5), swap("2026-02-26", "3M")):
+        assert list(zq.reconcile(trade, theirs, market(), settled_only=True)["cause"]) == ["unexplained"]
+
+
+def test_a_row_with_nothing_in_it_stands_for_no_flow():
+    theirs = pd.concat([statement()[:1], pd.DataFrame({"id": ["A"]})])
+    with pytest.warns(zq.DataWarning, match="1 rows that have no date or figure"):
+        assert list(zq.reconcile(TWO_YEARS, theirs, market())["field"]) == ["missing period"]
+
+
+def test_the_summary_says_when_amounts_were_not_compared(cli, write):
+    book = write("book.csv", "id,product,trade_date,tenor,notional,rate,side\nA,ois,2023-03-15,1Y,100m,7%,pay\n")
+    result = cli("reconcile", book, write("theirs.csv", "id,payment_date,amount\nA,2024-03-19,\n"))
+    assert "(0 with an amount)" in result.err and "its amounts are all empty" in result.err
+
+
+def test_no_filled_cell_is_passed_over():
+    legs = worked(TWO_YEARS)
+    dollars = {f"{leg}_amount": [f"USD {each}" for each in legs[leg]] for leg in ("fixed", "floating")}
+    in_two = statement(currency="ZAR", amount=[f"USD {each}" for each in legs["amount"]])
+    for theirs in (legs[["id", "payment_date"]].assign(**dollars), in_two, statement(notional="USD 100m")):
+        assert set(zq.reconcile(TWO_YEARS, theirs, market())["field"]) == {"currency"}
+    assert set(zq.reconcile(TWO_YEARS, statement(notional=1e8 + 900), market(), tolerance=1000)["field"]) == {
+        "notional"
+    }
+    with pytest.warns(zq.DataWarning, match="not used: column 'rate'"):
+        zq.reconcile(TWO_YEARS, statement(rate=0.09, floating_rate=legs["rate"]), market())
+
+
+def test_the_amounts_tell_net_flows_from_legs():
+    assert zq.reconcile(TWO_YEARS, statement(type="ZARONIA OIS"), market()).empty
+    with_a_fee = pd.concat([statement(), statement(amount=5.0)[1:]])
+    assert zq.reconcile(TWO_YEARS, with_a_fee, market())[["field", "theirs"]].to_numpy().tolist() == [
+        ["extra period", 5]
+    ]
+
+
+def test_a_statement_may_sum_a_days_payments_leave_out_zeros_and_be_in_any_order():
+    terms = {"trade_date": "2023-03-15", "tenor": "3Y", "notional": 1e8}
+    book = [zq.FloatingRateNote(id="N", rate="95bp", **terms), zq.CapFloor(id="C", product="cap", rate=0.2, **terms)]
+    ours = zq.cashflows(book, market())
+    summed = ours.groupby(["id", "payment_date"], as_index=False)["amount"].sum()
+    shuffled = ours[["id", "accrual_start", "amount"]].sample(frac=1, random_state=1)
+    assert len(summed) < len(ours) and (ours["amount"] == 0).any()
+    for theirs in (summed, ours[ours["amount"] != 0], shuffled):
+        assert zq.reconcile(book, theirs, market()).empty
+
+
+def test_a_stale_fixing_in_an_accruing_option():
+    cap = zq.CapFloor(
+        id="C", product="cap", trade_date="2026-04-01", tenor="6M", notional=1e8, rate=0.07, normal_vol=0.01, csa="ZAR"
+    )
+    stale = RATES | {date(2026, 5, 20): RATES[date(2026, 5, 19)]}
+    hers = zq.Market(AS_OF, quotes={"zaronia_ois": {"1Y": 0.07, "10Y": 0.08}}, fixings={"ZARONIA": stale})
+    theirs = zq.cashflows(cap, hers)[["id", "payment_date", "amount"]]
+    assert ["2026-05-20" in cause for cause in zq.reconcile(cap, theirs, market())["cause"]] == [True]
+
+
 def test_how_they_write_rates_and_ends():
     trade = swap(spread="25bp")
     theirs = net(swap()).drop(columns="amount")

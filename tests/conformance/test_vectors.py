@@ -43,7 +43,7 @@ def test_its_own_flows_reconcile_and_another_systems_fault_is_named(folder, cli,
     assert breaks["cause"].str.contains("end_of_month=last_business_day").all()
 
 
-def test_a_seed_gives_the_same_files_in_another_process_and_replaces_none_that_differs(folder, tmp_path, python):
+def test_a_seed_gives_the_same_files_in_another_process_and_replaces_none(folder, tmp_path, python):
     python(f"import zaronia_ql as zq; zq.vectors({str(tmp_path)!r})")
     names = [path.relative_to(folder) for path in folder.rglob("*.*")]
     assert len(names) > 10 and all((folder / name).read_bytes() == (tmp_path / name).read_bytes() for name in names)
@@ -111,9 +111,9 @@ def test_a_builder_fails_with_its_audit_or_with_the_term_that_is_not_the_trades(
         r"(?s)payment_lag.*paymentLag=2.*It probes stub": plain(trade, paymentLag=0),
         "It runs from .* and the trade from": plain(trade.replace(tenor="7Y")),
         "its notional is 1,": plain(trade, nominal=1.0),
-        "its fixed rate is 0.01,": plain(trade.replace(rate=0.01)),
+        "its rate is 0.01,": plain(trade.replace(rate=0.01)),
         "its spread is 0.001,": plain(trade, overnightLegSpread=0.001),
-        "on the other side": plain(trade, receiveFixed=trade.side == "long"),
+        "its side is": plain(trade, receiveFixed=trade.side == "long"),
         "built from another trade": zq.build(trade.replace(rate=0.01), vector.market),
     }
     for message, built in wrong.items():

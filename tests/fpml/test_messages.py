@@ -122,6 +122,23 @@ def test_cashflows_that_override_the_terms_are_refused_and_none_are_no_check(wri
         zq.reconcile(path := write("b.xml", ONE), path)
 
 
+def test_what_a_block_says_is_compared_or_named(write):
+    text = with_cashflows().replace("</fixedRate>", "</fixedRate>" + tags(dayCountYearFraction=1.013889))
+    path = write("a.xml", text.replace("<currency>ZAR</currency><amount>", "<currency>GBP</currency><amount>"))
+    with pytest.warns(zq.DataWarning, match="not compared: dayCountYearFraction$"):
+        assert list(zq.reconcile(path, path)["field"]) == ["currency"]
+
+
+def test_a_message_that_is_corrected_or_rejected_is_no_live_trade(write, tmp_path):
+    for number, rate in ((1, 0.07), (2, 0.0725)):
+        header = tags(isCorrection=str(number > 1).lower(), correlationId="C1", sequenceNumber=number)
+        write(f"{number}.xml", message(header, trade(swap(rate=rate)), root="requestConfirmation"))
+    rejected = tag("approvals", tag("approval", tags(status="Rejected")))
+    write("3.xml", message(trade(swap(), "T3", after=rejected)))
+    errors = zq.price(tmp_path, zq.Market.example(), errors="collect")["error"]
+    assert "2.xml corrects it" in errors[0] and errors.isna()[1] and "its status is Rejected" in errors[2]
+
+
 def nested(depth):
     return message(trade(swap(after="<a>" * depth + "</a>" * depth)))
 

@@ -239,6 +239,9 @@ MANUAL = tag("exerciseProcedure", tag("manualExercise", tags(fallbackExercise="f
         (swaption(), {}),
         (swaption(buyer="fund"), {"product": "receiver_swaption", "side": "short"}),
         (swaption(european(), tags(swaptionStraddle="true")), {"product": "swaption_straddle"}),
+        (swaption(european(), tags(optionType="Straddle")), {"product": "swaption_straddle"}),
+        (swaption(european(), tags(optionType="Payer")), {}),
+        (swaption(european(), tag("physicalSettlement", tags(agreedDiscountRate="ZARONIA"))), {}),
         (swaption(m.premium(day="2027-05-27"), european()), {"agreed_premium": 1.5e6, "premium_date": "2027-05-27"}),
         (
             swaption(european("2027-05-25", "15:00:00"), MANUAL),
@@ -354,7 +357,7 @@ def with_rate(*parts):
             "it fixes on 2026-05-25",
         ),
         (swap(JIBAR, **QUARTERLY).replace("CalculationPeriodStartDate", "CalculationPeriodEndDate"), "resetRelativeTo"),
-        (swap(JIBAR, every="6M"), "the start of the floating leg's period 2"),
+        (swap(JIBAR, every="6M"), "indexTenor: we cannot honour JIBAR3M on periods of another length"),
         (tag("swap", stream(JIBAR, **QUARTERLY), stream(floating(), "fund")), "JIBAR3M in ZAR against ZARONIA in ZAR"),
         (fra(discounting="AFMA"), "AFMA"),
         (fra(paid="2026-11-27"), "paymentDate"),
@@ -386,3 +389,57 @@ def test_what_we_cannot_honour_is_refused_by_name(read, product, named):
     with pytest.raises(zq.InputError, match=r"t\.xml: ") as refusal:
         read(product)
     assert named in str(refusal.value)
+
+
+def overriding(*amounts):
+    days = ("2026-05-29", "2027-05-29")[-len(amounts) :]
+    listed = (
+        tags(adjustedPrincipalExchangeDate=day, principalExchangeAmount=each)
+        for day, each in zip(days, amounts, strict=True)
+    )
+    return tag(
+        "cashflows", tags(cashflowsMatchParameters="false"), *(tag("principalExchange", each) for each in listed)
+    )
+
+
+def test_an_overriding_block_may_repeat_the_exchanges(read):
+    assert read(basis_swap({"more": exchanges() + overriding(-1e7, 1e7)})) == read(basis_swap())
+
+
+OVERRIDDEN = "cashflowsMatchParameters: it is false"
+PAYS_QUARTERLY = swap(end="2027-05-27").replace(
+    tags(paymentFrequency=period("1Y")), tags(paymentFrequency=period("3M"))
+)
+
+
+@pytest.mark.parametrize(
+    ("product", "named"),
+    [
+        (basis_swap({"more": exchanges("false") + overriding(-1e7, 1e7)}, more=exchanges("false")), OVERRIDDEN),
+        (basis_swap({"more": exchanges() + overriding(1e7)}), OVERRIDDEN),
+        (basis_swap({"more": exchanges() + overriding(1e7, -1e7)}), OVERRIDDEN),
+        (swap(start="2026-05-29", end="2027-05-29", of_fixed={"more": overriding(-1e8, 1e8)}), OVERRIDDEN),
+        (PAYS_QUARTERLY, "paymentFrequency"),
+        (swaption(european(), tags(optionType="Receiver")), "optionType: we cannot honour 'Receiver', only Payer"),
+        (swaption(european(), tags(optionType="Straddle", swaptionStraddle="false")), "its optionType differ"),
+        (swaption(bermudan("2027-05-27"), tags(swaptionStraddle="true")), "bermudaExercise: .* in a straddle"),
+        (swaption(european("2026-11-27")), "an expirationDate of 2026-11-27 for a swap that starts on 2027-05-27"),
+        (swaption(m.premium(payer="fund"), european()), "a premium that the seller pays"),
+        (cap(CAP, index="AUD-AONIA-OIS-COMPOUND", currency="AUD", centres="AUSY"), "a cap or floor on AONIA"),
+        (
+            swap(start="2026-06-27", end="2028-06-27").replace(
+                adjustable("2026-06-27"), adjustable("2026-06-27", "NONE")
+            ),
+            "That day is closed, and we adjust the effectiveDate",
+        ),
+    ],
+)
+def test_what_contradicts_the_terms_is_refused_by_its_cause(read, product, named):
+    with pytest.raises(zq.InputError, match=named):
+        read(product)
+
+
+def test_a_jibar_bermudan_under_old_definitions_warns(read):
+    option = swaption(bermudan("2027-05-27", "2027-08-27"), index=JIBAR, **QUARTERLY)
+    with pytest.warns(zq.DataWarning, match="under the 2006 Definitions it has no fallback"):
+        read(option, after=tag("documentation", tags(contractualDefinitions="ISDA2006")))

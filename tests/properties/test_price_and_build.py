@@ -13,6 +13,7 @@ REFUSALS = re.compile(
     "QuantLib cannot project a simple average with a lookback, lockout or shift"
     r"|a lockout of \d+ needs more than|Lockout period cannot"
     "|QuantLib has no instrument for the product (jibar_)?(payer|receiver)_swaption on these terms"
+    "|QuantLib's swap on a term rate takes one notional and no payment lag"
 )
 """All that we may refuse of these trades."""
 

@@ -18,6 +18,7 @@ def results():
     return [
         *desk.BOOK,
         zq.FloatingRateNote(trade_date=desk.TODAY, tenor="3Y", notional=1, rate="95bp", index="JIBAR3M"),
+        zq.BBSWSwap(trade_date=desk.TODAY, tenor="3Y", notional=1, rate=0.04),
         desk.TRADES["fra"].replace(convention=zq.convention("JIBAR-FRA", cash_decimals=0)),
         *(market, fixings, bond, bond.price("2026-06-01", "8%"), zq.Scenario.parallel("1bp")),
         *(zq.compound(fixings, "2025-02-03", "2025-03-03"), zq.fallback(fixings, "2025-02-03", "1M")),

@@ -30,10 +30,12 @@ def _for_the_screen(breaks: "pd.DataFrame") -> "pd.DataFrame":
 
 
 def _summary(breaks: "pd.DataFrame") -> str:
-    from zaronia_ql.conformance.reconciling.report import COMPARED
+    from zaronia_ql.conformance.reconciling.report import COMPARED, WITH_AMOUNTS
     from zaronia_ql.values.errors import some
 
     counts, flows = breaks["cause"].value_counts(), f"their {breaks.attrs[COMPARED]:,} flows"
+    if (with_amounts := breaks.attrs[WITH_AMOUNTS]) < breaks.attrs[COMPARED]:
+        flows += f" ({with_amounts:,} with an amount)"
     causes = [
         f"{count:,} {str(cause)[:_LONGEST_CAUSE]}{'...' * (len(str(cause)) > _LONGEST_CAUSE)}"
         for cause, count in counts.items()
@@ -79,7 +81,7 @@ def reconcile(
 
 
 def vectors(
-    folder: Annotated[Path, typer.Argument(help="Where to write them. No file that differs is replaced.")],
+    folder: Annotated[Path, typer.Argument(help="Where to write them. No file is replaced.")],
     seed: Annotated[int, typer.Option(help="Another seed gives other trades and fixings.")] = 1,
 ) -> None:
     """Write a test set for another system to book: trades, an illustrative market and the expected flows."""

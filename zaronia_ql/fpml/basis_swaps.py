@@ -46,7 +46,7 @@ def basis_swap(node: Node, deal: Deal, usd: Stream, zar: Stream) -> AnyTrade:
         raise node.refusal("we can honour principalExchanges that are all made, or none, and no others")
     terms = usd.date_terms | {name: usd.floating[name] for name in _OF_BOTH_LEGS}
     for currency, leg in legs.items():
-        check_cashflows(leg)
+        check_cashflows(leg, exchanged=all(exchanges) and not linked)
         own = {name: value for name, value in leg.floating.items() if value != terms.get(name) and name != "index"}
         terms[f"{currency.lower()}_day_count"] = leg.day_count
         terms[f"{currency.lower()}_acfr_decimals"] = own.pop("acfr_decimals", None)

@@ -24,6 +24,10 @@ from zaronia_ql.products.terms import AnyTrade
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.fields import choices
 
+_UNADJUSTED = (
+    ". That day is closed, and we adjust the effectiveDate, the terminationDate and both legs' periods by one "
+    "businessDayConvention"
+)
 _GENERATIONS: tuple[Terms, ...] = (
     {},
     {"date_generation": "Backward"},
@@ -86,7 +90,9 @@ def misfit(trade: AnyTrade, streams: Mapping[str, Stream], first: int = 0) -> st
         for what, (own, stated) in figures.items():
             for number, (one, other) in enumerate(itertools.zip_longest(own, stated[first:]), first + 1):
                 if one != other:
-                    return f"the {what} of the {leg} leg's period {number} is {other}, and our terms give {one}"
+                    gap = f"the {what} of the {leg} leg's period {number} is {other}, and our terms give {one}"
+                    is_closed = isinstance(other, date) and not trade.roll().calendar.is_open(other)
+                    return gap + _UNADJUSTED * is_closed
     return None
 
 

@@ -10,20 +10,27 @@ Row = dict[str, Any]
 """In the columns of `cashflows`."""
 
 
-def _exchange(node: Node) -> tuple[Node | None, Node | None]:
-    day = node.find("adjustedPrincipalExchangeDate") or node.find("unadjustedPrincipalExchangeDate")
-    return day, node.find("principalExchangeAmount")
+def _are_usual(exchanges: list[Node], stream: Stream) -> bool:
+    """Whether the stream's payer receives the notional at the start, and pays it at the end."""
+    usual = [(0, -stream.notionals[0]), (-1, stream.notionals[0])]
+    for node, (at, amount) in zip(exchanges, usual, strict=False):
+        day = node.find("adjustedPrincipalExchangeDate") or node.need("unadjustedPrincipalExchangeDate")
+        if (
+            day.day not in (days[at] for days in stream.periods[:2])
+            or node.need("principalExchangeAmount").number != amount
+        ):
+            return False
+    return len(exchanges) == len(usual)
 
 
-def check_cashflows(stream: Stream) -> None:
-    """A block that says it does not follow from the parameters overrides them, so it may say nothing new."""
+def check_cashflows(stream: Stream, *, exchanged: bool = False) -> None:
+    """A block that says it does not follow from the parameters overrides them, so it may say nothing new.
+
+    `exchanged` says that the parameters give one notional's exchange at both ends.
+    """
     if (block := stream.node.find("cashflows")) and not (matches := block.need("cashflowsMatchParameters")).flag:
-        ends = {days[at] for days in stream.periods[:2] for at in (0, -1)}
-        usual = (
-            day and amount and day.day in ends and abs(amount.number) == stream.notionals[0]
-            for day, amount in map(_exchange, block.all("principalExchange"))
-        )
-        if "paymentCalculationPeriod" in block.names or not all(usual):
+        listed = block.all("principalExchange")
+        if "paymentCalculationPeriod" in block.names or (listed and not (exchanged and _are_usual(listed, stream))):
             raise matches.refusal("it is false, and we cannot honour cash flows that the parameters do not give")
     stream.node.pass_over("cashflows")
 
@@ -59,10 +66,11 @@ def _rate(period: Node) -> float | None:
 
 
 def _interest(payment: Node, period: Node | None, sign: int) -> Row:
-    amount = payment.find("fixedPaymentAmount") or payment.find("forecastPaymentAmount", "amount")
-    amount = amount or (period and period.find("forecastAmount", "amount"))
-    days = {"payment_date": payment.find("adjustedPaymentDate")}
-    row: Row = {"kind": "interest", "amount": amount and sign * amount.number}
+    days, row = {"payment_date": payment.find("adjustedPaymentDate")}, Row(kind="interest")
+    if amount := payment.find("fixedPaymentAmount"):
+        row["amount"] = sign * amount.number
+    elif money := payment.find("forecastPaymentAmount") or (period and period.find("forecastAmount")):
+        row |= {"amount": sign * money.need("amount").number, "currency": money.need("currency").text}
     if period:
         days |= {"accrual_start": period.find("adjustedStartDate"), "accrual_end": period.find("adjustedEndDate")}
         notional = period.find("notionalAmount") or period.find("fxLinkedNotionalAmount", "notionalAmount")
@@ -87,3 +95,9 @@ def stated_flows(stream: Node, party: str) -> Iterator[Row]:
     for exchange in block.all("principalExchange"):
         day, amount = exchange.find("adjustedPrincipalExchangeDate"), exchange.find("principalExchangeAmount")
         yield shared | {"kind": "notional", "payment_date": day and day.day, "amount": amount and sign * amount.number}
+
+
+def not_compared(stream: Node) -> list[str]:
+    """The elements of its block that `stated_flows` has not read."""
+    block = stream.find("cashflows")
+    return [name.rpartition("/")[2] for name in block.unread()] if block else []

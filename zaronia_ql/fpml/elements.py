@@ -89,15 +89,15 @@ class Node:
             if _name(child) in names:
                 self.document.read.update(child.iter())
 
-    def _unread(self) -> Iterator[str]:
+    def unread(self) -> Iterator[str]:
         for child in self.element:
             if child in self.document.read:
-                yield from Node(child, self.name, self.document)._unread()
+                yield from Node(child, self.name, self.document).unread()
             else:
                 yield f"{self.name}/{_name(child)}"
 
     def refuse_the_rest(self) -> None:
-        if unread := list(dict.fromkeys(self._unread())):
+        if unread := list(dict.fromkeys(self.unread())):
             them = "them" if len(unread) > 1 else "it"
             raise InputError(
                 f"we cannot honour {some(unread, _MOST_NAMED)}. Take {them} out of a copy of the message "

@@ -123,6 +123,7 @@ def stub_terms(node: Node, periods: CalculationPeriods, index: IndexConvention) 
     for name, span, regular in zip(("initialStub", "finalStub"), (days[:2], days[-2:]), periods.regular, strict=True):
         if stub := node.find(name):
             named = [index_of(rate) for rate in stub.all("floatingRate")]
+            stub.refuse_the_rest()
             ways[name] = bool(named) and is_interpolated(stub, named, index, *span)
         elif regular:
             ways[name] = False

@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from zaronia_ql.fpml.booking import Deal
-from zaronia_ql.fpml.cashflows import Row, stated_flows
+from zaronia_ql.fpml.cashflows import Row, not_compared, stated_flows
 from zaronia_ql.fpml.elements import Node, parse
 from zaronia_ql.fpml.indexes import check_indexes
 from zaronia_ql.fpml.options import cap_floor
 from zaronia_ql.fpml.swaps import fra, swap
 from zaronia_ql.fpml.swaptions import swaption
 from zaronia_ql.products.terms import AnyTrade
-from zaronia_ql.values.errors import InputError, key, listed, shown, some, warn
+from zaronia_ql.values.errors import InputError, key, listed, notice, shown, some, warn
 
 _PRODUCTS: dict[str, Callable[[Node, Deal], AnyTrade]] = {
     "swap": swap,
@@ -25,7 +25,7 @@ _PRODUCTS: dict[str, Callable[[Node, Deal], AnyTrade]] = {
 _OF_A_MESSAGE = (
     *("header", "validation", "isCorrection", "correlationId", "parentCorrelationId", "sequenceNumber"),
     *("onBehalfOf", "originatingEvent", "portfolioReference", "portfolio", "party", "account", "packageHeader"),
-    "extension:Signature",
+    *("quote", "extension:Signature"),
 )
 _OF_A_TRADE = (
     *("tradeHeader", "brokerPartyReference", "calculationAgent", "calculationAgentBusinessCenter"),
@@ -87,8 +87,9 @@ class Stated(NamedTuple):
 
     def booked(self, party: str) -> AnyTrade:
         header = self.trade.need("tradeHeader")
-        if ended := [each for each in header.texts_below("status") if _NO_LIVE_TRADE.search(each)]:
-            raise header.refusal(f"its status is {ended[0]}: leave this trade out")
+        for node in (header, *self.trade.all("approvals")):
+            if ended := [each for each in node.texts_below("status") if _NO_LIVE_TRADE.search(each)]:
+                raise node.refusal(f"its status is {ended[0]}: leave this trade out")
         documents = self.trade.find("documentation")
         named = documents.texts_below("contractualDefinitions") if documents else []
         years = sorted(match[1] for each in named if (match := re.fullmatch(r"ISDA(2000|2006|2021)", each)))
@@ -98,9 +99,23 @@ class Stated(NamedTuple):
         self.trade.refuse_the_rest()
         return trade
 
+    @property
+    def streams(self) -> list[Node]:
+        return [*self.product.all("swapStream"), *self.product.all("capFloorStream")]
+
     def flows(self, party: str) -> list[Row]:
-        streams = [*self.product.all("swapStream"), *self.product.all("capFloorStream")]
-        return [{"id": self.id(party)} | row for stream in streams for row in stated_flows(stream, party)]
+        return [{"id": self.id(party)} | row for stream in self.streams for row in stated_flows(stream, party)]
+
+    @property
+    def thread(self) -> tuple[str, ...]:
+        """What the messages about one event share."""
+        return tuple(each.text for each in self.message.all("correlationId"))
+
+    @property
+    def place(self) -> tuple[int, bool]:
+        """In its thread, with whether it corrects those before it."""
+        number, corrects = self.message.find("sequenceNumber"), self.message.find("isCorrection")
+        return number.count if number else 0, bool(corrects and corrects.flag)
 
 
 def _files(source: str | PathLike[str]) -> list[Path]:
@@ -134,22 +149,25 @@ def _stated(path: Path) -> list[Stated]:
 
 
 def _each(source: str | PathLike[str], party: str | None) -> Iterator[tuple[Path, Stated | InputError]]:
-    """A file that cannot be read fails alone in a folder."""
-    sides: set[str] = set()
+    """A file that cannot be read fails alone in a folder, and so does one that another corrects."""
+    read: list[tuple[Path, Stated | InputError]] = []
+    corrections: dict[tuple[str, ...], list[Stated]] = {}
     for path in _files(source):
         try:
-            stated = _stated(path)
+            for each in (stated := _stated(path)):
+                corrections.setdefault(each.thread, []).extend([each] * (each.place[1] and bool(each.thread)))
+            read += [(path, each) for each in stated]
         except InputError as error:
             if path == Path(source).expanduser():
                 raise InputError(f"{path}: {error}") from None
-            yield path, error
-            continue
-        yield from ((path, each) for each in stated)
-        sides |= {name for each in stated if party is None for name in _first_party(each)}
+            read.append((path, error))
+    sides = {name for _, each in read if party is None and isinstance(each, Stated) for name in _first_party(each)}
     if len(sides) > 1:
-        warn(
-            f"{source}: we are on each message's first party, which is {some(sorted(sides), _MOST_NAMED)}: say --party"
-        )
+        names = some(sorted(sides), _MOST_NAMED)
+        warn(f"{source}: we are on each message's first party, which is {names}: say --party")
+    for path, own in read:
+        later = [each for each in corrections[own.thread] if each.place > own.place] if isinstance(own, Stated) else []
+        yield path, InputError(f"{later[-1].path.name} corrects it: leave it out") if later else own
 
 
 def _first_party(stated: Stated) -> list[str]:
@@ -179,14 +197,17 @@ def read_fpml(source: str | PathLike[str], party: str | None) -> list[tuple[str,
 
 def read_fpml_flows(source: str | PathLike[str], party: str | None) -> list[Row]:
     """The rows of the messages' own `cashflows`."""
-    rows, problems = [], []
+    rows, problems, unread = [], [], []
     for path, stated in _each(source, party):
         try:
             if isinstance(stated, InputError):
                 raise stated
             rows += stated.flows(stated.our_party(party))
+            unread += [name for stream in stated.streams for name in not_compared(stream)]
         except InputError as error:
             problems.append(f"{path}: {error}")
     if problems or not rows:
         raise InputError(listed(problems) or f"{source} has no cashflows to compare: give their own file of them")
+    if unread:
+        notice(f"{source}: not compared: {', '.join(dict.fromkeys(unread))}")
     return rows

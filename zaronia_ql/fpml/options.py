@@ -46,6 +46,8 @@ def cap_floor(node: Node, deal: Deal) -> AnyTrade:
         raise stream.rate.refusal("we need a floating rate with its capRateSchedule or floorRateSchedule")
     if "spread" in stream.floating:
         raise stream.rate.refusal("we cannot honour a spreadSchedule beside a strike: take it into the strike")
+    if stream.currency == "AUD" and not stream.index.tenor:
+        raise stream.rate.refusal(f"we cannot honour a cap or floor on {stream.index.name}: in AUD, only on BBSW")
     check_no_exchange(stream)
     check_cashflows(stream)
     (rate, buyer), on_jibar = first, stream.index.name.startswith("JIBAR")

@@ -1,7 +1,7 @@
 """One leg of a swap, or a cap's stream: who pays it, its dates, and its terms in our names."""
 
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 
 from zaronia_ql.conventions.linear import IndexConvention
 from zaronia_ql.fpml import dates, indexes
@@ -18,6 +18,8 @@ DAY_COUNTS = {
     "30E/360": "30E/360",
     "BUS/252": "Business/252",
 }
+_ROLLED = timedelta(5)
+"""How far adjustment may have moved a date."""
 ACCOUNTS = tuple(f"{role}AccountReference" for role in ("payer", "receiver", "buyer", "seller"))
 
 
@@ -93,7 +95,8 @@ def _payments(node: Node, periods: CalculationPeriods) -> tuple[list[date], int,
     node.pass_over("calculationPeriodDatesReference", "resetDatesReference")
     node.need("payRelativeTo").must_be("CalculationPeriodEndDate")
     frequency, offset = node.need("paymentFrequency"), node.find("paymentDaysOffset")
-    if dates.months(frequency) != periods.months and len(periods.adjusted) > 2:
+    every, (start, *inner, end) = dates.months(frequency), periods.unadjusted
+    if every != periods.months and (inner or (every and Period(every).after(start) < end - _ROLLED)):
         raise frequency.refusal("we cannot honour a payment other than once a period")
     lag, adjust = dates.business_days(offset) if offset else 0, dates.adjustment(node.need("paymentDatesAdjustments"))
     paid = [dates.moved(end, lag, adjust, node) for end in periods.adjusted[1:]]
@@ -108,6 +111,8 @@ def _payments(node: Node, periods: CalculationPeriods) -> tuple[list[date], int,
 
 def _floating(stream: Node, rate: Node, periods: CalculationPeriods) -> tuple[IndexConvention, Terms]:
     index = indexes.index_of(rate)
+    if len(periods.adjusted) > 2 and index.tenor and indexes.tenor_months(index) != periods.months:
+        raise rate.need("indexTenor").refusal(f"we cannot honour {index.name} on periods of another length")
     terms: Terms = {"index": index.name} | ({} if index.tenor else indexes.compounding(rate, index))
     rate.may_be("negativeInterestRateTreatment", "NegativeInterestRateMethod")
     if (spread := rate.find("spreadSchedule")) and any(spreads := by_period(spread, periods)):

@@ -13,12 +13,14 @@ from zaronia_ql.fpml.options import premium_terms
 from zaronia_ql.fpml.streams import ACCOUNTS, Stream
 from zaronia_ql.fpml.swaps import DESCRIPTIONS, fixed_for_floating, two_streams
 from zaronia_ql.products.terms import AnyTrade
-from zaronia_ql.values.errors import key
+from zaronia_ql.values.errors import key, warn
 
 _OF_THE_OPTION = ("calendar", "business_day_convention", "accrual_period", "payment_lag")
 """The overrides of a swap that an option on it can carry."""
 _BESPOKE = ("spread", "gearing", "notionals", "rates", "spreads", "first_regular_date", "last_regular_date")
 _ON_THE_CURVE = ("collateralizedCashPriceMethod", "cashPriceMethod", "zeroCouponYieldAdjustedMethod")
+_LONGEST_SPOT_LAG = 10
+"""Beyond this it is an option on a forward swap."""
 _OF_A_PRICE = (
     "settlementRateSource",
     "quotationRateType",
@@ -55,7 +57,7 @@ def _times(exercise: Node, table_calendar: str, names: dict[str, str]) -> Terms:
 def _check_discounting(method: Node, currency: str) -> None:
     method.pass_over(*_OF_A_PRICE)
     own, rate = currency_index(currency).name, method.find("agreedDiscountRate")
-    if rate and key(rate.text).removeprefix(key(currency)) != key(own):
+    if rate and key(rate.text) not in (key(own), key(currency + own)):
         raise rate.refusal(f"we cannot honour {rate.text}: the swap is discounted on {own}")
 
 
@@ -107,7 +109,7 @@ def _european(node: Node, deal: Deal, product: str, terms: Terms, start: date) -
         exercise, _home(plain), {"earliestExerciseTime": "exercise_opens", "expirationTime": "exercise_closes"}
     )
     lag = _days_between(plain.roll().spot_calendar, expiry, start)
-    if lag >= 0:
+    if 0 <= lag <= _LONGEST_SPOT_LAG:
         trade = booked(deal, product, terms | {"spot_lag": lag, "exercise_calendar": centres})
         if trade.schedule().forward_date == expiry:
             return trade
@@ -147,20 +149,37 @@ def _bermudan(node: Node, deal: Deal, terms: Terms, swap: Stream) -> tuple[AnyTr
     return trade, first
 
 
+def _is_straddle(node: Node, right: str) -> bool:
+    """`right` is the one that the swap's streams give the buyer."""
+    flag, kind = node.find("swaptionStraddle"), node.find("optionType")
+    says = {flag.flag} if flag else set()
+    if len(says := says | ({kind.meaning({right.title(): False, "Straddle": True})} if kind else set())) > 1:
+        raise node.refusal("its swaptionStraddle and its optionType differ: check them")
+    return any(says)
+
+
 def swaption(node: Node, deal: Deal) -> AnyTrade:
-    node.pass_over(*DESCRIPTIONS, *ACCOUNTS, "calculationAgent", "swaptionAdjustedDates", "optionType")
+    node.pass_over(*DESCRIPTIONS, *ACCOUNTS, "calculationAgent", "swaptionAdjustedDates")
     buyer, seller = node.need("buyerPartyReference").href, node.need("sellerPartyReference").href
     floating, fixed = two_streams(underlying := node.need("swap"))
     if {buyer, seller} != {fixed.payer, fixed.receiver}:
         raise underlying.refusal("we cannot honour a swap that is not between the buyer and the seller")
     swap = fixed_for_floating(underlying, deal, floating, fixed)
     terms = _swap_terms(underlying, swap) | premium_terms(node, buyer, seller, fixed.currency)
+    if terms.get("agreed_premium", 0) < 0:
+        raise node.need("premium").refusal("we cannot honour a premium that the seller pays")
     terms["side"], right = deal.side(buyer, seller), "payer" if fixed.payer == buyer else "receiver"
-    is_straddle = bool((straddle := node.find("swaptionStraddle")) and straddle.flag)
-    on_jibar, first = swap.product == "jibar_swap", 0
+    is_straddle, on_jibar, first = _is_straddle(node, right), swap.product == "jibar_swap", 0
     if swap.product == "ois" and swap.currency == "AUD":
         terms |= {"underlying": "AUD-OIS", "long_underlying": "AUD-OIS"}
-    if "bermudaExercise" in node.names and not is_straddle:
+    if "bermudaExercise" in node.names:
+        if is_straddle:
+            raise node.need("bermudaExercise").refusal("we cannot honour it in a straddle")
+        if on_jibar and deal.definitions not in (None, "2021"):
+            warn(
+                f"trade {deal.id}: under the {deal.definitions} Definitions it has no fallback unless it was amended. "
+                "Any periods after Jibar's cessation are valued on ISDA's fallback, which may not be what is paid"
+            )
         terms |= {"option_type": right} | ({"underlying": "JIBAR-SWAP", "csa": "ZAR"} if on_jibar else {})
         trade, first = _bermudan(node, deal, terms, fixed)
     else:

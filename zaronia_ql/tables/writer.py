@@ -139,10 +139,9 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 
 def write_folder(folder: Path, files: Mapping[str | Path, bytes]) -> None:
-    """Write files by their paths within a folder. If one is there already with other content, none is written."""
+    """Write files by their paths within a folder. If one is there already, none is written."""
     contents = {folder / name: content for name, content in files.items()}
-    there = (path for path in contents if path.exists())
-    if taken := [str(path) for path in there if not path.is_file() or path.read_bytes() != contents[path]]:
+    if taken := [str(path) for path in contents if path.exists()]:
         raise InputError(f"{', '.join(taken)} would be replaced: name a new folder")
     for path, content in contents.items():
         try:

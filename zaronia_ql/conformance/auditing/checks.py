@@ -8,7 +8,7 @@ import numpy as np
 
 from zaronia_ql.conformance.auditing import coupons, starts
 from zaronia_ql.conformance.auditing.dates import LegDates
-from zaronia_ql.conformance.auditing.findings import Finding, Findings, Terms
+from zaronia_ql.conformance.auditing.findings import Finding, Findings, Terms, mend
 from zaronia_ql.conformance.auditing.indexes import index_table, known_index
 from zaronia_ql.conformance.auditing.objects import Leg, Position
 from zaronia_ql.conventions.afma import BermudanConvention
@@ -22,6 +22,10 @@ from zaronia_ql.dates.serials import Serials, from_serial, serial
 from zaronia_ql.products.swaptions.terms import underlying_rules
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.periods import nearest_period
+
+_ONE_END = "one terminationDate in both schedules"
+_ADJUSTED = 7
+"""The days by which two rules may adjust one date apart."""
 
 
 def standard_table(position: Position) -> Convention:
@@ -131,6 +135,19 @@ class Audit:
             return starts.check_start(self.found, self.rules, dated.rolling, traded, start)
         return start
 
+    def _check_spans(self, every: list[LegDates], starts: set[int]) -> None:
+        """One leg that starts or ends apart from the other. Ends that only their rules adjust apart have their rows."""
+        source, maker = "the legs of a swap run over the same dates", self.position.maker
+        for dated in every:
+            start, end, last = dated.days.item(0), dated.days.item(-1), max(each.days.item(-1) for each in every)
+            if start not in starts:
+                day = from_serial(max(starts))
+                cells = f"{from_serial(start)} on the {dated.name} leg", str(day), source, mend("start", maker, day)
+                self.found.add(Finding("effective_date", *cells))
+            elif last - end > _ADJUSTED:
+                cells = f"{from_serial(end)} on the {dated.name} leg", str(from_serial(last)), source, _ONE_END
+                self.found.add(Finding("maturity_date", *cells))
+
     def run(self) -> tuple[list[Finding], Terms]:
         """The faults, and the dates of the trade that has none of them."""
         found, rules = self.found, self.rules
@@ -138,9 +155,10 @@ class Audit:
         term = next(
             (each.tenor for each in indexes if each and each.tenor and hasattr(rules, "forward_convention")), None
         )
-        start = self.position.legs[0].dates.item(0, 0) if self.paid is None else self.paid.item(0, 0)
+        start = min(leg.dates.item(0, 0) for leg in self.position.legs) if self.paid is None else self.paid.item(0, 0)
         every = self._leg_dates(traded := self._traded(start), {"accrual_period": term} if term else {})
-        standard = self._standard_start(every[0], traded) if every else start
+        standard = self._standard_start(min(every, key=lambda each: each.days[0]), traded) if every else start
+        self._check_spans(every, {start, standard})
         for dated in every:
             dated.check_periods(standard)
             dated.check_payments()

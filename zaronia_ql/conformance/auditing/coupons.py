@@ -44,10 +44,7 @@ def _check_day_count(found: Findings, table: DateRules, leg: Leg, name: str, fix
         if own == of_index and (usual := index_table(leg.index)) and own != usual.day_count:
             continue  # the index is the cause
         if leg.is_overnight and own == of_index:
-            sizes = [
-                [c.plain.nominal() * c.plain.accrualPeriod() for c in each.coupons] for each in (leg, fixed or leg)
-            ]
-            if fixed and len(sizes[0]) == len(sizes[1]) and np.allclose(sizes[0], sizes[1], rtol=1e-12, atol=0):
+            if fixed and leg.is_scaled_to(fixed):
                 own = day_count_name(fixed.coupons[0].plain.dayCounter())
             elif own != getattr(table, row):
                 found.notes.append(f"The {name} leg accrues on {own}. Its nominals may be scaled to make up for that.")
@@ -55,15 +52,25 @@ def _check_day_count(found: Findings, table: DateRules, leg: Leg, name: str, fix
         found.check(row, own, name if row == "day_count" else None)
 
 
+def _check_simple(found: Findings, leg: Leg) -> None:
+    rates = (coupon.interestRate() for each in leg.coupons if (coupon := ql.as_fixed_rate_coupon(each.plain)))
+    if any(each.compounding() != ql.Simple for each in rates):
+        source = "a fixed amount is the notional times the rate times the day count fraction"
+        found.add(Finding("rate", "a fixed rate that compounds", "simple", source, "compounding=ql.Simple"))
+
+
 def _check_rounding(found: Findings, row: str, rules: AcfrRules, coupons: list[Coupon]) -> None:
-    """Only an amount shows it. Unrounded is right for value and risk, so that is no fault."""
+    """Only an amount shows it. Unrounded is right for value and risk, so that is no fault.
+
+    QuantLib rounds projected rates too, which no trade of ours does.
+    """
     for coupon in (each.overnight for each in coupons if each.overnight and not each.capped):
         rate, amount, size = probe(coupon.rate), probe(coupon.amount), coupon.nominal() * coupon.accrualPeriod()
         if rate is not None and amount is not None and size and abs(amount / size - rate) > _SAME_RATE:
             fits = [each for each in _DECIMALS if abs(round(rate, each) - amount / size) < _SAME_RATE]
             if fits:
                 own = rules.decimals if rules.decimals in fits else fits[0]
-                found.check(row, own, mend=mend("acfr_decimals", found.maker, rules.decimals))
+                found.check(row, own, mend=mend("acfr_decimals", found.maker, rules.decimals), terms=None)
                 return
 
 
@@ -97,8 +104,12 @@ def _check_overnight(found: Findings, table: DateRules, leg: Leg, name: str, rul
             row = "observation_shift" if shifts or rules.observation_shift else "lookback"
             how = mend("lookback", found.maker, rules.fixing_lag, shift=bool(rules.observation_shift))
             found.check(row, terms[row], mend=how, terms=terms)
+        window = coupon.rateComputationStartDate(), coupon.rateComputationEndDate()
+        if window not in ((ql.Date(), ql.Date()), (coupon.accrualStartDate(), coupon.accrualEndDate())):
+            found.check("lookback", "a rate that is set over another period", mend="inArrears=True", terms=None)
         if coupon.spread() and coupon.compoundSpreadDaily():
-            found.check("spread_method", "compounded", mend="compoundSpreadDaily=False")
+            found.check("spread_method", "compounded", mend="compoundSpreadDaily=False", terms=None)
+            found.notes.append("With compoundSpreadDaily, QuantLib leaves the spread out of the days that it projects.")
         elif not getattr(table, "compounds_spread", False):
             found.revealed.add("spread_method")
     _check_rounding(found, _row(table, name, "acfr_decimals"), rules, leg.coupons)
@@ -149,6 +160,7 @@ def check_coupons(
     found: Findings, table: DateRules, leg: Leg, name: str, fixed: Leg | None, index: IndexConvention | None
 ) -> None:
     _check_day_count(found, table, leg, name, None if leg is fixed else fixed)
+    _check_simple(found, leg)
     if index is None:
         return
     own = [each for each in leg.coupons if each.floating and not on_the_fallback(table, each)]

@@ -8,18 +8,20 @@ import numpy as np
 import QuantLib as ql
 
 from zaronia_ql.conformance.auditing.findings import Finding, Findings, Terms, between, differences, mend
-from zaronia_ql.conformance.auditing.objects import Leg
+from zaronia_ql.conformance.auditing.objects import ONE_PERIOD, Leg
 from zaronia_ql.conformance.auditing.periods import Reading, read_periods, with_calendar
 from zaronia_ql.conformance.changes import unchecked
 from zaronia_ql.conventions.linear import SwapRules
 from zaronia_ql.conventions.rules import DateRules
-from zaronia_ql.dates.calendars import NO_ADDITIONS, QL_RULE, Calendar, Holidays, business_calendar
+from zaronia_ql.dates.calendars import NO_ADDITIONS, Calendar, Holidays, business_calendar
 from zaronia_ql.dates.schedules import Roll, roll
 from zaronia_ql.dates.serials import Serials, from_serial, serial
 from zaronia_ql.values.errors import some
 
 _MARGIN = 10
 """Days around a date within which a holiday can move it."""
+_ROLLED = 3
+"""The days by which a date is usually adjusted, at most."""
 _LONGEST_LAG = 10
 _MOST_SHOWN = 4
 _SHOWN_BY_PERIODS = ("calendar", "business_day_convention", "accrual_period", "date_generation", "end_of_month", "stub")
@@ -74,8 +76,7 @@ class LegDates:
         if not np.array_equal(self.dates[0, 1:], self.dates[1, :-1]):
             return None
         calendars = [self._made(self.table.calendar, days) for _, days in self._schedule_calendars]
-        known = {"business_day_convention": self.leg.rule} if self.leg.rule in QL_RULE else {}
-        return read_periods(self.days, self.rules, known, calendars, self.found.holidays, by_tenor=self.by_tenor)
+        return read_periods(self.leg, self.days, self.rules, calendars, self.found.holidays, by_tenor=self.by_tenor)
 
     @property
     def _calendar(self) -> tuple[str, Holidays]:
@@ -102,20 +103,22 @@ class LegDates:
             found.check(name, value, self.name, mend=mend("stub", found.maker, "Backward"))
         elif name in ("stub", "end_of_month", "date_generation"):
             found.check(name, value, self.name, mend=mend("dates", found.maker, None))
+        elif name == "accrual_period" and self.leg.frequency == ONE_PERIOD:
+            ways = mend(name, found.maker, self.rules.accrual_period), mend("stub", found.maker, "Backward")
+            found.check(name, value, self.name, mend=", ".join(ways))
         else:
             found.check(name, value, self.name)
 
     def check_periods(self, start: int) -> None:
         found, hers = self.found, self._calendar
         found.revealed |= {*_SHOWN_BY_PERIODS, "fixed_accrual_period", "include_first_period"}
-        if self.leg.calendar:
-            self._report_calendar(
-                "calendar", hers, between(hers[1], min(self.first_day, self.days[0]), self.days[-1] + 3)
-            )
-        else:
-            self._report_calendar(
-                "calendar", hers, frozenset(each for each in hers[1] if np.abs(self.days - serial(each[1])).min() <= 3)
-            )
+        in_life = between(hers[1], min(self.first_day, self.days[0]), self.days[-1] + _ROLLED)
+        near = frozenset(each for each in hers[1] if np.abs(self.days - serial(each[1])).min() <= _ROLLED)
+        self._report_calendar("calendar", hers, in_life if self.leg.calendar else near)
+        if self.leg.end_rule not in (None, self.leg.rule, self.rules.business_day_convention):
+            found.check("business_day_convention", f"{self.leg.end_rule} for the last date", self.name, terms=None)
+        if self.reading is None and self.leg.rule:
+            found.check("business_day_convention", self.leg.rule, self.name, terms=None)
         if self.reading is None:
             days = some([str(from_serial(day)) for day in self.days.tolist()], _MOST_SHOWN)
             cells = (

@@ -7,14 +7,13 @@ import QuantLib as ql
 
 from zaronia_ql.conformance.auditing.dates import LegDates
 from zaronia_ql.conformance.auditing.findings import Findings
-from zaronia_ql.conformance.auditing.objects import Leg
+from zaronia_ql.conformance.auditing.objects import ONE_PERIOD, Leg
 from zaronia_ql.conformance.auditing.starts import check_start
 from zaronia_ql.conventions.base import Convention
 from zaronia_ql.conventions.rules import DateRules
 from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.dates.serials import serial
 from zaronia_ql.values.errors import InputError
-from zaronia_ql.values.periods import MAX_YEARS
 
 
 def check_bare_helper(helper: ql.RateHelper, table: Convention | None, traded: date, holidays: Holidays) -> Findings:
@@ -24,8 +23,7 @@ def check_bare_helper(helper: ql.RateHelper, table: Convention | None, traded: d
         )
     found, (start, end) = Findings(table, "helper", holidays), (helper.earliestDate(), helper.maturityDate())
     days = np.array([[start.serialNumber()], [end.serialNumber()], [end.serialNumber()]])
-    one_period = {"accrual_period": f"{MAX_YEARS}Y"}
-    dated = LegDates(found, table, Leg([], []), "floating", days, serial(traded), True, one_period)
+    dated = LegDates(found, table, Leg([], []), "floating", days, serial(traded), True, {"accrual_period": ONE_PERIOD})
     dated.check_periods(check_start(found, table, dated.rolling, serial(traded), days.item(0)))
     found.revealed -= {"accrual_period"}
     return found

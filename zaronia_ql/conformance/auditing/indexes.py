@@ -6,7 +6,7 @@ from typing import get_args
 import QuantLib as ql
 
 from zaronia_ql.conformance.auditing.findings import Finding, Findings, differences, in_words, mend
-from zaronia_ql.conformance.auditing.objects import day_count_name, rule_name
+from zaronia_ql.conformance.auditing.objects import day_count_name, in_months, rule_name
 from zaronia_ql.conventions.base import Convention
 from zaronia_ql.conventions.index_names import index_name
 from zaronia_ql.conventions.indexes import currency_index, index_convention, indexes
@@ -21,22 +21,14 @@ from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.periods import Period
 
 ALL_DAYS = serial(zajo.FIRST_DAY), LAST
-_MONTHS = {ql.Months: 1, ql.Years: 12}
 _RECOGNISED = 0.75
 """The share of a centre's holidays that a calendar must get right to be taken for it."""
 
 
-def _months(index: ql.IborIndex) -> int:
-    return int(index.tenor().length() * _MONTHS.get(index.tenor().units(), 0))
-
-
 def index_table(index: ql.IborIndex) -> IndexConvention | None:
     """The one of ours that an index stands for: by its name, or else by its currency and tenor."""
-    currency, months, family = (
-        "" if index.currency().empty() else index.currency().code(),
-        _months(index),
-        index.familyName(),
-    )
+    currency = "" if index.currency().empty() else index.currency().code()
+    months, family = in_months(index.tenor()), index.familyName()
     if name := index_name(f"{family} {months}M" if months else family):
         return index_convention(name) if bool(index_convention(name).tenor) == bool(months) else None
     if of_cell(family).indexes or index.tenor() not in (ql.Period(1, ql.Days), ql.Period(months, ql.Months)):
@@ -64,7 +56,7 @@ def check_index(found: Findings, index: ql.IborIndex, table: IndexConvention) ->
     how = mend("index", found.maker, table.name)
     check_in_use(found, index, table, ALL_DAYS)
     found.check("day_count", day_count_name(index.dayCounter()), mend=how)
-    found.check("tenor", f"{_months(index)}M" if _months(index) else None, mend=how)
+    found.check("tenor", f"{months}M" if (months := in_months(index.tenor())) else None, mend=how)
     if table.tenor:
         found.check("fixing_lag", index.fixingDays(), mend=how)
         found.check("business_day_convention", rule_name(index.businessDayConvention()), mend=how)
@@ -106,4 +98,4 @@ def check_calendar(calendar: ql.Calendar, against: Convention | str | None, holi
 
 
 def tenor_of(index: ql.IborIndex) -> str:
-    return str(Period(_months(index)))
+    return str(Period(in_months(index.tenor())))

@@ -14,6 +14,7 @@ from zaronia_ql.dates.calendars import QL_RULE, business_calendar
 from zaronia_ql.dates.day_counts import day_counter
 from zaronia_ql.dates.serials import Serials
 from zaronia_ql.values.fields import choices
+from zaronia_ql.values.periods import MAX_YEARS, Period
 
 Maker = Literal["MakeOIS", "MakeVanillaSwap", "OISRateHelper", "SwapRateHelper", "helper", "leg"]
 """Whose arguments a mend names."""
@@ -24,6 +25,14 @@ _HELPER_CASTS = (
     "as_constnotionalcrosscurrencybasisswapratehelper",
     "as_mtmcrosscurrencybasisswapratehelper",
 )
+ONE_PERIOD = f"{MAX_YEARS}Y"
+_MONTHS = {ql.Months: 1, ql.Years: 12}
+_STUBS = {ql.DateGeneration.Backward: "short", ql.DateGeneration.Forward: "short_final"}
+
+
+def in_months(period: ql.Period) -> int:
+    """Zero for days or weeks."""
+    return int(period.length() * _MONTHS.get(period.units(), 0))
 
 
 def rule_name(rule: int) -> str:
@@ -69,6 +78,10 @@ class Leg:
     calendar: ql.Calendar | None = None
     """This and the rest are None where the object does not keep them."""
     rule: str | None = None
+    end_rule: str | None = None
+    frequency: str | None = None
+    stub: str | None = None
+    """Where its schedule's rule would put one."""
     payment_calendar: ql.Calendar | None = None
     payment_delay: int | None = None
 
@@ -98,6 +111,16 @@ class Leg:
     def notionals(self) -> list[float]:
         return [abs(each.plain.nominal()) for each in self.coupons if not each.resets]
 
+    @property
+    def direction(self) -> int:
+        """Positive if it is received, which a negative nominal turns round."""
+        return -self.sign if self.coupons[0].plain.nominal() < 0 else self.sign
+
+    def is_scaled_to(self, other: "Leg") -> bool:
+        """Whether its nominals make up for a day count that is not the other's."""
+        own, hers = ([abs(c.plain.nominal()) * c.plain.accrualPeriod() for c in leg.coupons] for leg in (self, other))
+        return len(own) == len(hers) and np.allclose(own, hers, rtol=1e-12, atol=0)
+
 
 @dataclass(frozen=True)
 class Position:
@@ -125,7 +148,12 @@ def _with_schedule(leg: Leg, schedule: ql.Schedule, swap: ql.FixedVsFloatingSwap
     own = schedule.calendar() if schedule.hasRule() and not schedule.calendar().empty() else None
     rule = rule_name(schedule.businessDayConvention()) if own else None
     paid_on = own if swap.paymentCalendar().empty() else swap.paymentCalendar()
-    return replace(leg, calendar=own, rule=rule, payment_calendar=paid_on, payment_delay=swap.paymentLag())
+    leg = replace(leg, calendar=own, rule=rule, payment_calendar=paid_on, payment_delay=swap.paymentLag())
+    if not (own and schedule.hasIsRegular()):  # only dates that QuantLib made itself are known to follow its terms
+        return leg
+    months, end_rule = in_months(schedule.tenor()), rule_name(schedule.terminationDateBusinessDayConvention())
+    frequency = ONE_PERIOD if schedule.rule() == ql.DateGeneration.Zero else str(Period(months)) if months else None
+    return replace(leg, end_rule=end_rule, frequency=frequency, stub=_STUBS.get(schedule.rule()))
 
 
 def _of_legs(legs: Iterable[Leg], maker: Maker) -> Position:

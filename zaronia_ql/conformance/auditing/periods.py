@@ -1,27 +1,28 @@
 """The fewest changes to a table's date rules that give a leg's periods."""
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from zaronia_ql.conformance.auditing.findings import Terms
+from zaronia_ql.conformance.auditing.objects import ONE_PERIOD, Leg
 from zaronia_ql.conformance.changes import unchecked
 from zaronia_ql.conventions.rules import DateRules
 from zaronia_ql.conventions.vocabulary import BusinessDayRule, DateGeneration, MonthEnd, Stub
-from zaronia_ql.dates.calendars import Calendar, Holidays
+from zaronia_ql.dates.calendars import QL_RULE, Calendar, Holidays
 from zaronia_ql.dates.schedules import Roll, Timing, roll, schedules
 from zaronia_ql.dates.serials import Serials, from_serial
 from zaronia_ql.products.departures import periods_between
 from zaronia_ql.values.fields import choices
-from zaronia_ql.values.periods import MAX_YEARS, Period, parse_period
+from zaronia_ql.values.periods import Period, parse_period
 
 _MOST_CHANGES = 3
 _AROUND = np.array([0, 1, -1, 2, -2, 3, -3, 4, -4])
 """Days from an adjusted date to the one that was meant."""
-_ROWS: Mapping[str, tuple[str, ...]] = {
-    "accrual_period": ("1M", "2M", "3M", "4M", "6M", "1Y", f"{MAX_YEARS}Y"),
+_ROWS: dict[str, tuple[str, ...]] = {
+    "accrual_period": ("1M", "2M", "3M", "4M", "6M", "1Y", ONE_PERIOD),
     "end_of_month": choices(MonthEnd),
     "date_generation": choices(DateGeneration),
     "stub": choices(Stub),
@@ -61,42 +62,49 @@ def _by_dates(days: Serials) -> tuple[Timing, list[Terms]]:
     return timing, [{"effective_date": start, "maturity_date": end} for start, end in spans]
 
 
-def _giving(days: Serials, timing: Timing, rolling: Roll) -> int | None:
+def _giving(days: Serials, timing: Timing, rolling: Roll, leg: Leg) -> int | None:
     """The first of the timings that has these days as its start and its periods' ends."""
-    made = schedules(timing, rolling)
+    made, slack = schedules(timing, rolling), np.zeros(len(days) - 1)
+    slack[-1] = _AROUND.max() * (leg.end_rule not in (None, leg.rule))  # no table has a rule for the last date alone
     for at in np.flatnonzero((made.spans.effective_date == days[0]) & (made.spans.period_count == len(days) - 1)):
-        if at not in made.problems and np.array_equal(made.end[made.trade == at], days[1:]):
+        if at not in made.problems and (np.abs(made.end[made.trade == at] - days[1:]) <= slack).all():
             return int(at)
     return None
 
 
-def _changes(rules: DateRules, known: Terms, count: int) -> Iterator[Terms]:
+def _own_rule(leg: Leg) -> str | None:
+    return leg.rule if leg.rule in QL_RULE else None
+
+
+def _changes(rules: DateRules, leg: Leg, count: int) -> Iterator[Terms]:
+    """Where the leg keeps its schedule's terms, no others are tried."""
+
     def differs(name: str, value: str) -> bool:
         own = getattr(rules, name)
         return bool(parse_period(value) != parse_period(own) if name == "accrual_period" else value != own)
 
-    rows = [
-        [(name, value) for value in values if differs(name, value)]
-        for name, values in _ROWS.items()
-        if name not in known
-    ]
+    told = {"accrual_period": leg.frequency, "stub": leg.stub, "business_day_convention": _own_rule(leg)}
+    possible = _ROWS | {name: (value,) for name, value in told.items() if value}
+    rows = [[(name, value) for value in values if differs(name, value)] for name, values in possible.items()]
     for chosen in itertools.combinations(rows, count):
         yield from map(dict, itertools.product(*chosen))
 
 
 def read_periods(
-    days: Serials, rules: DateRules, known: Terms, calendars: list[Calendar], holidays: Holidays, *, by_tenor: bool
+    leg: Leg, days: Serials, rules: DateRules, calendars: list[Calendar], holidays: Holidays, *, by_tenor: bool
 ) -> Reading | None:
     """A whole tenor with some changes counts before agreed dates with none, or any fault could pass as agreed.
 
-    `known` are rows that the object tells outright. Any calendar but the first counts as a change, and the likeliest.
+    Any calendar but the first counts as a change, and the likeliest.
     """
+    known = {"business_day_convention": rule} if (rule := _own_rule(leg)) else {}
+    rules = unchecked(rules, **known)
     for timing, dates in (make(days) for make in (_by_tenor, _by_dates)[not by_tenor :]):
         for count, (place, calendar) in itertools.product(
             range(_MOST_CHANGES + 1), sorted(enumerate(calendars), key=lambda each: not each[0])
         ):
-            for changes in _changes(rules, known, count - bool(place)) if count >= bool(place) else ():
-                rolling = with_calendar(roll(unchecked(rules, **known | changes), holidays), calendar)
-                if (at := _giving(days, timing, rolling)) is not None:
+            for changes in _changes(rules, leg, count - bool(place)) if count >= bool(place) else ():
+                rolling = with_calendar(roll(unchecked(rules, **changes), holidays), calendar)
+                if (at := _giving(days, timing, rolling, leg)) is not None:
                     return Reading(known | changes, dates[at], place)
     return None

@@ -13,9 +13,10 @@ import QuantLib as ql
 
 from zaronia_ql.conformance.auditing import indexes
 from zaronia_ql.conformance.auditing.checks import Audit, standard_table
-from zaronia_ql.conformance.auditing.effects import effects, holdings
+from zaronia_ql.conformance.auditing.effects import effects
 from zaronia_ql.conformance.auditing.findings import Finding, Findings
 from zaronia_ql.conformance.auditing.helpers import check_bare_helper
+from zaronia_ql.conformance.auditing.holdings import holdings
 from zaronia_ql.conformance.auditing.objects import positions
 from zaronia_ql.conventions.base import Convention
 from zaronia_ql.conventions.indexes import index_convention
@@ -160,10 +161,13 @@ def _of_instrument(given: object, table: Convention | None, day: date | None, ma
         if market is None or not findings:
             outcome.add(findings)
             continue
-        held, source = holdings(audit), inputs(market)  # hers are read before the market's date is put in force
-        with source.in_force():
-            snapshot = source.snapshot(int(audit.position.legs[0].dates.max()) + _DAYS_AFTER)
-            amounts, notes = effects(held, dates, findings, snapshot, audit.trade_date)
+        try:
+            held = holdings(audit)  # hers are read before the market's date is put in force
+            with inputs(market).in_force():
+                snapshot = inputs(market).snapshot(int(audit.position.legs[0].dates.max()) + _DAYS_AFTER)
+                amounts, notes = effects(held, dates, findings, snapshot, audit.trade_date)
+        except InputError as error:
+            amounts, notes = [], [f"No effect is given: {error}"]
         outcome.add(findings, [audit.position.size * each for each in amounts])
         outcome.notes += notes
     return outcome

@@ -37,6 +37,14 @@ def _from_spot(rolling: Roll, traded: int, months: int) -> int:
     return calendar.adjusted(add_months(spot, months), rolling.forward_rule).item()
 
 
+def _month_end_mend(found: Findings, rolling: Roll, start: int) -> str:
+    """From a month's last business day QuantLib and the table may roll apart, so a mend that leads there says how."""
+    days = np.array([start])
+    if not rolling.calendar.last_of_month(days).item():
+        return ""
+    return f", {mend('end_of_month', found.maker, rolling.at_month_end(days).item())}"
+
+
 def check_start(found: Findings, table: DateRules, hers: Roll, traded: int, start: int) -> int:
     """Gives the start that the table has for such a trade. `hers` is the table's roll on her calendar."""
     months = _forward_months(traded, start)
@@ -49,17 +57,21 @@ def check_start(found: Findings, table: DateRules, hers: Roll, traded: int, star
     else:
         found.notes.append(f"Its start on {from_serial(start)} is no whole months from spot, so is taken as agreed.")
         return start
+    if lag > max(_LAGS[0], hers.spot_lag) and start == hers.calendar.adjusted(np.array([on_her_days + 7]), "Following"):
+        found.notes.append(f"Its start on {from_serial(start)} is a week from spot, so is taken as agreed.")
+        return start
     found.revealed |= {"spot_lag", "spot_calendar", "forward_convention", "spot_start_period"}
     day, terms = from_serial(standard), {"effective_date": from_serial(start)}
-    how = mend("start", found.maker, day)
+    with_it = _month_end_mend(found, hers, standard)
+    how = mend("start", found.maker, day) + with_it
     if start == on_her_days:
         found.on_her_days |= terms
     elif hers.default_forward_months and not months:
         found.check("spot_start_period", "0M", mend=how, terms=terms)
     elif lag != hers.spot_lag:
-        found.check(
-            "spot_lag", lag, mend=mend("spot_lag", found.maker, table.spot_lag, start=in_quantlib(day)), terms=terms
-        )
+        by_lag = mend("spot_lag", found.maker, table.spot_lag, start=in_quantlib(day)) + with_it
+        found.check("spot_lag", lag, mend=by_lag, terms=terms)
+        found.notes += [f"If you give it a start in place of a lag, the mend is {how}."] * (by_lag != how)
     elif rule != hers.forward_rule:
         row = "forward_convention" if hasattr(table, "forward_convention") else "business_day_convention"
         found.check(row, f"{rule} for the forward date", mend=how, terms=terms)

@@ -7,8 +7,17 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from zaronia_ql.conformance.reconciling import days, suspects
-from zaronia_ql.conformance.reconciling.matching import EXTRA, FIELDS, Comparison, Scope, amount_tolerance, compare
+from zaronia_ql.conformance.reconciling.matching import (
+    EXTRA,
+    FIELDS,
+    Comparison,
+    Scope,
+    amount_tolerance,
+    compare,
+    is_compared,
+)
 from zaronia_ql.conformance.reconciling.ours import Change, Ours
+from zaronia_ql.conformance.reconciling.sheets import NUMBERS
 from zaronia_ql.conformance.reconciling.suspects import Evidence, Suspect
 from zaronia_ql.dates.serials import Flags, Indices
 
@@ -55,12 +64,14 @@ class Search:
 
     def _try(self, change: Change, trades: Indices, mended: Mended) -> None:
         rows, after = self._compared(change, trades)
-        before, owner = self.found.broken[rows], after.theirs.trade
+        before, owner, beside = self.found.broken[rows], after.theirs.trade, after.beside
         was_missing, missing = self._missing(self.found), self._missing(after)
         harmed = missing > was_missing
         harmed[owner[(after.broken & ~before).any(axis=1)]] = True
         harmed[np.setdiff1d(trades, after.ours.trade)] = True
         gone = break_cells(before) & ~after.broken & ~harmed[owner, None]
+        for name in NUMBERS:  # one that is no longer compared has not been reproduced
+            gone[:, FIELDS.index(name)] &= is_compared(name, beside, self.scope)
         gone[:, EXTRA] &= ~after.broken.any(axis=1)
         cells: dict[int, set[Cell]] = {}
         for at, column in zip(*np.nonzero(gone), strict=True):

@@ -16,6 +16,7 @@ from zaronia_ql.conformance.reconciling.sheets import CURRENCIES, DATES, FIXED_L
 from zaronia_ql.conformance.reconciling.suspects import FIGURES, Evidence, Suspect
 from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.conventions.jibar import JibarRules
+from zaronia_ql.conventions.options import CapRules
 from zaronia_ql.conventions.rules import AcfrRules, TermRules
 from zaronia_ql.dates.calendars import CLOSED, OPEN, Calendar
 from zaronia_ql.dates.day_counts import year_fractions
@@ -109,6 +110,8 @@ def _rate_gap(table: Any, ours: Sheet, theirs: Sheet, market: Snapshot) -> tuple
     if (gap := abs(theirs.rate - ours.rate).item()) > _HALF_A_UNIT:
         return gap, _HALF_A_UNIT
     if not (ours.amount * theirs.amount).any():  # an option that is out of the money
+        return None
+    if isinstance(table, CapRules) and ours.status.item() != SETTLED:  # it is no straight line in the rate
         return None
     name = getattr(table, "day_count", None) or getattr(table, f"{CURRENCIES[ours.currency.item()]}_day_count".lower())
     fraction = year_fractions(name, market.calendar(table.calendar), ours.accrual_start, ours.accrual_end)

@@ -32,6 +32,8 @@ class Scope(NamedTuple):
     paid_to: int = SPAN
     is_whole: bool = True
     """Otherwise a leg, or a kind of flow, of which they have nothing is not missing."""
+    lists_zeros: bool = True
+    """Otherwise a payment of nothing is not missing."""
 
 
 class Comparison(NamedTuple):
@@ -56,17 +58,25 @@ def _rank(sheet: Sheet) -> Indices:
 
 
 def _neighbours(ours: Sheet, theirs: Sheet) -> Iterator[tuple[Indices, Indices]]:
-    """Each of their flows is placed among ours by its first date, or else by its order."""
+    """Each of their flows is placed among ours by its first date, or else both by its order and by its size."""
+
+    def around(rows: Flags, own: Indices, other: Indices) -> tuple[Indices, Indices]:
+        width = max(SPAN, ours.size + theirs.size)
+        order = (keys := ours.trade * width + own).argsort(kind="stable")
+        places = keys[order].searchsorted((theirs.trade * width + other)[rows])[:, None] + _NEIGHBOURS
+        return np.flatnonzero(rows).repeat(len(_NEIGHBOURS)), order.take(places.ravel(), mode="clip")
+
     waiting = np.ones(theirs.size, bool)
-    for field in (*DATES, None):
-        given = theirs.has(field) if field else waiting
-        if len(rows := np.flatnonzero(waiting & given)):
-            own, other = (getattr(each, field) if field else _rank(each) for each in (ours, theirs))
-            keys = ours.trade * SPAN + (np.where(own > 0, own, ours.payment_date) if field else own)
-            order = keys.argsort(kind="stable")
-            around = keys[order].searchsorted(theirs.trade[rows] * SPAN + other[rows])[:, None] + _NEIGHBOURS
-            yield rows.repeat(len(_NEIGHBOURS)), order.take(around.ravel(), mode="clip")
-        waiting = waiting & ~given
+    for field in DATES:
+        if (rows := waiting & theirs.has(field)).any():
+            yield around(
+                rows, np.where(ours.has(field), getattr(ours, field), ours.payment_date), getattr(theirs, field)
+            )
+        waiting = waiting & ~rows
+    if waiting.any():
+        sizes = np.unique(np.abs(np.append(ours.amount, theirs.amount)), return_inverse=True)[1]
+        yield around(waiting, _rank(ours), _rank(theirs))
+        yield around(waiting, sizes[: ours.size], sizes[ours.size :])
 
 
 def _apart(own: Floats, other: Floats) -> Floats:
@@ -122,17 +132,23 @@ def _rate_tolerance(rates: Floats) -> Floats:
     return tolerance
 
 
+def is_compared(figure: str, own: Sheet, scope: Scope) -> Flags:
+    return own.has(figure) & (own.status == SETTLED) if scope.settled_only else own.has(figure)
+
+
 def _differs(field: str, own: Sheet, other: Sheet, scope: Scope) -> Flags:
     gap = np.abs(getattr(own, field) - getattr(other, field))
     if field not in NUMBERS:
         return np.asarray(own.has(field) & other.has(field) & (gap > 0))
-    differs: Flags = gap > (_rate_tolerance(other.rate) if field == "rate" else amount_tolerance(own, scope))
-    return differs & (own.status == SETTLED) if scope.settled_only else differs
+    of_money = scope if field == "amount" else scope._replace(tolerance=0.0)
+    differs: Flags = gap > (_rate_tolerance(other.rate) if field == "rate" else amount_tolerance(own, of_money))
+    return differs & is_compared(field, own, scope)
 
 
 def _expected(ours: Sheet, theirs: Sheet, scope: Scope) -> Flags:
     """Which of our flows their file should have."""
     due: Flags = (ours.payment_date >= scope.paid_from) & (ours.payment_date <= scope.paid_to)
+    due &= (ours.amount != 0) | scope.lists_zeros
     if scope.is_whole:
         return due
     streams = [(each.trade * len(KINDS) + each.kind) * len(CURRENCIES) + each.currency for each in (ours, theirs)]

@@ -7,20 +7,10 @@ from datetime import date
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 
 from zaronia_ql.conformance.changes import their_market
-from zaronia_ql.conformance.reconciling.sheets import (
-    DATES,
-    FIXED_LEG,
-    FLOATING_LEG,
-    INTEREST,
-    LEGS,
-    NET,
-    SETTLED,
-    WORDS,
-    Sheet,
-)
+from zaronia_ql.conformance.reconciling.forms import SUMMED, forms_of
+from zaronia_ql.conformance.reconciling.sheets import FIXED_LEG, FLOATING_LEG, INTEREST, NET, SETTLED, WORDS, Sheet
 from zaronia_ql.dates.calendars import NO_ADDITIONS, Holidays
 from zaronia_ql.dates.serials import Flags, Indices
 from zaronia_ql.legs.problems import Problems
@@ -82,7 +72,7 @@ class Run:
     market: Snapshot
     our_market: Snapshot
     forms: Flags
-    """For each trade of the book, which of `LEGS` their file has."""
+    """For each trade of the book, the forms in which their file has it."""
 
     def with_terms(self, **terms: object) -> Self:
         return replace(self, batch=self.batch.with_terms(**terms))
@@ -101,38 +91,14 @@ class Run:
         forms, parts = self.forms[self.batch.rows], []
         if forms[:, NET].any():
             net = self.flows(by_leg=legs_rounded).netted()
-            parts.append(net.take(self.forms[net.trade, NET]))
+            is_summed = self.forms[net.trade, SUMMED]
+            parts += [net.take(self.forms[net.trade, NET] & ~is_summed), net.take(is_summed).summed()]
         if forms[:, [FIXED_LEG, FLOATING_LEG]].any():
             legs = self.flows(by_leg=True)
             parts.append(
                 legs.take(np.where(legs.leg > 0, self.forms[legs.trade, legs.leg], ~self.forms[legs.trade, NET]))
             )
         return Sheet.joined(parts)
-
-
-def _seconds(sheet: Sheet, count: int) -> Indices:
-    """By trade, the rows that share their date with another and do not simply repeat it."""
-    day = np.where(sheet.has("payment_date"), sheet.payment_date, np.maximum(sheet.accrual_end, sheet.accrual_start))
-    rows = pd.DataFrame({"trade": sheet.trade, "day": day, "amount": sheet.amount})
-    is_second = rows.duplicated(["trade", "day"]) & ~(rows.duplicated() & sheet.has("amount"))
-    return np.bincount(sheet.trade[is_second], minlength=count)
-
-
-def _forms(theirs: Sheet, net: Sheet, legs: Sheet, count: int) -> Flags:
-    """Rows that do not name their legs are by leg if over half the dates that would then have two do.
-
-    That tells nothing of a trade whose net flows share dates too, as a wedge's do.
-    """
-    forms = np.zeros((count, len(LEGS)), bool)
-    forms[theirs.trade, theirs.leg] = True
-    rows, netted, apart = (np.bincount(each.trade, minlength=count) for each in (theirs, net, legs))
-    dated = np.bincount(theirs.trade, np.any([theirs.has(name) for name in DATES], axis=0), count) > 0
-    more = np.where(dated, _seconds(theirs, count), rows - netted)
-    seem_apart = (2 * more > np.minimum(apart - netted, rows // 2)) & (apart > netted) & (_seconds(net, count) == 0)
-    by_leg = ~forms[:, NET] & (forms[:, FIXED_LEG] | forms[:, FLOATING_LEG] | seem_apart)
-    forms[by_leg, FIXED_LEG] = forms[by_leg, FLOATING_LEG] = True
-    forms[:, NET] = ~by_leg
-    return forms
 
 
 @dataclass(frozen=True)
@@ -153,7 +119,7 @@ class Ours:
             legs.append(run.flows(by_leg=True))
             failures |= problems.by_row(batch.rows)
             lacking |= problems.lacking.by_row(batch.rows)
-        return cls(batches, market, _forms(theirs, Sheet.joined(net), Sheet.joined(legs), count), failures, lacking)
+        return cls(batches, market, forms_of(theirs, Sheet.joined(net), Sheet.joined(legs), count), failures, lacking)
 
     def among(self, trades: Indices) -> Iterator[Batch[Any]]:
         chosen = np.zeros(len(self.forms), bool)

@@ -25,8 +25,8 @@ from zaronia_ql.values.errors import Errors, Failures, InputError, some, warn
 from zaronia_ql.values.numbers import parse_amount
 
 COLUMNS = ("id", "accrual_start", "field", "ours", "theirs", "difference", "cause", "payment_date", "flow", "status")
-COMPARED = "compared"
-"""The key, in the report's `attrs`, of how many of their flows it went through."""
+COMPARED, WITH_AMOUNTS = "compared", "with_amounts"
+"""The keys, in the report's `attrs`, of how many of their flows it went through, and how many had an amount."""
 _MOST_NAMED = 20
 _DIFFERENCE_DECIMALS = {"rate": 12, "notional": 6, "amount": 6}
 
@@ -96,7 +96,8 @@ def _scope(theirs: Theirs, tolerance: float | str, settled_only: bool, window: t
         raise InputError(f"the payments from {from_serial(first)} to {from_serial(last)} are none: swap the dates")
     if not 0 <= (amount := parse_amount(tolerance)) < np.inf:
         raise InputError("the tolerance is an amount of money from zero up, such as 0.01")
-    return Scope(amount, settled_only, first, last, theirs.is_whole)
+    amounts = theirs.sheet.amount[theirs.sheet.has("amount")]
+    return Scope(amount, settled_only, first, last, theirs.is_whole, not (amounts.size and amounts.all()))
 
 
 def reconcile(
@@ -142,5 +143,5 @@ def reconcile(
     if not other.is_whole and (silent := np.setdiff1d(sheet.trade[own], other.sheet.trade).tolist()):
         warn(f"not compared, as their messages have no cashflows: {some([book.ids[at] for at in silent], _MOST_NAMED)}")
     report = _frame([*_breaks(search, other.source_row[kept].tolist())], book, other.ids, failures)
-    report.attrs[COMPARED] = int(kept.sum())
+    report.attrs = {COMPARED: int(kept.sum()), WITH_AMOUNTS: int(other.sheet.has("amount")[kept].sum())}
     return report

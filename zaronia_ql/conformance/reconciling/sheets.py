@@ -75,9 +75,12 @@ class Sheet(NamedTuple):
         """Legs that are paid on one day as one row, which has the floating leg's dates and rate."""
         if not self.leg.any():
             return self
-        legs = self.take(self.leg > 0)
-        legs = legs.take(np.lexsort([-legs.leg, legs.payment_date, legs.trade]))
-        firsts = np.flatnonzero((np.diff(legs.trade, prepend=-1) != 0) | (np.diff(legs.payment_date, prepend=0) != 0))
-        amount, status = np.add.reduceat(legs.amount, firsts), np.minimum.reduceat(legs.status, firsts)
-        net = legs.take(firsts)._replace(leg=np.zeros_like(firsts), amount=amount, status=status)
-        return Sheet.joined([self.take(self.leg == 0), net])
+        return Sheet.joined([self.take(self.leg == 0), self.take(self.leg > 0).summed()])
+
+    def summed(self) -> "Sheet":
+        """A row for each trade's payment in a currency on a day. It has the dates and rate of any floating interest."""
+        keys = self.currency, self.payment_date, self.trade
+        order = np.lexsort([-self.leg, self.kind, *keys])
+        firsts, rows = np.flatnonzero(np.diff(np.array(keys)[:, order], prepend=-1).any(axis=0)), self.take(order)
+        amount, status = np.add.reduceat(rows.amount, firsts), np.minimum.reduceat(rows.status, firsts)
+        return rows.take(firsts)._replace(leg=np.zeros_like(firsts), amount=amount, status=status)

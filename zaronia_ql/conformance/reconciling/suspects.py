@@ -51,7 +51,7 @@ _TERMS: dict[tuple[str, ...], dict[str, Sequence[Any]]] = {
     },
     FIGURES: {
         **dict.fromkeys(("day_count", "fixed_day_count", "usd_day_count", "zar_day_count"), choices(DayCount)),
-        **dict.fromkeys(("lookback", "lockout", "observation_shift"), (*_LAGS, 10)),
+        **dict.fromkeys(("lookback", "lockout", "observation_shift"), range(11)),
         "averaging": choices(Averaging),
         "spread_method": ("simple, added after compounding", "compounded"),
         **dict.fromkeys(("acfr_decimals", "usd_acfr_decimals", "zar_acfr_decimals"), range(4, 10)),

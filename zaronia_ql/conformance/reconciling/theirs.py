@@ -20,13 +20,13 @@ from zaronia_ql.conformance.reconciling.sheets import (
     STATUSES,
     Sheet,
 )
-from zaronia_ql.dates.serials import Floats, Indices, as_serial
+from zaronia_ql.dates.serials import Flags, Floats, Indices, as_serial
 from zaronia_ql.fpml.messages import read_fpml_flows
 from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import TableLike, read_table
 from zaronia_ql.tables.table import Table
 from zaronia_ql.tables.units import Plausible
-from zaronia_ql.values.errors import InputError, key, notice, shown, some
+from zaronia_ql.values.errors import InputError, key, notice, shown, some, warn
 from zaronia_ql.values.words import spellings, words
 
 _RATES = Plausible(0.00005, 0.24)
@@ -64,12 +64,15 @@ def _coded(described: list[set[str]], names: Sequence[str | None]) -> Indices:
     return np.array([max((at for at, name in enumerate(names) if name in each), default=0) for each in described], int)
 
 
-def _currencies(table: Table, described: list[set[str]], in_amounts: dict[int, str]) -> Indices:
-    codes, in_header = _coded(described, CURRENCIES), table.hint("amount").currency
+def _currencies(table: Table, described: list[set[str]], in_cells: dict[str, dict[int, str]]) -> Indices:
+    """`in_cells` has those written beside each column's amounts. A row that names two has another than ours."""
+    codes, known = _coded(described, CURRENCIES), words("currency")
+    in_headers = [table.hint(name).currency for name in in_cells]
     for row, cell in enumerate(table.text("currency")):
-        if name := cell or in_amounts.get(row) or in_header:
-            name = words("currency").get(key(name), name.upper())
-            codes[row] = CURRENCIES.index(name) if name in CURRENCIES else len(CURRENCIES) - 1
+        beside = [own.get(row) or header for own, header in zip(in_cells.values(), in_headers, strict=True)]
+        if names := {known.get(key(name), name.upper()) for name in (cell, *beside) if name}:
+            name = names.pop()
+            codes[row] = CURRENCIES.index(name) if name in CURRENCIES and not names else len(CURRENCIES) - 1
     return codes
 
 
@@ -81,16 +84,39 @@ def _statuses(table: Table) -> Indices:
     return np.zeros(len(cells), np.int64)
 
 
-def _signed(amounts: Floats, described: list[set[str]]) -> Floats:
-    """A column without a minus takes its signs from `pay` and `receive`."""
-    pays = np.array(["pay" in each for each in described], bool)
-    return amounts if (amounts < 0).any() else np.where(pays, -amounts, amounts)
+def _signed(table: Table, amounts: dict[str, Floats], described: list[set[str]]) -> dict[str, Floats]:
+    """Amounts without a minus take their signs from `pay` and `receive`. Beside both legs, that is the fixed's."""
+    said = np.array([("receive" in each) - ("pay" in each) for each in described], float)
+    of_fixed = np.where(["floating" in each for each in described], -said, said)
+    signs = {"amount": said, "fixed_amount": of_fixed, "floating_amount": -of_fixed}
+    if not any((amounts[name] < 0).any() for name in _AMOUNTS):
+        if any((signs[name] * amounts[name] < 0).any() for name in _AMOUNTS):
+            notice(f"{table.name}: no amount has a minus, so each takes its sign from the row's pay or receive")
+        return {name: np.where(signs[name] < 0, -amounts[name], amounts[name]) for name in _AMOUNTS}
+    if (against := said * amounts["amount"] < 0).any():
+        ids = some(list(dict.fromkeys(np.array(table.text("id"))[against])), _MOST_NAMED)
+        warn(f"{table.name}: pay or receive is against the amount's sign for {ids}. The signs are used: check them")
+    return amounts
+
+
+def _stating(sheet: Sheet, table: Table) -> Flags:
+    """A row with nothing to compare stands for no flow."""
+    stating = np.any([sheet.has(name) for name in (*DATES, *NUMBERS)], axis=0)
+    if not stating.any():
+        raise InputError(f"{table.name} has nothing to compare: give rows with some of {', '.join((*DATES, *NUMBERS))}")
+    if not stating.all():
+        notice(f"{table.name}: not used: {(~stating).sum():,} rows that have no date or figure")
+    if any(name in table for name in _AMOUNTS) and not sheet.has("amount").any():
+        notice(f"{table.name}: its amounts are all empty, so none is compared")
+    return np.asarray(stating)
 
 
 def _by_leg(sheet: Sheet, own: dict[str, Floats], table: Table) -> tuple[Sheet, Indices]:
     """A row that has a column for each leg becomes a flow a leg, and one more for any net amount."""
     rows, is_fixed = np.arange(sheet.size), sheet.leg == FIXED_LEG
     rate = np.where(is_fixed, own["fixed_rate"], own["floating_rate"])
+    if (np.abs(sheet.rate - rate) > 0).any():
+        notice(f"{table.name}: not used: column {shown(table.headers['rate'])}, in the rows that give their leg's rate")
     sheet = sheet._replace(rate=np.where(np.isnan(rate), sheet.rate, rate))
     fixed = sheet._replace(leg=np.full_like(rows, FIXED_LEG), rate=own["fixed_rate"], amount=own["fixed_amount"])
     floating = sheet._replace(leg=np.full_like(rows, FLOATING_LEG), amount=own["floating_amount"])
@@ -113,19 +139,19 @@ def read_theirs(source: TableLike, ids: Sequence[str], party: str | None) -> The
     rates = {name: table.rate_array(name, _RATES, "decimal") for name in ("rate", "fixed_rate", "floating_rate")}
     amounts = {name: table.amounts(name) for name in (*_AMOUNTS, "notional")}
     table.raise_problems()
+    signed = _signed(table, {name: amounts[name][0] for name in _AMOUNTS}, described)
     places = {name: at for at, name in enumerate(dict.fromkeys([*ids, *map(str, names)]))}
     sheet = Sheet.of(
         np.array([places[str(name)] for name in names], np.int64),
         kind=_coded(described, KINDS),
         leg=_coded(described, LEGS),
-        currency=_currencies(table, described, amounts["amount"][1]),
+        currency=_currencies(table, described, {name: each[1] for name, each in amounts.items()}),
         status=_statuses(table),
         rate=rates["rate"],
         notional=np.abs(amounts["notional"][0]),
-        amount=_signed(amounts["amount"][0], described),
+        amount=signed["amount"],
         **dates,
     )
-    sheet, source_row = _by_leg(sheet, rates | {name: amounts[name][0] for name in _AMOUNTS}, table)
-    if not any(sheet.has(name).any() for name in (*DATES, *NUMBERS)):
-        raise InputError(f"{table.name} has nothing to compare: give rows with some of {', '.join((*DATES, *NUMBERS))}")
-    return Theirs(sheet, list(places), source_row, not is_fpml(source))
+    sheet, source_row = _by_leg(sheet, rates | signed, table)
+    kept = _stating(sheet, table)
+    return Theirs(sheet.take(kept), list(places), source_row[kept], not is_fpml(source))

@@ -67,7 +67,7 @@ def vectors(folder: str | PathLike[str], *, seed: int = 1) -> pd.DataFrame:
     """Write a test set that any system can book: `trades.csv`, an illustrative `market/`, and `expected.csv`.
 
     It gives the trades, whose column `probes` says which rule each one tests. The market is that of 2026-05-27.
-    The same seed gives the same files, and no file that differs is replaced.
+    The same seed gives the same files, and no file is replaced.
     """
     made = drawn(seed)
     tables = {"trades": made.trades, "expected": made.expected, "calendars": made.calendars()}

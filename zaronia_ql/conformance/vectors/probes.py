@@ -115,8 +115,12 @@ def _with_a_stub(trade: Dated) -> str | None:
 def _running(trade: Dated) -> str | None:
     accruing = any(each.start < AS_OF < each.end for each in trade.dates.periods)
     if trade.trade_date == AS_OF:
-        return "it is dealt on the as-of date, whose overnight fixing is not yet published"
-    return "a period is accruing on the as-of date, whose overnight fixing is not yet published" if accruing else None
+        return "it is dealt on the as-of date, on which a term rate is known and an overnight rate is not"
+    return (
+        "a period is accruing on the as-of date, on which a term rate is known and an overnight rate is not"
+        if accruing
+        else None
+    )
 
 
 PROBES = (

@@ -1,4 +1,4 @@
-"""Draws the trades whose cents rest on how and when figures are rounded."""
+"""Draws the trades whose cents rest on rounding, and on the order of a formula's steps."""
 
 import math
 from collections.abc import Iterator
@@ -74,4 +74,4 @@ def rounding_trades(seed: int, market: Market) -> Iterator[Row]:
         yield row | {"probes": "rounding: the legs are netted first, and rounding each would give another cent"}
     for row, _ in others[2::3][:_EACH]:
         spread = f"{pick(draw, range(1001, 9999, 2)) / 100}bp"
-        yield row | {"spread": spread, "probes": "rounding: the spread is added after the ACFR is rounded"}
+        yield row | {"spread": spread, "probes": "spread: it is added after compounding, and earns no interest"}

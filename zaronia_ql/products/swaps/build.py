@@ -103,9 +103,12 @@ def floating_leg_coupons(pricer: SwapPricer[Any], market: LiveMarket, rounded: b
 def delivered_swap(
     option: Pricer[Any], periods: Periods, sign: float, rate: float, curve: str, market: LiveMarket, rounded: bool
 ) -> ql.Swap:
-    """The swap that an option delivers, with its engine. One on Jibar changes its kind of coupon at cessation."""
+    """The swap that an option delivers, with its engine.
+
+    `ql.VanillaSwap` has no payment lag, and one on Jibar changes its kind of coupon at cessation.
+    """
     rules, none = option.trade.swap_rules, np.zeros(len(periods.owner))
-    if isinstance(rules, JibarRules):
+    if isinstance(rules, JibarRules) or (isinstance(rules, TermRules) and rules.payment_lag):
         floating = FloatingCoupons(rules, periods, none, option.market, market, rounded=rounded).coupons
         swap = ql.Swap([fixed_coupons(periods, none + rate), floating], [bool(sign > 0), bool(sign < 0)])
     else:
