@@ -256,9 +256,9 @@ def statement(**columns):
 
 
 def test_words_that_are_against_the_signs_are_never_passed_over():
-    theirs = pd.concat([statement(direction="Pay"), statement(id="B", amount=-statement()["amount"].abs())])
+    theirs = statement(direction="Pay", amount=[1, -1])
     with pytest.warns(zq.DataWarning, match="pay or receive is against the amount's sign for A"):
-        zq.reconcile([TWO_YEARS, TWO_YEARS.replace(id="B")], theirs.assign(amount=[1, 1, -1, -1]), market())
+        zq.reconcile(TWO_YEARS, theirs, market())
 
 
 def test_unsigned_legs_side_by_side_take_their_signs_from_the_fixed_legs_direction():
