@@ -67,6 +67,18 @@ def cli(capsys, monkeypatch):
 
 
 @pytest.fixture
+def terminal(capsys, monkeypatch):
+    """Makes standard output a terminal of some width, without colours."""
+
+    def of_width(width):
+        monkeypatch.setattr(type(sys.stdout), "isatty", lambda _: True)
+        monkeypatch.setenv("COLUMNS", str(width))
+        monkeypatch.setenv("TTY_COMPATIBLE", "0")
+
+    return of_width
+
+
+@pytest.fixture
 def python():
     """Runs code in a new interpreter, and gives what it printed."""
     return lambda code: subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout

@@ -18,8 +18,9 @@ def words(text):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_run_and_print_what_the_page_shows(page, cli, write, tmp_path, monkeypatch, capsys):
-    """A block with a title is a file. A `text` block is part of what the block before it printed."""
+def test_examples_run_and_print_what_the_page_shows(page, cli, terminal, write, tmp_path, monkeypatch, capsys):
+    """A block with a title is a file. A `text` block is part of what the block before it showed on a terminal."""
+    terminal(100)
     monkeypatch.chdir(tmp_path)
     assert cli("template", ".").code == 0
     names, printed = {}, ""

@@ -1,5 +1,6 @@
 # The public API.
 
+from .book_risk.attribution import attribution as attribution
 from .book_risk.hedges import hedge as hedge
 from .book_risk.ladders import gamma as gamma, risk as risk, vega as vega
 from .book_risk.pnl import scenario_pnl as scenario_pnl, value_at_risk as value_at_risk

@@ -147,3 +147,15 @@ def test_a_unit_in_the_header_holds_for_fx_rows_too(write):
 def test_an_fx_shift_that_has_two_readings_is_refused(write, row, message):
     with pytest.raises(zq.InputError, match=f"row 3, column shift: .*{message}"):
         shifts(write, "zaronia_ois,,25", row)
+
+
+@pytest.mark.parametrize("meeting", [1, "2027-01-28"])
+def test_without_mpc_dates_it_shows_the_file_to_write_and_that_file_mends_it(meeting, write):
+    swap = zq.OIS(trade_date="2026-12-24", tenor="1Y", notional=1e8, rate=0.07)
+    folder = write("market/quotes.csv", "instrument,tenor,quote\nzaronia_ois,1Y,7%\n").parent
+    cut = zq.Scenario.mpc(meeting, "-25bp")
+    with pytest.raises(zq.InputError, match=r"we know none\. Add a file named meetings\.csv .* the line 'date'"):
+        zq.scenario_pnl(swap, zq.Market.load(folder, "2026-12-24"), cut)
+    write("market/meetings.csv", "date\n2027-01-28\n")  # an illustrative date
+    pnl = zq.scenario_pnl(swap, zq.Market.load(folder, "2026-12-24"), cut).pnl[0]
+    assert pnl == pytest.approx(-1e8 * 0.0025 * 329 / 365, rel=0.005)

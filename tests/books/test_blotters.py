@@ -201,9 +201,11 @@ OWN = {
 
 def test_the_users_own_columns_are_named_in_one_line(blotter):
     with pytest.warns(zq.DataWarning) as caught:
-        assert flows(blotter(OWN | {"Empty": ""})) == flows([SWAP | {"id": "1"}])
+        found = zq.cashflows(blotter(OWN | {"Empty": ""}), MARKET)
+    assert found.loc[:, :"error"].to_csv() == flows([SWAP | {"id": "1"}])
+    assert [name.removeprefix("trade_") for name in found.loc[:, "error":]] == ["error", *OWN, "Empty"]
     (line,) = str(caught.pop().message).splitlines()
-    assert line.endswith(f"not used: columns {', '.join(map(repr, OWN))}")
+    assert line.endswith(f"not used: columns {', '.join(map(repr, OWN))}, except to label the result")
     assert not caught
 
 

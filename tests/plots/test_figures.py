@@ -45,6 +45,17 @@ def test_forwards_step_on_the_marked_meetings():
     assert "illustrative" not in figure.get_suptitle()
 
 
+def test_it_says_where_the_mpc_dates_run_out(market):
+    def legend(each):
+        return " ".join(labels(zq.plot_curves(each).legends[0].texts))
+
+    quotes = {"zaronia_ois": {"2Y": 0.07}}
+    assert "unknown: add meetings.csv" in legend(market)
+    assert "unknown" not in legend(zq.Market("2025-11-24", quotes=quotes))
+    with pytest.warns(zq.DataWarning, match="no MPC lines, .* Add a file named meetings.csv"):
+        assert "unknown" in legend(zq.Market("2026-12-24", quotes=quotes))
+
+
 def test_a_users_own_curve_without_an_end():
     own = zq.Market(TODAY, curves={"SOFR": ql.FlatForward(ql.Date(27, 5, 2026), 0.04, ql.Actual365Fixed())})
     axes = zq.plot_curves(own).axes[0]
@@ -128,9 +139,14 @@ def test_a_ladder_totals_trades_but_not_currencies(market, book):
     rand, dollar = zq.plot_ladder(zq.risk(trades, market)).axes
     totals = zq.risk(trades, market, by="currency")
     for axes, currency in ((rand, "ZAR"), (dollar, "USD")):
-        rows = totals[totals.currency == currency]
+        rows = totals[(totals.currency == currency) & (totals.delta.round(2) != 0)]
         assert heights(axes.patches) == pytest.approx(rows.delta, abs=1e-4)
         assert (labels(axes.get_xticklabels()), axes.get_ylabel()) == (list(rows.tenor), f"{currency} for +1bp")
+
+
+def test_a_ladder_has_its_date_and_says_that_it_is_illustrative(market, book):
+    for report in (zq.risk(book["spot-5y"], market), zq.vega(book["cap-5y"], market, by="currency")):
+        assert zq.plot_ladder(report).get_suptitle().endswith("ladder on 2026-05-27 (illustrative market)")
 
 
 def test_a_ladder_names_what_it_leaves_out(market, book):

@@ -147,6 +147,13 @@ def test_repo_rates_that_stop_before_a_meeting_are_reported():
         zq.benchmark(frame(flat(day=date(2026, 5, 28))), repo={"2025-11-21": "6.75%"}, contingency="2026-05-29")
 
 
+def test_beyond_the_known_meetings_the_repo_rates_must_run_to_the_day():
+    deals, day = frame(flat(day=date(2027, 2, 1))), "2027-02-02"
+    with pytest.warns(zq.DataWarning, match="we know no MPC date after 2026-11-19, .* a row for the last day"):
+        zq.benchmark(deals, repo={"2026-12-01": "7%"}, contingency=day)
+    assert zq.benchmark(deals, repo={"2026-12-01": "7%", day: "7%"}, contingency=day).rates["rate"][1] == 0.07
+
+
 def test_a_repo_change_dated_by_its_announcement_is_reported():
     repo = {"2025-11-21": "6.75%", "2026-05-28": "7%"}
     with pytest.warns(zq.DataWarning, match="changes on 2026-05-28, when the MPC met"):

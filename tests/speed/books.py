@@ -1,10 +1,12 @@
 """Whole books beside well-written plain QuantLib, in one run: python -m tests.speed.books [part ...]
 
-The parts are swaps, products, mixed, breaks, growth and small. docs/speed.md gives the method.
+The parts are swaps, products, mixed, breaks, growth, small and start. docs/speed.md gives the method.
 """
 
 import resource
+import subprocess
 import sys
+import tempfile
 import time
 from collections import Counter
 from functools import partial
@@ -211,9 +213,24 @@ def breaks():
         show(f"Reconcile {len(flows):,} periods with {name}, against cashflows", own / other, None, note=note)
 
 
+def start():
+    """By the clock, in new processes that keep their bytecode, as an installed package does."""
+    code = {"imports": ["-c", "import pandas, pydantic, QuantLib"], "ours": ["-m", "zaronia_ql", "price", "--example"]}
+    times = {name: [] for name in code}
+    with tempfile.TemporaryDirectory() as cache:
+        for name in [*code] * 13:
+            began = time.perf_counter()
+            subprocess.run(
+                [sys.executable, "-E", "-X", f"pycache_prefix={cache}", *code[name]], capture_output=True, check=True
+            )
+            times[name].append(time.perf_counter() - began)
+    own, other = min(times["ours"]), min(times["imports"])
+    show("price --example, against importing pandas, pydantic, QuantLib", own / other, 2, note=f"{own:.2f} s")
+
+
 def main(names):
     print(f"QuantLib {ql.__version__}")
-    for part in (mixed, swaps, products, small, breaks, growth):
+    for part in (mixed, swaps, products, small, breaks, growth, start):
         if part.__name__ in names or not names:
             with market().activate():  # gives plain QuantLib its date and fixings
                 part()

@@ -1,8 +1,5 @@
-"""Results by trade, or totalled by a column of the trades file."""
+"""Results in buckets: by trade, or totalled by a column of the trades file."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,12 +8,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from zaronia_ql.book_risk.positions import Position
-from zaronia_ql.books.book import Book
+from zaronia_ql.books.grouping import Grouping
 from zaronia_ql.dates.serials import Floats, Indices
 from zaronia_ql.legs.stacks import totals
-from zaronia_ql.tables.cells import coded
-from zaronia_ql.tables.table import as_text
-from zaronia_ql.values.errors import Errors, Failures, choose, key
+from zaronia_ql.values.errors import Errors, Failures
 
 
 class Part(NamedTuple):
@@ -39,71 +34,26 @@ def _runs(column: NDArray[Any], length: int) -> NDArray[Any]:
     return sliding_window_view(column, length, writeable=True)
 
 
-@dataclass(frozen=True)
-class Groups:
-    """Totals never add two currencies, and a group with a failed trade has no total.
-
-    Where the report has a column of the same name, as a ladder has `tenor`, the trades' own is `trade_tenor`.
-    """
-
-    book: Book
-    by: str
-
-    @cached_property
-    def column(self) -> str:
-        alone = not self.book.columns and len(self.book.ids) == 1 and not self.book.failures
-        terms = type(self.book.trade(0)).model_fields if alone else self.book.columns
-        names = ["id", "currency", *terms, "product", "side", *self.book.by_header]
-        names = [*{key(name): name for name in reversed(names)}.values()][::-1]
-        return choose("column to total by", self.by, dict.fromkeys(names))
-
-    @cached_property
-    def _labels(self) -> tuple[Indices, list[str]]:
-        """Each trade's group, and the groups' names."""
-        book, name = self.book, self.column
-        if name in book.columns:
-            cells: Sequence[Any] = [book.columns[name].at(row) for row in range(len(book.ids))]
-        elif name in book.by_header:
-            cells = book.by_header[name]
-        else:  # a single trade has no columns
-            cells = [getattr(book.trade(0), name)]
-        codes, distinct = coded(cells)
-        return codes, ["" if each is None else as_text(each) for each in distinct]
-
-    def of(self, position: Position) -> tuple[Indices | None, list[str]]:
-        """The group of each of a position's trades, unless results are by trade, and those groups' names."""
-        rows, trade = position.batch.rows, position.batch.trade
-        if self.column == "id":
-            return None, []
-        if self.column in ("currency", "product", "side"):
-            codes, names = np.zeros(len(rows), np.int64), [str(getattr(trade, self.column))]
-        else:
-            codes, distinct = pd.factorize(self._labels[0][rows])
-            names = [self._labels[1][each] for each in distinct.tolist()]
-        return codes, names
-
+class Groups(Grouping):
     def totalled(self, part: Part) -> Part:
-        codes = self.of(part.position)[0]
+        codes = self.of(part.position.batch)[0]
         return part._replace(results={name: by_group(each, codes) for name, each in part.results.items()})
 
     def frame(
         self, parts: list[Part], failures: Failures, errors: Errors, labels: tuple[str, ...], results: tuple[str, ...]
     ) -> pd.DataFrame:
-        if self.column == "id":
-            self.book.settle(failures, errors)
-            return self.book.noting(failures, self._by_trade(parts, failures, labels, results))
-        self.book.settle(failures, "raise", "A total would leave them out: mend or remove them.")
-        group = f"trade_{self.column}" if self.column in (*labels, *results) else self.column
-        keys = list(dict.fromkeys([group, "currency", *labels]))
-        frames = []
-        for position, buckets, measures in parts:
-            names, width = self.of(position)[1], next(iter(measures.values())).shape[1]
-            columns = {group: np.repeat(names, width), "currency": position.batch.trade.currency}
-            columns |= {name: np.tile(np.array(values, object), len(names)) for name, values in buckets.items()}
-            frames.append(pd.DataFrame(columns | {name: values.ravel() for name, values in measures.items()}))
-        whole = pd.concat(frames) if frames else pd.DataFrame(columns=[*keys, *results])
-        sums = whole.groupby(keys, sort=False, dropna=False)[list(results)].sum().reset_index()
-        return sums.sort_values(group, kind="stable", ignore_index=True)
+        if self.column != "id":
+            return self.totals([*map(self._long, parts)], failures, labels, results)
+        self.book.settle(failures, errors)
+        return self.book.noting(failures, self._by_trade(parts, failures, labels, results))
+
+    def _long(self, part: Part) -> dict[str, Any]:
+        """A row for each group and bucket."""
+        batch, width = part.position.batch, next(iter(part.results.values())).shape[1]
+        names = self.of(batch)[1]
+        columns = {"group": np.repeat(names, width), "currency": batch.trade.currency}
+        columns |= {name: np.tile(np.array(values, object), len(names)) for name, values in part.labels.items()}
+        return columns | {name: values.ravel() for name, values in part.results.items()}
 
     def _by_trade(
         self, parts: list[Part], failures: Failures, labels: tuple[str, ...], results: tuple[str, ...]

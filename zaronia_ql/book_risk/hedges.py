@@ -8,6 +8,7 @@ import pandas as pd
 from zaronia_ql.book_risk.ladders import deltas, ladder_shifts
 from zaronia_ql.book_risk.positions import Holdings, holdings
 from zaronia_ql.books.book import TradesLike
+from zaronia_ql.books.desk import ConventionsLike
 from zaronia_ql.curves.instruments import INSTRUMENTS
 from zaronia_ql.curves.ois import OISQuotes
 from zaronia_ql.curves.quotes import latest_end, meeting_number
@@ -69,13 +70,15 @@ def _tradable() -> dict[str, tuple[str, str]]:
     }
 
 
-def hedge(trades: TradesLike, market: Market, *, party: str | None = None) -> pd.DataFrame:
+def hedge(
+    trades: TradesLike, market: Market, *, party: str | None = None, convention: ConventionsLike = None
+) -> pd.DataFrame:
     """The par OIS, basis swaps, and Jibar swaps and FRAs that bring the book's delta to their quotes to zero.
 
     They come as a table of trades. A delta that none of them hedges, as to FX or BBSW quotes, is reported in a warning.
     """
     longest = max((latest_end(quote.tenor, market.as_of) for quote in inputs(market).data.quotes), default=0)
-    held, tradable = holdings(trades, market, ladder_shifts, longest, party=party), _tradable()
+    held, tradable = holdings(trades, market, ladder_shifts, longest, party=party, convention=convention), _tradable()
     currencies = {instrument: currency for instrument, (_, currency) in tradable.items()}
     book = _in_quote_currency(deltas(held, "currency", "raise"), currencies, held.market)
     traded = {each: tradable[each] for each in tradable.keys() & set(book["instrument"])}

@@ -13,9 +13,11 @@ from zaronia_ql.book_risk.groups import Groups, Part
 from zaronia_ql.book_risk.positions import Holdings, Markets, Position, holdings
 from zaronia_ql.book_risk.scenarios import Scenario, as_shifts
 from zaronia_ql.books.book import TradesLike
+from zaronia_ql.books.desk import ConventionsLike
 from zaronia_ql.curves.instruments import INSTRUMENTS
 from zaronia_ql.dates.serials import Floats
 from zaronia_ql.legs.problems import Problems
+from zaronia_ql.market.data import CAPTION
 from zaronia_ql.market.market import Market
 from zaronia_ql.market.shifts import KEY_TENORS, Shift
 from zaronia_ql.market.snapshot import Snapshot
@@ -84,7 +86,9 @@ def _measured(
             else:
                 problems.update(position.problems(held.market))
             failures |= problems.by_row(position.batch.rows)
-    return groups.frame(parts, failures, errors, labels, results)
+    report = groups.frame(parts, failures, errors, labels, results)
+    report.attrs[CAPTION] = held.market.data.caption
+    return report
 
 
 def _labels(rows: Sequence[Sequence[Any]], names: Sequence[str]) -> dict[str, list[str]]:
@@ -116,6 +120,7 @@ def risk(
     errors: Errors = "raise",
     key_rates: bool = False,
     party: str | None = None,
+    convention: ConventionsLike = None,
 ) -> pd.DataFrame:
     """`delta`: the change in value for +1bp in each quote that a trade's curves are built on.
 
@@ -125,16 +130,27 @@ def risk(
     `by` totals by any column of the trades.
     """
     return deltas(
-        holdings(trades, market, partial(ladder_shifts, key_rates=key_rates), by=by, party=party), by, errors, key_rates
+        holdings(
+            trades, market, partial(ladder_shifts, key_rates=key_rates), by=by, party=party, convention=convention
+        ),
+        by,
+        errors,
+        key_rates,
     )
 
 
 def gamma(
-    trades: TradesLike, market: Market, *, by: str = "id", errors: Errors = "raise", party: str | None = None
+    trades: TradesLike,
+    market: Market,
+    *,
+    by: str = "id",
+    errors: Errors = "raise",
+    party: str | None = None,
+    convention: ConventionsLike = None,
 ) -> pd.DataFrame:
     """`delta` for +1bp in every swap rate at once, and `gamma`, the change in that delta for +1bp."""
     both_ways = [Scenario.parallel(size) for size in (BASIS_POINT, -BASIS_POINT)]
-    held = holdings(trades, market, partial(as_shifts, both_ways), by=by, party=party)
+    held = holdings(trades, market, partial(as_shifts, both_ways), by=by, party=party, convention=convention)
     markets, on_an_edge = Markets(held.market, [*held.shifts, Shift()]), list[int]()
 
     def measure(position: Position, problems: Problems) -> Part:
@@ -161,14 +177,23 @@ def _own_vega(batch: Batch[Any], form: str, market: Snapshot, problems: Problems
 
 
 def vega(
-    trades: TradesLike, market: Market, *, by: str = "id", errors: Errors = "raise", party: str | None = None
+    trades: TradesLike,
+    market: Market,
+    *,
+    by: str = "id",
+    errors: Errors = "raise",
+    party: str | None = None,
+    convention: ConventionsLike = None,
 ) -> pd.DataFrame:
     """`vega`: the change in value for one unit more of each volatility quote that an option depends on.
 
     The unit is 1bp of a Normal volatility or of a premium, and 1% of a Black one. An option that carries its own
     quote has one row, `own quote`. Other trades have none.
     """
-    held, names = holdings(trades, market, by=by, party=party), ("instrument", "tenor", "strike", "format")
+    held, names = (
+        holdings(trades, market, by=by, party=party, convention=convention),
+        ("instrument", "tenor", "strike", "format"),
+    )
     quotes = held.market.data.vols
 
     @cache

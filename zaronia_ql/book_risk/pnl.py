@@ -16,6 +16,7 @@ from zaronia_ql.book_risk.groups import Groups, Part, by_group
 from zaronia_ql.book_risk.positions import Markets, Position, holdings
 from zaronia_ql.book_risk.scenarios import Scenario, as_shifts
 from zaronia_ql.books.book import TradesLike
+from zaronia_ql.books.desk import ConventionsLike
 from zaronia_ql.dates.serials import Floats, Indices
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.legs.stacks import placed
@@ -73,6 +74,7 @@ def scenario_pnl(
     executor: Executor | None = None,
     errors: Errors = "raise",
     party: str | None = None,
+    convention: ConventionsLike = None,
 ) -> pd.DataFrame:
     """`pnl`: each trade's change in value under each scenario, by full revaluation on the as-of date.
 
@@ -88,9 +90,9 @@ def scenario_pnl(
         raise InputError('give at least one Scenario, as in Scenario.parallel("25bp")')
     if len({each.name for each in chosen}) < len(chosen):
         raise InputError("two scenarios have one name: give each its own")
-    held = holdings(trades, market, partial(as_shifts, chosen), by=by, party=party)
+    held = holdings(trades, market, partial(as_shifts, chosen), by=by, party=party, convention=convention)
     groups, names = Groups(held.book, by), [scenario.name for scenario in chosen]
-    totalled = [(position, groups.of(position)[0]) for position in held.positions]
+    totalled = [(position, groups.of(position.batch)[0]) for position in held.positions]
     shifts = [*zip(names, held.shifts, strict=True)]
     lot = _AT_ONCE if executor is None else _SHARED_OUT
     tasks = [dict(shifts[first : first + lot]) for first in range(0, len(shifts), lot)]

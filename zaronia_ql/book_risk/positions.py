@@ -11,6 +11,7 @@ import numpy as np
 from zaronia_ql.books.batches import batches, horizon
 from zaronia_ql.books.book import Book, TradesLike
 from zaronia_ql.books.definitions import warn_of_no_fallback
+from zaronia_ql.books.desk import ConventionsLike
 from zaronia_ql.books.reading import read_book
 from zaronia_ql.dates.serials import Floats
 from zaronia_ql.legs.problems import Problems
@@ -145,9 +146,10 @@ def holdings(
     least: int = 0,
     by: str = "id",
     party: str | None = None,
+    convention: ConventionsLike = None,
 ) -> Holdings:
     """This is all that a risk report reads of the market. The snapshot reaches the day `least` at least."""
-    source, book = inputs(market), read_book(trades, [by], party)
+    source, book = inputs(market), read_book(trades, [by], party, convention)
     waiting, failures = batches(book)
     snapshot, completed = with_shifts(source, max(horizon(waiting, market), least), shifts)
     warn_of_no_fallback(book.ids, waiting, snapshot)

@@ -15,7 +15,7 @@ from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.curves.fx_quotes import parse_points_shift
 from zaronia_ql.curves.history import calendar_of, read_history
 from zaronia_ql.curves.instruments import CURVES, INSTRUMENTS
-from zaronia_ql.curves.meetings import steps
+from zaronia_ql.curves.meetings import steps, too_few
 from zaronia_ql.curves.quotes import meeting_number, quote_tenor, tenor_key
 from zaronia_ql.curves.reading import QuotesLike
 from zaronia_ql.dates.serials import serial
@@ -192,10 +192,14 @@ def _step(meeting: str, market: Snapshot) -> int:
     calendar = market.calendar(index.calendar)
     known = steps(index, market.data.meetings, calendar, market.as_of)
     number = _meeting_number(meeting or "1")
-    if number is not None and not 0 < number <= len(known):
-        raise InputError(f"we know {len(known)} coming meetings, from 1: list more in a file named meetings")
+    if number == 0:
+        raise InputError("meetings count from 1, which is the next: give that number, or the meeting's date")
+    if number is not None and number > len(known):
+        raise InputError(f"it needs the date of coming meeting {number}, and {too_few(known)}")
     lag = index.policy_lag or 0
     day = calendar.advance(parse_date(meeting), lag) if number is None else known[number - 1]
+    if day > max(known, default=market.as_of):
+        raise InputError(f"{meeting} is no meeting that we know: {too_few(known)}")
     if day not in known:
         coming = ", ".join(str(calendar.advance(each, -lag)) for each in known) or "none"
         raise InputError(f"{meeting} is not a coming meeting: we know {coming}. List others in a file named meetings")

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from zaronia_ql.books.desk import NO_DESK, Desk
 from zaronia_ql.books.says import conventions_of, trade_says
 from zaronia_ql.conventions.index_names import index_name
 from zaronia_ql.conventions.jibar import JibarRules
@@ -51,6 +52,8 @@ class Book:
     """The user's own columns."""
     by_header: dict[str, Sequence[Any]] = field(default_factory=dict)
     """Every column of its file, as it came."""
+    repeats: frozenset[str] = frozenset()
+    """Those that say again what the terms say, such as a description that names the index."""
 
     def product(self, row: int) -> str | None:
         return self.columns["product"].at(row) if self.columns else None
@@ -78,7 +81,7 @@ class Book:
             raise failures[0] if len(self.ids) == 1 else InputError(f"{self.listed(failures)}\n{mend}")
 
 
-def make_trade(terms: Mapping[str, Any], headers: Mapping[str, str] | None = None) -> AnyTrade:
+def make_trade(terms: Mapping[str, Any], desk: Desk = NO_DESK, headers: Mapping[str, str] | None = None) -> AnyTrade:
     """A file of mixed products may fill a column that is not a row's own, if it says what the trade does anyway."""
     name = product_name(terms.get("product"))
     model = PRODUCTS[name].terms
@@ -94,7 +97,7 @@ def make_trade(terms: Mapping[str, Any], headers: Mapping[str, str] | None = Non
     described = {term: own.pop(term) for term in _DESCRIBES if term in own and term not in model.terms()}
     if "index" in own and not index_name(str(own["index"])) and is_name_alone(own["index"]):
         described["index"] = own.pop("index")  # such as `ZARONIA O/N`, or BBSW without its tenor
-    trade = model(**own | {"product": name})
+    trade = desk.applied(model(**own | {"product": name}))
     if definitions is not None and isinstance(conventions_of(trade)[-1], JibarRules):
         if "definitions" not in trade.rules.features():
             raise InputError(f"a {name} on Jibar is valued on the fallback, whatever its definitions: leave them blank")

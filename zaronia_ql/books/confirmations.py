@@ -6,6 +6,7 @@ from datetime import date
 import pandas as pd
 
 from zaronia_ql.books.book import TradesLike, all_trades
+from zaronia_ql.books.desk import ConventionsLike
 from zaronia_ql.books.reading import is_fpml, read_book
 from zaronia_ql.books.reports import schedule
 from zaronia_ql.dates.calendars import Holidays
@@ -94,12 +95,15 @@ def confirmations(
     counterparty: str | None = None,
     master_agreement_date: DateLike = None,
     holidays: HolidaysLike = None,
+    convention: ConventionsLike = None,
 ) -> list[Confirmation]:
     """A confirmation for each AUD option among the trades, naming any items that are missing.
 
     `party` holds the trades. Columns of a trades file with the names of these three arguments come first.
     """
-    book = read_book(trades, ("party", "counterparty", "master_agreement_date"), party if is_fpml(trades) else None)
+    book = read_book(
+        trades, ("party", "counterparty", "master_agreement_date"), party if is_fpml(trades) else None, convention
+    )
     added = read_holidays(holidays)
     trades = all_trades(book)
     own = Table("the trades", range(1, len(book.ids) + 1), {key(name): cells for name, cells in book.others.items()})

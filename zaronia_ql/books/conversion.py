@@ -9,6 +9,7 @@ from zaronia_ql.books.batches import horizon
 from zaronia_ql.books.book import TradesLike, each_trade
 from zaronia_ql.books.columns import trades_layout
 from zaronia_ql.books.definitions import warn_of_no_fallback
+from zaronia_ql.books.desk import ConventionsLike
 from zaronia_ql.books.reading import read_book
 from zaronia_ql.books.rows import as_row
 from zaronia_ql.conventions.jibar import ClearingConvention
@@ -47,6 +48,7 @@ def convert(
     errors: Errors = "raise",
     clearing_rules: str | PathLike[str] | ClearingConvention | None = None,
     party: str | None = None,
+    convention: ConventionsLike = None,
 ) -> pd.DataFrame:
     """The book with its Jibar swaps and FRAs as ZARONIA OIS, as a table that `price` reads.
 
@@ -56,7 +58,7 @@ def convert(
     and keeps the swap's periods and day count. `method="clearing"` does that too, and leaves on Jibar every period
     that fixes up to cessation. It follows the table `JIBAR-CLEARING`, or your own in `clearing_rules`.
     """
-    source, book = inputs(market), read_book(trades, EVERY_COLUMN, party)
+    source, book = inputs(market), read_book(trades, EVERY_COLUMN, party, convention)
     how = _method(choose("method", method, ("compensation", "rate", "clearing")), add_spread, clearing_rules)
     trades, failures = each_trade(book)
     batches = {row: Batch.of([trade.replace(id=book.ids[row])], [row]) for row, trade in trades.items()}
@@ -74,14 +76,13 @@ def convert(
     rows |= {
         row: [{"id": book.ids[row], "product": book.product(row), "error": str(failures[row])}] for row in failures
     }
+    own = {header: cells for header, cells in book.others.items() if header not in (*book.repeats, *_RESULTS)}
     table = [
-        {column: cells[row] for column, cells in book.others.items() if column not in _RESULTS}
-        | each
-        | {"original_id": name}
+        {header: cells[row] for header, cells in own.items()} | each | {"original_id": name}
         for row, name in enumerate(book.ids)
         for each in rows[row]
     ]
-    if any((match := trades_layout().match(header)) and match.column == "spread" for header in book.others):
+    if any((match := trades_layout().match(header)) and match.column == "spread" for header in own):
         # Without a spread of its own, a column such as `Margin` would be read back as the spread.
         table = [{"spread": 0.0} | row for row in table]
     further = dict.fromkeys(name for each in table for name in each if name not in (*_TERMS, *_RESULTS))

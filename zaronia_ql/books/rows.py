@@ -35,7 +35,9 @@ def as_row(trade: AnyTrade) -> dict[str, Any]:
     if isinstance(trade.convention, Convention):
         standard = lookup(trade.standard_convention, Convention)
         own = {name: getattr(trade.rules, name, None) for name in standard.computing_features()}
-        changes = {name: value for name, value in own.items() if value != getattr(standard, name)}
+        # An older file has no source for a row that was added since, and the trade then takes the standard's.
+        stated = {name: value for name, value in own.items() if value is not None or name in dict(trade.rules.sources)}
+        changes = {name: value for name, value in stated.items() if value != getattr(standard, name)}
         if terms.pop("convention").kind != standard.kind:
             raise InputError(f"a row cannot hold the convention {trade.rules.name}: leave this trade out")
     usual = lookup(terms.get("convention") or trade.standard_convention, Convention)

@@ -1,5 +1,7 @@
 """The commands, and what all of them do with errors and warnings."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -7,7 +9,6 @@ import warnings
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import wraps
-from inspect import Parameter, signature
 from typing import Annotated, Any
 
 import typer
@@ -16,6 +17,8 @@ import zaronia_ql as zq
 from zaronia_ql.cli import benchmarks, conformance, fixings, jibar, jse, options, quotes, reference, risk, trades
 from zaronia_ql.cli.help import Command, Group
 from zaronia_ql.cli.output import say
+
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 app = typer.Typer(
     cls=Group,
@@ -51,11 +54,8 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
                 say(f"Error: {type(error).__name__}: {error}. This may be our fault: ZARONIA_QL_DEBUG=1 shows where")
                 raise typer.Exit(2) from None
 
-    if command not in (reference.conventions, reference.template, conformance.vectors):
-        own = signature(command)
-        option = Parameter("columns", Parameter.KEYWORD_ONLY, default=None, annotation=options.Columns)
-        run.__signature__ = own.replace(parameters=[*own.parameters.values(), option])  # type: ignore[attr-defined]
-    return run
+    reads_no_table = command in (reference.conventions, reference.template, conformance.vectors)
+    return run if reads_no_table else options.with_options(run, columns=(options.Columns, None))
 
 
 def _version(wanted: bool) -> None:
@@ -75,40 +75,32 @@ def _options(
     pass
 
 
-for _command in (
-    trades.price,
-    trades.schedule,
-    trades.cashflows,
-    risk.risk,
-    risk.scenarios,
-    trades.explain,
-    trades.exercise,
-    trades.calibration,
-    trades.confirm,
-    trades.departures,
-    trades.curve,
-    quotes.quote,
-    quotes.grid,
-    quotes.vols,
-    fixings.compound,
-    jibar.fallback,
-    jibar.convert,
-    benchmarks.averages,
-    benchmarks.benchmark,
-    benchmarks.republication,
-    jse.bond,
-    jse.jse_marks,
-    jse.jse_templates,
-    reference.conventions,
-    reference.validate,
-    conformance.reconcile,
-    conformance.vectors,
-    reference.template,
-):
-    app.command(_command.__name__.replace("_", "-"), cls=Command)(_guarded(_command))
+_JOBS: dict[str, tuple[Callable[..., None], ...]] = {
+    "Get started": (reference.template, reference.conventions),
+    "Value a book": (trades.price, trades.cashflows, trades.schedule, risk.attribution, risk.risk, risk.scenarios),
+    "Caps and swaptions": (
+        quotes.quote,
+        quotes.grid,
+        quotes.vols,
+        trades.explain,
+        trades.exercise,
+        trades.calibration,
+        trades.confirm,
+    ),
+    "Curves, fixings and Jibar": (trades.curve, fixings.compound, jibar.fallback, jibar.convert),
+    "Check conformance": (reference.validate, trades.departures, conformance.reconcile, conformance.vectors),
+    "The SARB's benchmarks": (benchmarks.benchmark, benchmarks.averages, benchmarks.republication),
+    "The JSE's bonds and marks": (jse.bond, jse.jse_marks, jse.jse_templates),
+}
+for _job, _commands in _JOBS.items():
+    for _command in _commands:
+        app.command(_command.__name__.replace("_", "-"), cls=Command, rich_help_panel=_job)(_guarded(_command))
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:  # the process is ours, and would spend a third of its time searching its imports for garbage
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -15,7 +15,7 @@ from zaronia_ql.cli.plot import PlotFile, check_plot, draw
 Name = Annotated[
     str, typer.Option(help="ZARONIA, ZARIBOR, ZASFR, TERM-FINANCIAL, TERM-NON-FINANCIAL, or your own TOML file.")
 ]
-_OFF_SCREEN = ("benchmark", "unrounded_rate", "publication_date", "format_version", "declared")
+_MINOR = ("benchmark", "unrounded_rate", "publication_date", "format_version", "declared")
 
 
 class Show(StrEnum):
@@ -119,7 +119,7 @@ def benchmark(
         frame.insert(list(frame).index("error") + 1, VERSION_COLUMN, FORMAT_VERSION)  # newer columns follow it
         sheets = {"breakdown": result.breakdown} if output else None
         title = "fixings" if output else "benchmark"  # by that name a workbook's sheet is read back as fixings
-        emit(title, frame, form, output, inputs=inputs, styles=styles, hidden=[*_OFF_SCREEN, *volumes], sheets=sheets)
+        emit(title, frame, form, output, inputs=inputs, styles=styles, minor=[*_MINOR, *volumes], sheets=sheets)
         return
     styles["rate"] = published if show == Show.breakdown else FINE_RATE
     emit(show.value, getattr(result, show.value), form, output, inputs=inputs, styles=styles)

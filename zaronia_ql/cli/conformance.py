@@ -59,6 +59,7 @@ def reconcile(
     paid_from: o.PaidFrom = None,
     paid_to: o.PaidTo = None,
     party: o.Party = None,
+    convention: o.Conventions = None,
     interpolation: o.Interpolate = o.Interpolation.log_linear,
     extrapolate: o.Extrapolate = False,
     use_as_of_fixing: o.UseAsOfFixing = False,
@@ -69,13 +70,15 @@ def reconcile(
     options = {"interpolation": interpolation.value, "extrapolate": extrapolate, "use_as_of_fixing": use_as_of_fixing}
     loaded = o.load_market(market, as_of, False, **options) if market else zq.Market(as_of) if as_of else None
     scope = {"tolerance": tolerance, "settled_only": settled_only, "paid_from": paid_from, "paid_to": paid_to}
-    breaks = zq.reconcile(trades, theirs, loaded, errors="collect", party=party, **scope)  # type: ignore[arg-type]
+    breaks = zq.reconcile(trades, theirs, loaded, errors="collect", party=party, convention=convention, **scope)  # type: ignore[arg-type]
     say(_summary(breaks))
     on_screen = form == Format.table and not output
     if len(breaks) or not on_screen:
         shown = _for_the_screen(breaks) if on_screen else breaks
         inputs = [trades, theirs, *files_in(market)]
-        emit("breaks", shown, form, output, inputs=inputs, hidden=["status"])
+        emit(
+            "breaks", shown, form, output, inputs=inputs, main=["id", "cause", "field", "difference"], minor=["status"]
+        )
     if len(breaks):
         raise typer.Exit(1)
 

@@ -17,7 +17,7 @@ STYLES = dict.fromkeys(("acfr", "rate", "spread", "rate_used", "cumulative_rate"
 STYLES |= dict.fromkeys(("unrounded_acfr", "daily_rate"), Style(".8%", "0.00000000%"))
 STYLES |= dict.fromkeys(("principal", "interest"), MONEY)
 _BESIDE_A_NOTICE = ("index", "rate", "end", "publication_date", "year_fraction", "overnight_factor", "factor")
-"""A loan's daily columns that a bank's notice does not have. Files keep them."""
+"""A loan's daily columns that a bank's notice does not have."""
 
 
 def _balances(changes: list[str]) -> dict[str, str]:
@@ -78,7 +78,15 @@ def compound(
         fixings, start, end, index=index, spread=spread, notional=notional, holidays=holidays, **overrides
     )
     frame = result.daily if daily else result.to_frame()
-    hidden: tuple[str, ...] = ()
+    minor: tuple[str, ...] = ()
     if "daily_rate" in frame:
-        hidden = (*_BESIDE_A_NOTICE, *["observation_days"] * frame["days"].equals(frame["observation_days"]))
-    emit("compound", frame, form, output, inputs=[fixings, holidays, *files_in(fixings)], styles=STYLES, hidden=hidden)
+        minor = (*_BESIDE_A_NOTICE, *["observation_days"] * frame["days"].equals(frame["observation_days"]))
+    emit(
+        "compound",
+        frame,
+        form,
+        output,
+        inputs=[fixings, holidays, *files_in(fixings)],
+        styles=STYLES,
+        minor=minor or ["publication_date", "year_fraction"],
+    )

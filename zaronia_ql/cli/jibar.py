@@ -58,7 +58,7 @@ def fallback(
         output,
         inputs=inputs,
         styles=STYLES,
-        hidden=[] if daily else ["factor", "unrounded_acfr"],
+        minor=[] if daily else ["factor", "unrounded_acfr"],
     )
 
 
@@ -83,6 +83,7 @@ def convert(
     ] = None,
     use_as_of_fixing: o.UseAsOfFixing = False,
     party: o.Party = None,
+    convention: o.Conventions = None,
 ) -> None:
     """Turn Jibar swaps and FRAs into ZARONIA OIS of the same value. The output is a trades file."""
     file = o.trades_file(trades, example)
@@ -96,9 +97,11 @@ def convert(
         errors="collect",
         clearing_rules=clearing_rules,
         party=party,
+        convention=convention,
     )
     styles = dict.fromkeys(("value_before", "value_after", "compensation"), MONEY) | dict.fromkeys(
         ("spread", "fallback_spread"), FINE_RATE
     )
-    hidden = ["trade_date", "currency", "stub", "original_id"]
-    emit("trades", result, form, output, inputs=[file, *files_in(market)], styles=styles, hidden=hidden)
+    main = ["id", "action", "compensation", "rate", "product", "maturity_date", "value_before"]
+    minor = ["trade_date", "currency", "stub", "original_id"]
+    emit("trades", result, form, output, inputs=[file, *files_in(market)], styles=styles, main=main, minor=minor)

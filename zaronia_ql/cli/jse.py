@@ -26,7 +26,12 @@ _MARKS_STYLES = {
     "delta": DECIMAL,
     "moneyness": Style(".0%", "0%"),
 }
-_OFF_SCREEN = ("format_version", "calibrated", "error")
+_MINOR = ("format_version", "calibrated")
+_MAIN = {
+    "surface": ("expiry", "bond", "moneyness", "price_vol", "strike", "yield_vol", "old_price_vol"),
+    "marks": ("id", "value", "premium", "price_vol", "bond", "type", "strike", "contracts"),
+    "conversions": ("contributor", "expiry", "bond", "moneyness", "price_vol", "yield_vol", "weight"),
+}
 
 OwnConvention = Annotated[str | None, typer.Option(metavar="FILE", help="Your own convention TOML.")]
 CurveMarket = Annotated[
@@ -66,7 +71,7 @@ def _list_bonds(own: Path | None, form: Format, output: Path | None) -> None:
     for column in ("coupon_dates", "books_closed"):
         frame[column] = [" ".join(days) if days else None for days in frame[column]]
     frame = frame.assign(format_version=known[0].version)
-    emit("bonds", frame, form, output, inputs=[own], styles={"coupon": Style(".3%", "0.000%")}, hidden=_OFF_SCREEN)
+    emit("bonds", frame, form, output, inputs=[own], styles={"coupon": Style(".3%", "0.000%")}, minor=_MINOR)
 
 
 def bond(
@@ -106,8 +111,8 @@ def bond(
     if priced.source.startswith("Unconfirmed"):
         say(f"The terms of {priced.code} are unconfirmed: --bonds FILE gives your own.")
     frame = pd.concat([each.to_frame() for each in prices], ignore_index=True)
-    hidden = [name for name in frame.columns if name.startswith("unrounded")]
-    return emit("bond", frame, form, output, inputs=[bonds, holidays], styles=_BOND_STYLES, hidden=hidden)
+    minor = [name for name in frame.columns if name.startswith("unrounded")]
+    return emit("bond", frame, form, output, inputs=[bonds, holidays], styles=_BOND_STYLES, minor=minor)
 
 
 def _styles() -> dict[str, Style]:
@@ -121,14 +126,23 @@ def _report(result: "JSEMarks", show: Show | None, form: Format, output: Path | 
     if show is None and form == Format.table and output is None:
         for name in ("contributors", "exclusions", "checks", "surface", "changes", "marks"):
             if len(tables[name]) and (name, result.kind) != ("changes", "marks_only"):
-                shown = tables[name].drop(columns=list(_OFF_SCREEN), errors="ignore")
-                print_table(shown.dropna(axis="columns", how="all"), styles, name.capitalize())
+                print_table(tables[name], styles, name.capitalize(), _MAIN.get(name, ()), _MINOR)
                 print()
     else:
         name = show or (Show.marks if result.kind == "marks_only" else Show.surface)
         for row in result.exclusions.to_dict("records"):
             say(f"Set aside: {row['contributor']}, {row['rule']}: {row['reason']}")
-        emit(name, tables[name], form, output, inputs=inputs, styles=styles, hidden=_OFF_SCREEN, sheets=tables)
+        emit(
+            name,
+            tables[name],
+            form,
+            output,
+            inputs=inputs,
+            styles=styles,
+            main=_MAIN.get(name, ()),
+            minor=_MINOR,
+            sheets=tables,
+        )
     failed = result.marks[result.marks["error"].notna()]
     for row in failed.to_dict("records"):
         say(f"Failed: {row['id']}: {row['error']}")

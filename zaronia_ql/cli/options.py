@@ -1,6 +1,8 @@
 """Arguments and options that several commands share."""
 
+from collections.abc import Callable
 from enum import StrEnum
+from inspect import Parameter, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -25,10 +27,17 @@ Party = Annotated[
     str | None,
     typer.Option(metavar="NAME", help="Whose side of an FpML trade we are on. By default, the first party's."),
 ]
+Conventions = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--convention", metavar="FILE", help="Your desk's TOML, for every trade that it fits. May be repeated."
+    ),
+]
+By = Annotated[str, typer.Option(metavar="COLUMN", help="Total by this column of the trades, such as currency.")]
 MarketFolder = Annotated[
     Path | None, typer.Option("--market", metavar="DIR", help="The folder of quotes, curves and fixings.")
 ]
-AsOf = Annotated[str | None, typer.Option("--as-of", metavar="DATE", help="The valuation date.")]
+AsOf = Annotated[str | None, typer.Option("--as-of", metavar="DATE", help="The valuation date, or today.")]
 Example = Annotated[bool, typer.Option("--example", help="Use the built-in illustrative market and trades.")]
 Interpolate = Annotated[Interpolation, typer.Option(help="How curves built from quotes run between nodes.")]
 Extrapolate = Annotated[bool, typer.Option("--extrapolate", help="Run a curve's last forward rate on beyond its end.")]
@@ -52,6 +61,18 @@ As = Annotated[Format, typer.Option("--format", case_sensitive=False, help="csv 
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write a .csv, .json or .xlsx file.")
 ]
+
+
+def with_options(command: Callable[..., None], **options: tuple[Any, Any]) -> Callable[..., None]:
+    """A command that takes any keywords gets these as options, each given by its type and default."""
+    own = signature(command)
+    named = [each for each in own.parameters.values() if each.kind != Parameter.VAR_KEYWORD]
+    more = [
+        Parameter(name, Parameter.KEYWORD_ONLY, default=value, annotation=kind)
+        for name, (kind, value) in options.items()
+    ]
+    command.__signature__ = own.replace(parameters=[*named, *more])  # type: ignore[attr-defined]
+    return command
 
 
 def trades_file(trades: Path | None, example: bool) -> Path:

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
@@ -14,8 +14,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _ROWS_ON_SCREEN = 2_000
-_UNWRAPPED_WIDTH = 400
-_PROSE = ("check", "note", "title", "aliases", "standard", "trade", "reason", "cause")
 
 
 class Format(StrEnum):
@@ -58,6 +56,7 @@ _STYLES = {
             "vega",
             "theta",
             "accrued",
+            "clean_value",
             "spread_delta",
         ),
         MONEY,
@@ -99,37 +98,25 @@ def _cell(value: Any, style: Style | None) -> str:
     return "" if value is None else printable(str(value))
 
 
-def print_table(frame: "pd.DataFrame", styles: Mapping[str, Style] | None = None, title: str | None = None) -> None:
-    """No number is ever cut short: prose wraps, and a table that is still too wide runs past the edge."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
+def print_table(
+    frame: "pd.DataFrame",
+    styles: Mapping[str, Style] | None = None,
+    title: str | None = None,
+    main: Sequence[str] = (),
+    minor: Collection[str] = (),
+) -> None:
+    """Its columns that hold anything. A narrow terminal keeps the `main` ones first, and the `minor` ones last."""
+    from zaronia_ql.cli.screen import Column, show
     from zaronia_ql.tables.writer import plain_rows
 
-    known = _STYLES | dict(styles or {})
-    names = [str(name) for name in frame.columns]
-    rows = [
-        [_cell(c, known.get(n)) for n, c in zip(names, row, strict=True)]
-        for row in plain_rows(frame.head(_ROWS_ON_SCREEN))
+    frame = frame.drop(columns="error", errors="ignore")
+    frame, known = frame.dropna(axis="columns", how="all") if len(frame) else frame, _STYLES | dict(styles or {})
+    rows = list(plain_rows(frame.head(_ROWS_ON_SCREEN)))
+    columns = [
+        Column(printable(str(name)), [_cell(row[at], known.get(str(name))) for row in rows], kind.kind in "fi")
+        for at, (name, kind) in enumerate(frame.dtypes.items())
     ]
-    table = Table(
-        box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, title=title and Text(title), title_justify="left"
-    )
-    needed = 0
-    for place, name in enumerate(names):
-        width = max(Text(text).cell_len for text in [name, *(row[place] for row in rows)])
-        needed += 3 + (min(width, 28) if name in _PROSE else width)
-        numeric = frame.dtypes.iloc[place].kind in "fi"
-        table.add_column(
-            Text(name), justify="right" if numeric else "left", no_wrap=name not in _PROSE, overflow="fold"
-        )
-    for row in rows:
-        table.add_row(*map(Text, row))
-    console = Console()
-    console.width = max(needed, console.width if console.is_terminal else _UNWRAPPED_WIDTH)
-    console.print(table)
+    show(columns, title, main, minor)
     if len(frame) > _ROWS_ON_SCREEN:
         say(f"These are the first {_ROWS_ON_SCREEN:,} of {len(frame):,} rows: --output FILE or --format csv gives all.")
 
@@ -142,13 +129,13 @@ def emit(
     *,
     inputs: Iterable[Path | None] = (),
     styles: Mapping[str, Style] | None = None,
-    hidden: Iterable[str] = (),
+    main: Sequence[str] = (),
+    minor: Collection[str] = (),
     sheets: "Mapping[str, pd.DataFrame] | None" = None,
 ) -> None:
     """Give a result, and exit with 1 if a row failed.
 
-    `inputs` are files that `output` must not replace. `hidden` columns stay off the screen, and `sheets`
-    follow the first in a workbook.
+    `inputs` are files that `output` must not replace. `sheets` follow the first in a workbook.
     """
     from zaronia_ql.tables import writer
     from zaronia_ql.values.errors import FAILURES, InputError, listed
@@ -165,8 +152,7 @@ def emit(
         sys.stdout.flush()
         sys.stdout.buffer.write(text.encode())
     elif not output:
-        shown = frame.drop(columns=["error", *hidden], errors="ignore")
-        print_table(shown.dropna(axis="columns", how="all") if len(shown) else shown, styles)
+        print_table(frame, styles, main=main, minor=minor)
     sys.stdout.flush()
     each_row = (f"{row.get('id', name)}: {row['error']}" for row in failed.to_dict("records"))
     for line in (frame.attrs.get(FAILURES) or listed(each_row)).splitlines():

@@ -111,10 +111,12 @@ def grid(
     screen = result.pivot(index="tenor", columns="strike", values=column).loc[tenors, strikes]
     screen.insert(0, "atm_rate", result.groupby("tenor")["atm_rate"].first())
     styles = {name.removeprefix("ATM") or name: style_of(column) for name in strikes}
+    from_the_middle = sorted(styles, key=lambda name: abs(2 * [*styles].index(name) + 1 - len(styles)))
     print_table(
         screen.rename(columns=dict(zip(strikes, styles, strict=True))).reset_index(),
         styles,
         title=f"{product}: {column}",
+        main=["tenor", *from_the_middle],
     )
     for note, count in result["note"].value_counts().items():
         say(f"In {count} cells, {note}.")
@@ -141,4 +143,12 @@ def vols(
         raise zq.InputError(f"{market} has no volatilities: add a file named vols")
     draw(plot, lambda: zq.plot_smiles(loaded))
     styles = dict.fromkeys(("quote", "repriced", "surface_vol"), DECIMAL) | {"fit_error": Style(".1e", "0.0E+00")}
-    emit("vols", result, form, output, inputs=files_in(market), styles=styles)
+    emit(
+        "vols",
+        result,
+        form,
+        output,
+        inputs=files_in(market),
+        styles=styles,
+        main=["instrument", "tenor", "rate", "quote", "format", "fit_error"],
+    )

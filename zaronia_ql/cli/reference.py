@@ -35,8 +35,7 @@ def conventions(
         frame = pd.DataFrame(rows, columns=["kind", "name", "title", "aliases"])
         emit("conventions", frame[["name", "kind", "title", "aliases"]], form, output)
     elif form == Format.table and output is None:
-        console = Console()
-        console.print(zq.convention(name)) if console.is_terminal else print(zq.convention(name))
+        Console().print(zq.convention(name)) if sys.stdout.isatty() else print(zq.convention(name))
     else:
         emit("convention", zq.convention(name).table(), form, output)
 
@@ -59,10 +58,18 @@ def validate(
 
     result = zq.validate(conventions=convention or (), fixings=fixings or None, against=against)
     counts = result["status"].value_counts()
-    hidden = ([] if against or "failed" in counts else ["difference"]) + ([] if convention else ["table"])
+    minor = ([] if against or "failed" in counts else ["difference"]) + ([] if convention else ["table"])
     on_screen = form == Format.table and output is None and sys.stdout.isatty()
     shown = in_brief(result) if on_screen and not against else result
-    emit("validate", shown, form, output, inputs=[against, *(fixings or ())], hidden=hidden)
+    emit(
+        "validate",
+        shown,
+        form,
+        output,
+        inputs=[against, *(fixings or ())],
+        main=["check", "status", "printed", "computed"],
+        minor=minor,
+    )
     say(", ".join(f"{status}: {count}" for status, count in counts.items()))
     if "failed" in counts:
         raise typer.Exit(1)

@@ -1,4 +1,4 @@
-"""Commands for a book's risk and scenarios."""
+"""Commands for a book's risk, scenarios and change in value."""
 
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import nullcontext
@@ -11,11 +11,8 @@ import typer
 
 import zaronia_ql as zq
 from zaronia_ql.cli import options as o
-from zaronia_ql.cli.output import Format, emit, files_in, say
+from zaronia_ql.cli.output import MONEY, Format, emit, files_in, say
 from zaronia_ql.cli.plot import PlotFile, check_plot, draw
-
-By = Annotated[str, typer.Option(metavar="COLUMN", help="Total by this column of the trades, such as currency.")]
-_HALF_A_CENT = 0.005
 
 
 class Measure(StrEnum):
@@ -33,7 +30,7 @@ def risk(
     show: Annotated[
         Measure, typer.Option(help="By quote, parallel (gamma), or the par swaps that hedge.")
     ] = Measure.delta,
-    by: By = "id",
+    by: o.By = "id",
     interpolation: o.Interpolate = o.Interpolation.log_linear,
     extrapolate: o.Extrapolate = False,
     form: o.As = Format.table,
@@ -46,8 +43,11 @@ def risk(
     held_vol: o.HeldVol = None,
     use_as_of_fixing: o.UseAsOfFixing = False,
     party: o.Party = None,
+    convention: o.Conventions = None,
 ) -> None:
     """Show the change in value for +1bp in each quote."""
+    from zaronia_ql.values.numbers import HALF_A_CENT
+
     check_plot(plot)
     if plot and show not in (Measure.delta, Measure.vega):
         raise zq.InputError("--plot draws a ladder: use it with --show delta or --show vega")
@@ -59,16 +59,17 @@ def risk(
         market, as_of, example, interpolation=interpolation.value, extrapolate=extrapolate, **options
     )
     if show == Measure.hedge:
-        result = zq.hedge(file, loaded, party=party)
+        result = zq.hedge(file, loaded, party=party, convention=convention)
     else:
         measure = partial(zq.risk, key_rates=key_rates) if show == Measure.delta else getattr(zq, show.value)
-        result = measure(file, loaded, by=by, errors="collect", party=party)
+        result = measure(file, loaded, by=by, errors="collect", party=party, convention=convention)
     draw(plot, lambda: zq.plot_ladder(result))
     if form == Format.table and not output and show in (Measure.delta, Measure.vega):
-        if count := int((zero := result[show.value].abs() < _HALF_A_CENT).sum()):
+        if count := int((zero := result[show.value].abs() < HALF_A_CENT).sum()):
             say(f"{count:,} rows that round to zero are not shown.")
         result = result[~zero]
-    emit(show.value, result, form, output, inputs=[file, *files_in(market)])
+    main = ["id", "notional", "side", "rate"] if show == Measure.hedge else [str(result.columns[0]), show.value]
+    emit(show.value, result, form, output, inputs=[file, *files_in(market)], main=main)
 
 
 def scenarios(
@@ -90,7 +91,7 @@ def scenarios(
     var: Annotated[
         str | None, typer.Option(metavar="LEVEL", help="Show VaR and expected shortfall instead, as in 99%.")
     ] = None,
-    by: By = "id",
+    by: o.By = "id",
     workers: Annotated[int, typer.Option(min=1, help="Processes to share the scenarios among.")] = 1,
     interpolation: o.Interpolate = o.Interpolation.log_linear,
     extrapolate: o.Extrapolate = False,
@@ -100,6 +101,7 @@ def scenarios(
     held_vol: o.HeldVol = None,
     use_as_of_fixing: o.UseAsOfFixing = False,
     party: o.Party = None,
+    convention: o.Conventions = None,
 ) -> None:
     """Show profit and loss by trade and scenario, or value at risk."""
     book = o.trades_file(trades, example)
@@ -115,6 +117,49 @@ def scenarios(
         raise zq.InputError("name the scenarios with --parallel, --mpc, --file or --history")
     by = "currency" if var and by == "id" else by
     with ProcessPoolExecutor(workers) if workers > 1 else nullcontext() as executor:
-        result = zq.scenario_pnl(book, loaded, chosen, by=by, executor=executor, errors="collect", party=party)
+        result = zq.scenario_pnl(
+            book, loaded, chosen, by=by, executor=executor, errors="collect", party=party, convention=convention
+        )
     result = zq.value_at_risk(result, var, by=str(result.columns[0])) if var else result
     emit("scenarios", result, form, output, inputs=[book, file, history, *files_in(market)])
+
+
+def attribution(
+    trades: Annotated[Path, typer.Argument(help="A trades file, as it stands on the later date.", show_default=False)],
+    market: Annotated[Path, typer.Option(metavar="DIR", help="The market's folder. Its files hold both dates.")],
+    start: Annotated[str, typer.Option(metavar="DATE", help="The earlier date.")],
+    end: Annotated[str, typer.Option(metavar="DATE", help="The later date, or today.")],
+    by: o.By = "id",
+    interpolation: o.Interpolate = o.Interpolation.log_linear,
+    extrapolate: o.Extrapolate = False,
+    sabr_beta: o.SabrBeta = None,
+    held_vol: o.HeldVol = None,
+    use_as_of_fixing: o.UseAsOfFixing = False,
+    party: o.Party = None,
+    convention: o.Conventions = None,
+    form: o.As = Format.table,
+    output: o.Output = None,
+) -> None:
+    """Explain the change in each trade's value between two dates."""
+    from zaronia_ql.book_risk.attribution import FIGURES
+
+    options = {
+        "extrapolate": extrapolate,
+        "sabr_beta": sabr_beta,
+        "held_vol": held_vol,
+        "use_as_of_fixing": use_as_of_fixing,
+    }
+    first, last = (
+        o.load_market(market, day, False, interpolation=interpolation.value, **options) for day in (start, end)
+    )
+    result = zq.attribution(trades, first, last, by=by, errors="collect", party=party, convention=convention)
+    main = [str(result.columns[0]), "currency", "pnl", "residual"]
+    emit(
+        "attribution",
+        result,
+        form,
+        output,
+        inputs=[trades, *files_in(market)],
+        styles=dict.fromkeys(FIGURES, MONEY),
+        main=main,
+    )

@@ -100,19 +100,23 @@ def _find(name: str) -> Convention:
     return _by_name(list(published()), name)
 
 
+def conventions_in(name: str | PathLike[str]) -> list[Convention]:
+    """The one that is named, or all of a TOML file's."""
+    file, _, chosen = str(name).rpartition("#") if ".toml#" in str(name).lower() else (str(name), "", "")
+    if not file.lower().endswith(".toml"):
+        return [_find(file)]
+    own = _read(Path(file), _find)
+    return [_by_name(own, chosen)] if chosen else own
+
+
 def convention(name: str | PathLike[str], /, **overrides: Any) -> Any:
     """A convention by name or alias, or from a TOML file, as a validated copy with any overrides.
 
     Where a file holds several, name one as `desk.toml#MY-OIS`.
     """
-    file, _, chosen = str(name).rpartition("#") if ".toml#" in str(name).lower() else (str(name), "", "")
-    if file.lower().endswith(".toml"):
-        own = _read(Path(file), _find)
-        if len(own) > 1 and not chosen:
-            raise InputError(f"{file} holds {len(own)} conventions: name one, as in {file}#{own[0].name}")
-        table = _by_name(own, chosen) if chosen else own[0]
-    else:
-        table = _find(file)
+    table, *more = conventions_in(name)
+    if more:
+        raise InputError(f"{name} holds {1 + len(more)} conventions: name one, as in {name}#{table.name}")
     return table.replace(**overrides) if overrides else table
 
 

@@ -71,6 +71,8 @@ _DISCOUNTING = {
     ("AUD", "AUD"): "AONIA",
     **_AUD_CSAS,
 }
+HOME_CURVES = {curve: _DISCOUNTING[own, own] for (own, csa), curve in _DISCOUNTING.items() if csa != own}
+"""For each curve under foreign collateral, that of its own currency."""
 
 
 def instrument_name(text: object) -> str:

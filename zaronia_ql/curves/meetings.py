@@ -46,11 +46,18 @@ def _within(day: date, own: Sequence[date]) -> bool:
     return (day - own[0]).days >= -21 and (own[-1] - day).days >= -21
 
 
+def too_few(later_steps: Sequence[date]) -> str:
+    """What every feature says when it lacks a meeting."""
+    known = f"only {len(later_steps)}, the last in {later_steps[-1]:%B %Y}" if later_steps else "none"
+    return (
+        f"of the coming MPC dates we know {known}. Add a file named meetings.csv to the market's folder, with the line "
+        "'date' and then a line for each of the SARB's announcement dates, as in '2026-11-19'. "
+        "In Python, give Market(meetings=[...])"
+    )
+
+
 def meeting_period(number: int, later_steps: Sequence[date], spot: date) -> tuple[date, date]:
     """`MPC0` runs from spot to the next step, `MPC1` from there to the one after, and so on."""
     if number >= len(later_steps):
-        raise InputError(
-            f"MPC{number} needs the next {number + 1} meetings and we know {len(later_steps)}: "
-            "list the announcement dates in a file named meetings, under the header date"
-        )
+        raise InputError(f"MPC{number} ends at coming meeting {number + 1}, and {too_few(later_steps)}")
     return later_steps[number - 1] if number else spot, later_steps[number]

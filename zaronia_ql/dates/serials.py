@@ -10,7 +10,8 @@ import numpy as np
 import QuantLib as ql
 from numpy.typing import NDArray
 
-from zaronia_ql.values.days import LAST_YEAR, SERIAL_ZERO
+from zaronia_ql.values.days import LAST_YEAR, SERIAL_ZERO, DateLike, parse_date
+from zaronia_ql.values.errors import InputError
 
 Serials = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -70,3 +71,11 @@ def add_months(days: Serials, months: Serials | int, to_month_end: Flags | bool 
 def nearest_months(start: Serials, end: Serials) -> Serials:
     """The whole months that come closest to each span."""
     return np.rint((end - start) * 12 / 365.25).astype(np.int64)
+
+
+def paid_between(first: DateLike, last: DateLike) -> tuple[int, int]:
+    """A range of payment dates, which is open at an end that is None."""
+    start, end = (edge if day is None else serial(parse_date(day)) for day, edge in ((first, 0), (last, SPAN)))
+    if start > end:
+        raise InputError(f"the payments from {from_serial(start)} to {from_serial(end)} are none: swap the dates")
+    return start, end

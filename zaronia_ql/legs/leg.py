@@ -12,18 +12,22 @@ import scipy  # its subpackages load on first use
 from zaronia_ql.conventions.jibar import JibarRules, JibarSwapConvention
 from zaronia_ql.conventions.rules import SingleIndexRules, TermRules
 from zaronia_ql.dates.calendars import Holidays
+from zaronia_ql.dates.day_counts import year_fractions
 from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials
 from zaronia_ql.legs.curve_set import CurveSet
 from zaronia_ql.legs.jibar import InterpolatedStubs, JibarLeg, StubsOnTheIndex
 from zaronia_ql.legs.overnight import OvernightLeg
 from zaronia_ql.legs.periods import Accruals, Periods
 from zaronia_ql.legs.problems import Problems
-from zaronia_ql.legs.rates import FIXED, FloatingLeg, Rates, combined
+from zaronia_ql.legs.rates import ACCRUING, FIXED, FloatingLeg, Rates, combined
 from zaronia_ql.legs.rounding import RELATIVE_ERROR, Place, rounded
 from zaronia_ql.legs.stacks import on_first, pick, placed, totals
 from zaronia_ql.legs.term import TermLeg
 from zaronia_ql.values.errors import Failures
 from zaronia_ql.values.numbers import exact
+
+EVER = 0
+"""A day before every payment."""
 
 
 class Priced(NamedTuple):
@@ -148,23 +152,44 @@ def _no_rates(accruals: Accruals) -> Rates:
     return Rates(np.full(len(start), FIXED), np.zeros(len(start)), start, start)
 
 
-def _rates(floating: FloatingLeg | None, accruals: Accruals, market: CurveSet) -> tuple[Rates, Failures]:
-    """Stubs, and compounded spreads, may each set theirs otherwise."""
-    start, end, size = accruals.start, accruals.end, len(accruals.start)
-    parts: list[tuple[Flags, FloatingLeg]]
+def _parts(floating: FloatingLeg, accruals: Accruals) -> list[tuple[Flags, FloatingLeg]]:
+    """The leg that sets each accrual's rate. Stubs, and compounded spreads, may each set theirs otherwise."""
     match floating:
-        case None:
-            return _no_rates(accruals), {}
         case JibarLeg(JibarSwapConvention(interpolates_stubs=True) as rules, holidays):
-            parts = [(~accruals.is_stub, floating), (accruals.is_stub, InterpolatedStubs(rules, holidays))]
+            return [(~accruals.is_stub, floating), (accruals.is_stub, InterpolatedStubs(rules, holidays))]
         case JibarLeg(any_rules, holidays) if accruals.is_stub.any():
-            parts = [(~accruals.is_stub, floating), (accruals.is_stub, StubsOnTheIndex(any_rules, holidays))]
+            return [(~accruals.is_stub, floating), (accruals.is_stub, StubsOnTheIndex(any_rules, holidays))]
         case OvernightLeg(acfr, holidays) if accruals.spread is not None:
             spreads = np.unique(accruals.spread).tolist()
-            parts = [(accruals.spread == s, OvernightLeg(replace(acfr, spread=s), holidays)) for s in spreads]
-        case _:
-            return floating.rates(start, end, market)
-    return combined(size, [(chosen, leg.rates(start[chosen], end[chosen], market)) for chosen, leg in parts])
+            return [(accruals.spread == s, OvernightLeg(replace(acfr, spread=s), holidays)) for s in spreads]
+    return [(np.ones(len(accruals.start), bool), floating)]
+
+
+def _rates(floating: FloatingLeg | None, accruals: Accruals, market: CurveSet) -> tuple[Rates, Failures]:
+    if floating is None:
+        return _no_rates(accruals), {}
+    start, end, parts = accruals.start, accruals.end, _parts(floating, accruals)
+    if len(parts) == 1:
+        return parts[0][1].rates(start, end, market)
+    return combined(len(start), [(chosen, leg.rates(start[chosen], end[chosen], market)) for chosen, leg in parts])
+
+
+def to_date(leg: Leg, floating: FloatingLeg | None, market: CurveSet) -> Leg:
+    """Those of its periods that have begun, cut off at the as-of date: their amounts are the accrued interest.
+
+    A running period on an overnight rate takes its fixings so far. Any other keeps the whole period's rate.
+    """
+    accruals, rates, today = leg.accruals, leg.by_accrual.rates, market.today
+    running, rate = (accruals.start < today) & (today < accruals.end), rates.rate.copy()
+    for chosen, part in _parts(floating, accruals) if floating else ():
+        if isinstance(part, OvernightLeg) and (own := chosen & running).any():
+            rate[own] = part.rates_to_date(accruals.start[own], accruals.end[own], market)
+    end, fraction = np.where(running, today, accruals.end), accruals.fraction.copy()
+    fraction[running] = year_fractions(leg.day_count, leg.calendar, accruals.start[running], end[running])
+    so_far = rates._replace(rate=rate, status=np.where(running, ACCRUING, rates.status))
+    begun = leg.take((accruals.start < today)[leg.place])
+    cut = accruals._replace(end=end, fraction=fraction)
+    return replace(begun, accruals=cut, by_accrual=leg.by_accrual._replace(rates=so_far))
 
 
 def _discounts(market: CurveSet, curve: str, days: Serials) -> tuple[Floats, Failures]:
@@ -185,14 +210,14 @@ def on_market(
     curve: str | None,
     market: CurveSet,
     problems: Problems,
-    *,
-    past: bool,
+    paid_after: int | None = None,
 ) -> Leg:
-    """Periods with rates and discount factors. Those already paid are kept, and need fixings, only if `past`.
+    """The periods that are paid after a day, by default the as-of date, with their rates and discount factors.
 
     Without a `floating` leg it is a fixed one. Without a curve, the discount factors are NaN.
     """
-    kept = periods if past else periods.take((periods.accruals.payment > market.today)[periods.place])
+    is_wanted = periods.accruals.payment > (market.today if paid_after is None else paid_after)
+    kept = periods if is_wanted.all() else periods.take(is_wanted[periods.place])
     accruals, place, in_use = kept.accruals, kept.place, np.zeros(len(kept.accruals.start), bool)
     in_use[place] = True
     if not in_use.all():

@@ -6,7 +6,7 @@ the few sub-periods at its ends that are cut short or locked out.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -229,6 +229,16 @@ class OvernightLeg:
             return projected if len(rows) == size else placed(size, [(fixed, known[fixed]), (rows, projected)])
 
         return Projection(status, rates, self._refusals(start, end, refused, market))
+
+    def rates_to_date(self, start: Serials, end: Serials, market: CurveSet) -> Floats:
+        """Of periods that are running: the unrounded rate over their days before the as-of date."""
+        rates, unfixed = np.empty(len(start)), int(self.calendar.number_at_or_after(market.today))
+        locked = np.maximum(self.rules.lockout - (self.calendar.number_at_or_after(end) - unfixed), 0)
+        for days in np.unique(locked).tolist():  # of the lockout, that have passed
+            leg, own = OvernightLeg(replace(self.rules, lockout=days), self.holidays), locked == days
+            observed = leg._observed(start[own], np.full(own.sum(), market.today))
+            rates[own] = leg._annualised(leg._so_far(observed, unfixed, market), observed.days)
+        return rates
 
     def rates(self, start: Serials, end: Serials, market: CurveSet) -> tuple[Rates, Failures]:
         status, rates, failures = self.projection(start, end, market, market.first_unfixed(self.rules.index))

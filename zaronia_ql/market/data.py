@@ -25,6 +25,9 @@ from zaronia_ql.volatility.quotes import VolQuote
 EXAMPLE_FOLDER = Path(__file__).parent / "example"
 EXAMPLE_DATE = date(2026, 5, 27)
 
+CAPTION = "market"
+"""The key, in a report's `attrs`, of its market's caption."""
+
 _FILES = layout("market files")
 
 
@@ -68,6 +71,11 @@ class MarketData(Frozen):
             name: {need for at in places for need in INSTRUMENTS[self.quotes[at].instrument].needs}
             for name, places in self.places.items()
         }
+
+    @property
+    def caption(self) -> str:
+        """For the title of a figure."""
+        return f"on {self.as_of}{' (illustrative market)' * self.illustrative}"
 
     def place(self, instrument: str, tenor: str = "") -> int:
         """Where one quote stands."""

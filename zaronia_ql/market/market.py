@@ -40,7 +40,7 @@ class Market(Saved):
     """Quotes, curves and fixings on one date. Each curve is built when it is first needed.
 
     Args:
-        as_of: the valuation date.
+        as_of: the valuation date, or `today`.
         quotes: a file or DataFrame of `instrument, tenor, quote`, or a mapping by instrument and tenor.
             A quote may be your own `ql.Quote`, which stays live.
         curves: a file or DataFrame of `curve, date, discount_factor`, or your own QuantLib curves by name.

@@ -11,7 +11,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
-from zaronia_ql.market.market import Market
+from zaronia_ql.market.market import Market, inputs
 from zaronia_ql.values.errors import InputError, listed
 
 PERCENT = 100
@@ -46,7 +46,7 @@ def canvas(title: str, panels: int = 1, *, columns: int = 2, height: float = 4.0
 
 
 def market_title(subject: str, market: Market) -> str:
-    return f"{subject} on {market.as_of}{' (illustrative market)' * market.illustrative}"
+    return f"{subject} {inputs(market).data.caption}"
 
 
 def literal(text: object) -> str:

@@ -9,13 +9,13 @@ from matplotlib.figure import Figure
 
 from zaronia_ql.conventions.indexes import index_convention
 from zaronia_ql.curves.instruments import USD_CSA, curve_name
-from zaronia_ql.curves.meetings import steps
+from zaronia_ql.curves.meetings import LONGEST_GAP_DAYS, steps, too_few
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR
 from zaronia_ql.dates.serials import SPAN, Floats, Serials, serial, to_datetime64
 from zaronia_ql.market.market import Market, inputs
 from zaronia_ql.market.snapshot import Snapshot
 from zaronia_ql.plots.canvas import GREY, PERCENT, canvas, date_axis, legend_below, market_title
-from zaronia_ql.values.errors import InputError
+from zaronia_ql.values.errors import InputError, notice
 from zaronia_ql.values.fields import several
 
 _RAND_CURVES = ("ZARONIA", USD_CSA)
@@ -48,11 +48,17 @@ def _chosen(market: Snapshot, curves: str | Sequence[str] | None) -> list[str]:
     return [name for name in market.names if name in _RAND_CURVES] or market.names
 
 
-def _mark_meetings(axes: Axes, market: Snapshot) -> None:
+def _mark_meetings(axes: Axes, market: Snapshot, last: int) -> None:
+    """Up to the `last` day that is drawn. Where the dates run out before it, the figure says so."""
     index = index_convention("ZARONIA")
-    days = np.array([*map(serial, steps(index, market.data.meetings, market.calendar(index.calendar), market.as_of))])
-    for day in to_datetime64(days[days < market.today + DAYS_IN_YEAR].astype(np.int64)):
+    known = steps(index, market.data.meetings, market.calendar(index.calendar), market.as_of)
+    days = np.array([market.today, *(day for day in map(serial, known) if day <= last), last])
+    for day in (dates := to_datetime64(days))[1:-1]:
         axes.axvline(day, color=GREY, linestyle=":", linewidth=1.2, label="MPC decision takes effect")
+    if not known or serial(known[-1]) + LONGEST_GAP_DAYS < last:
+        axes.axvspan(*dates[-2:], color=GREY, alpha=0.12, linewidth=0, label="MPC dates unknown: add meetings.csv")
+    if not known:
+        notice(f"the plot has no MPC lines, as {too_few(known)}")
 
 
 def _rate_axis(axes: Axes) -> None:
@@ -76,7 +82,9 @@ def plot_curves(market: Market, curves: str | Sequence[str] | None = None) -> Fi
         for axes, times in ((whole, years), (front, to_datetime64(days[:DAYS_IN_YEAR]))):
             axes.step(times, forward[: len(times)], where="post", color=colour, linewidth=1.3, label=f"{name} forward")
     if set(names) & set(_RAND_CURVES):
-        _mark_meetings(front, snapshot)
+        _mark_meetings(
+            front, snapshot, min(snapshot.today + DAYS_IN_YEAR, max(snapshot.curve(name).end for name in names))
+        )
     whole.set(title="Whole curve", xlabel="Years")
     front.set(title="One-day forwards in the first year")
     _rate_axis(whole)

@@ -5,8 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
+from zaronia_ql.market.data import CAPTION
 from zaronia_ql.plots.canvas import BLUE, GREY, RED, canvas, literal, nothing_to_plot
 from zaronia_ql.values.errors import InputError
+from zaronia_ql.values.numbers import HALF_A_CENT
 
 _Ladders = dict[tuple[str, ...], "pd.Series[float]"]
 _NEGLIGIBLE = 0.001
@@ -52,17 +54,20 @@ def _draw(axes: Axes, ladder: "pd.Series[float]") -> None:
 
 
 def plot_ladder(risk: pd.DataFrame) -> Figure:
-    """The table of `risk` or `vega`, totalled over its trades and strikes: a panel an instrument and currency."""
+    """The table of `risk` or `vega`, totalled over its trades and strikes: a panel an instrument and currency.
+
+    Tenors without risk are left out.
+    """
     measure = _measure(risk)
     if not (every := _ladders(risk, measure)):
         raise nothing_to_plot(f"there is no {measure} to plot", risk, "no trade depends on such a quote")
     ladders = _material(every)
     failed = int(risk["error"].notna().sum()) if "error" in risk else 0
-    title = f"{measure.capitalize()} ladder: change in value for a rise at each tenor"
+    title = f"{measure.capitalize()} ladder {risk.attrs.get(CAPTION, '')}".strip()
     title += f" (incomplete: {failed:,} failed)" * bool(failed)
     figure, panels = canvas(title, len(ladders), height=3.0 if len(ladders) > 2 else 4.0)
     for axes, ((instrument, currency, *form), ladder) in zip(panels, ladders.items(), strict=True):
-        _draw(axes, ladder)
+        _draw(axes, ladder[filled] if (filled := ladder.abs() >= HALF_A_CENT).any() else ladder)
         unit = "+1% of volatility" if form == ["black_vol"] else "+1bp"
         heading = f"{literal(instrument)}: total {currency} {ladder.sum():z,.0f}"
         axes.set(title=heading, xlabel="Tenor", ylabel=f"{currency} for {unit}")

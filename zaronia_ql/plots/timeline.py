@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from zaronia_ql.books.book import TradesLike
+from zaronia_ql.books.desk import ConventionsLike
 from zaronia_ql.books.reports import schedule
 from zaronia_ql.dates.holidays import HolidaysLike
 from zaronia_ql.plots.canvas import (
@@ -53,12 +54,14 @@ def _draw(axes: Axes, periods: pd.DataFrame) -> None:
             axes.plot(marked[column].to_numpy(), marked["row"] + offset, marker, color=colour, ms=5, label=label)
 
 
-def plot_timeline(trades: TradesLike, *, holidays: HolidaysLike = None, party: str | None = None) -> Figure:
+def plot_timeline(
+    trades: TradesLike, *, holidays: HolidaysLike = None, party: str | None = None, convention: ConventionsLike = None
+) -> Figure:
     """Accrual periods and payment, expiry and premium dates: a row a trade, or for one trade a row a period.
 
     It also takes the table that `schedule` gave. Of a larger book it shows the first 40 trades.
     """
-    given = trades if _is_schedule(trades) else schedule(trades, holidays=holidays, party=party)
+    given = trades if _is_schedule(trades) else schedule(trades, holidays=holidays, party=party, convention=convention)
     periods = given.dropna(subset="payment_date")
     if periods.empty:
         raise nothing_to_plot("there are no dates to plot", given, "give at least one trade")

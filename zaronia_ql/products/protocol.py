@@ -12,7 +12,7 @@ import QuantLib as ql
 from zaronia_ql.conventions.jibar import ClearingConvention
 from zaronia_ql.curves.quotes import MarketQuote
 from zaronia_ql.dates.calendars import Holidays
-from zaronia_ql.dates.serials import Floats, Indices, from_serial
+from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials, from_serial
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.market.live import LiveMarket
 from zaronia_ql.market.snapshot import Snapshot
@@ -20,6 +20,7 @@ from zaronia_ql.products.batch import Batch, as_number
 from zaronia_ql.products.results import Flows, PeriodRows, Rows, Value
 from zaronia_ql.products.terms import AnyTrade
 from zaronia_ql.values.errors import InputError
+from zaronia_ql.volatility.quotes import VolQuote
 
 T = TypeVar("T", bound=AnyTrade)
 P = TypeVar("P", bound="Pricer[Any]")
@@ -58,8 +59,11 @@ class Pricer(ABC, Generic[T]):
     batch: Batch[T]
     market: Snapshot
     problems: Problems = field(default_factory=Problems)
-    past: bool = False
-    """Whether what is already paid is wanted too, as for `cashflows`."""
+    paid_after: int | None = None
+    """For `cashflows` alone: the payments after this day are wanted, which is at most the as-of date.
+
+    It may give earlier ones too, but they need no fixings.
+    """
     by_leg: bool = False
     """Whether a swap that pays net is wanted as its two legs, each rounded to the cent."""
 
@@ -77,6 +81,9 @@ class Pricer(ABC, Generic[T]):
     def trade(self) -> T:
         """The terms that the batch shares."""
         return self.batch.trade
+
+    def is_wanted(self, payments: Serials) -> Flags:
+        return payments > (self.market.today if self.paid_after is None else self.paid_after)
 
     @classmethod
     @abstractmethod
@@ -96,6 +103,10 @@ class Pricer(ABC, Generic[T]):
         """The market's volatility quotes that its value depends on."""
         return []
 
+    def held_vols(self) -> tuple[VolQuote, ...]:
+        """Those quotes, each as the volatility that stays as it is when the curves move."""
+        return ()
+
     def edges_passed(self) -> Indices:
         """By trade, how many edges of those quotes its options lie beyond. The surface has a corner at each."""
         return np.zeros(len(self.batch), np.int64)
@@ -103,6 +114,14 @@ class Pricer(ABC, Generic[T]):
     def npv(self) -> Floats:
         """The value alone, where that is quicker."""
         return self.value().npv
+
+    def accrued(self) -> Floats:
+        """The unpaid interest up to the as-of date, signed like `npv`. A product that pays none has none."""
+        return np.zeros(len(self.batch))
+
+    def proceeds(self) -> list[Flows]:
+        """Its `cashflows` in its own currency, with anything else that they deliver at its value."""
+        return self.cashflows()
 
     def check(self) -> None:
         """Note whatever keeps a trade from having a value."""
@@ -112,9 +131,17 @@ class Pricer(ABC, Generic[T]):
         """The rate alone, in numbers."""
         return self.value().rate
 
-    def struck(self) -> Batch[T]:
-        """The batch with a number for each term that today's market sets, so that a shift moves only the market."""
+    def agreed(self) -> Batch[T]:
+        """The batch with a number for each term that the trade date's market sets, such as a rate of `ATM`."""
         return self.batch.with_terms(rate=self.rate()) if isinstance(self.trade.rate, str) else self.batch
+
+    def struck(self) -> Batch[T]:
+        """As `agreed`, and with any price that it carries as what a shift should hold."""
+        return self.agreed()
+
+    def without_hindsight(self) -> list[Batch[T]]:
+        """Its trades without what their terms say of days after the as-of date, such as how an option ended."""
+        return [self.batch]
 
     def width(self) -> int | None:
         """About how many numbers it holds a market, if `npv` and `edges_passed` also work on a stack of markets.

@@ -35,7 +35,7 @@ def product_of(trade: AnyTrade) -> Product[Any]:
 
 
 def pricer_of(
-    batch: Batch[Any], market: Snapshot, problems: Problems, *, past: bool = False, by_leg: bool = False
+    batch: Batch[Any], market: Snapshot, problems: Problems, *, paid_after: int | None = None, by_leg: bool = False
 ) -> Pricer[Any]:
-    pricer: Pricer[Any] = product_of(batch.trade).pricer(batch, market, problems, past, by_leg)
+    pricer: Pricer[Any] = product_of(batch.trade).pricer(batch, market, problems, paid_after, by_leg)
     return pricer

@@ -1,6 +1,6 @@
 """What a product says of its trades: rows of the reports, in arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -96,6 +96,12 @@ class Flows(Rows):
             notional=leg.notional,
         )
 
+    def paid_between(self, first: int, last: int) -> Self:
+        if (due := (first <= self.payment_date) & (self.payment_date <= last)).all():
+            return self
+        arrays: dict[str, Any] = {name: each[due] for name, each in vars(self).items() if np.ndim(each)}
+        return replace(self, **arrays)
+
     def columns(self) -> dict[str, Any]:
         return super().columns() | {"status": _STATUSES[self.status], "amount": self.amount + 0.0}
 
@@ -106,3 +112,5 @@ class Value(Rows):
     rate: Floats
     """The fixed rate, strike or basis, as a number also where it was written `ATM`."""
     atm_rate: Floats | float | None = None
+    accrued: Floats | None = None
+    clean_value: Floats | None = None

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
@@ -51,8 +52,13 @@ class MarketRates:
 
     def _check_held(self, since: date, day: date, caveats: list[str], *, any_meeting: bool = False) -> None:
         """Meetings before `day` that the repo rates cannot show. With `any_meeting`, also those before `since`."""
-        last = self.repo[-1][0]
-        if last == date.min:
+        last, shortest_gap = self.repo[-1][0], min(b - a for a, b in pairwise(self.meetings))
+        if day - _DAY > max(last, self.meetings[-1] + shortest_gap - _DAY):
+            caveats.append(
+                f"we know no MPC date after {self.meetings[-1]}, so the repo rate is taken as unchanged: to confirm "
+                "it, give a file of date, repo that has a row for the last day (--repo FILE)"
+            )
+        elif last == date.min:
             caveats.extend(
                 f"one repo rate was given, so the MPC is taken to have held on {meeting}: if it did not, give the "
                 "rates by date (--repo FILE)"

@@ -150,8 +150,13 @@ def _cause(table: Table, doubt: Doubt) -> str:
     return "it may be a term that we cannot place"
 
 
-def settle(table: Table, layout: Layout, dissent: Dissent | None = None, used: Sequence[str] = ()) -> None:
-    """Stop at the columns in doubt, and name in one line those that are not used. The caller reads the `used` ones."""
+def settle(
+    table: Table, layout: Layout, dissent: Dissent | None = None, used: Sequence[str] = (), *, carried: bool = False
+) -> None:
+    """Stop at the columns in doubt, and name in one line those that are not used.
+
+    The caller reads the `used` ones, and if the rest are `carried`, copies them to its result.
+    """
     own = in_currency(layout.currency)
     check_title(table, own, by_index=False)
     if not dissent and not own:  # its rows have no index to differ from
@@ -173,5 +178,6 @@ def settle(table: Table, layout: Layout, dissent: Dissent | None = None, used: S
         raise InputError("\n".join([*problems, again]))
     unused = [header for header in dict.fromkeys(table.unused) if key(header) not in map(key, used)]
     if unused and used != EVERY_COLUMN:
-        notice(f"{table.name}: not used: column{'s' * (len(unused) > 1)} {', '.join(map(shown, unused))}")
+        names = f"column{'s' * (len(unused) > 1)} {', '.join(map(shown, unused))}"
+        notice(f"{table.name}: not used: {names}{', except to label the result' * carried}")
     table.doubts, table.unused = [], []

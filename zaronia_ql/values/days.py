@@ -87,9 +87,11 @@ def readings(value: object, *, year_last: bool = False) -> dict[Order | None, da
 
 
 def parse_date(value: DateLike) -> date:
-    """One date. Text that reads both day first and month first is refused."""
+    """One date, or `today` by the computer's clock. Text that reads both day first and month first is refused."""
     if type(value) is date and FIRST_YEAR <= value.year <= LAST_YEAR:
         return value
+    if isinstance(value, str) and value.strip().lower() == "today":
+        return date.today()
     first, *others = sorted(set(readings(value).values()))
     if others:
         raise InputError(f"{shown(value)} may be {first} or {others[0]}: write it in that form")

@@ -6,14 +6,13 @@ from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from zaronia_ql.values.docstrings import field_docstrings
 from zaronia_ql.values.errors import InputError, explain
 from zaronia_ql.values.saved import Saved
 
 
 class Frozen(Saved, BaseModel):
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
-    )
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     if not TYPE_CHECKING:  # type checkers keep the signature that the fields give
 
@@ -25,6 +24,13 @@ class Frozen(Saved, BaseModel):
 
         @classmethod
         def __pydantic_init_subclass__(cls):
+            for name, text in field_docstrings(cls).items():
+                if name in cls.model_fields:
+                    cls.model_fields[name].description = text
+            cls._sign()
+
+        @classmethod
+        def _sign(cls):
             """For `help`. Pydantic's signature is the base class's until first use, and then full of validators."""
             given = cls.model_fields.items()
             defaults = {name: ... if f.default_factory else f.default for name, f in given if not f.is_required()}
@@ -38,7 +44,7 @@ class Frozen(Saved, BaseModel):
         @classmethod
         def model_rebuild(cls, **options):
             rebuilt = super().model_rebuild(**options)
-            cls.__pydantic_init_subclass__()
+            cls._sign()
             return rebuilt
 
     def _saved(self) -> dict[str, Any]:

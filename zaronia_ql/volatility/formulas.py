@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 import QuantLib as ql
-from scipy.special import ndtr
+import scipy  # its subpackages load on first use
 
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR
 from zaronia_ql.dates.serials import Floats, Indices, Serials
@@ -24,6 +24,7 @@ CALL, PUT = 1, -1
 _TINY = 1e-150
 _ACCURACY = 1e-13
 _MOST_STEPS = 200
+_FEW = 2_000
 
 
 class Values(NamedTuple):
@@ -33,6 +34,14 @@ class Values(NamedTuple):
     vega: Floats
     """By the standard deviation."""
     d1: Floats
+
+
+def normal_cdf(x: Floats) -> Floats:
+    """SciPy's is quicker on many numbers, but loading it takes longer than valuing a small book."""
+    if x.size > _FEW:
+        return np.asarray(scipy.special.ndtr(x))
+    twice: Floats = np.fromiter(map(math.erfc, (x.ravel() * -math.sqrt(0.5)).tolist()), float, x.size)
+    return twice.reshape(x.shape) / 2
 
 
 def option_time(start: Serials, end: Serials, today: int, decay: str) -> Floats:
@@ -53,11 +62,11 @@ def values(model: Model, forward: Floats, strike: Floats, deviation: Floats) -> 
     if model == "normal":
         d1 = np.clip((forward - strike) / spread, -40, 40)
         density, out_of_the_money = np.exp(-0.5 * d1 * d1) / math.sqrt(2 * math.pi), -np.abs(d1)
-        return Values((ndtr(out_of_the_money) * out_of_the_money + density) * deviation, density, d1)
+        return Values((normal_cdf(out_of_the_money) * out_of_the_money + density) * deviation, density, d1)
     with np.errstate(invalid="ignore", divide="ignore"):
         d1 = np.clip(np.log(forward / strike) / spread + spread / 2, -1e3, 1e3)
     side = np.where(forward < strike, 1.0, -1.0)  # the option that is out of the money
-    value = side * (forward * ndtr(side * d1) - strike * ndtr(side * (d1 - spread)))
+    value = side * (forward * normal_cdf(side * d1) - strike * normal_cdf(side * (d1 - spread)))
     vega = forward * np.exp(-0.5 * d1 * d1) / math.sqrt(2 * math.pi)
     return Values(np.where(deviation > 0, np.maximum(value, 0), 0.0), vega, d1)
 

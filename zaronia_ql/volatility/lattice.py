@@ -10,7 +10,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy  # its subpackages load on first use
-from scipy.special import ndtr
 
 from zaronia_ql.dates.serials import Floats
 from zaronia_ql.legs.periods import Arrays
@@ -70,7 +69,7 @@ class Payoffs(Arrays):
         """Of the European option on each day, by Jamshidian's decomposition at the state where it is at the money."""
         loading = self._loading(variances)
         boundary = pick(self._at_the_money(loading), self.owner) + loading
-        above, below = (np.abs(self.total(self.amount * ndtr(side * boundary))) for side in (-1, 1))
+        above, below = (np.abs(self.total(self.amount * scipy.special.ndtr(side * boundary))) for side in (-1, 1))
         return np.minimum(above, below)  # the side that is out of the money
 
     def fit_the_grid(self, variances: Floats) -> bool:

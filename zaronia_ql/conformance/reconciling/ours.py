@@ -13,6 +13,7 @@ from zaronia_ql.conformance.reconciling.forms import SUMMED, forms_of
 from zaronia_ql.conformance.reconciling.sheets import FIXED_LEG, FLOATING_LEG, INTEREST, NET, SETTLED, WORDS, Sheet
 from zaronia_ql.dates.calendars import NO_ADDITIONS, Holidays
 from zaronia_ql.dates.serials import Flags, Indices
+from zaronia_ql.legs.leg import EVER
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.market.snapshot import Snapshot
 from zaronia_ql.products.batch import Batch
@@ -79,7 +80,7 @@ class Run:
 
     def flows(self, *, by_leg: bool, problems: _Forgiving | None = None) -> Sheet:
         problems = _Forgiving() if problems is None else problems
-        pricer = pricer_of(self.batch, self.market, problems, past=True, by_leg=by_leg)
+        pricer = pricer_of(self.batch, self.market, problems, paid_after=EVER, by_leg=by_leg)
         sheets = [
             _sheet(each, self.batch, problems) for each in problems.noting(pricer.cashflows, len(self.batch)) or ()
         ]

@@ -10,17 +10,18 @@ import pandas as pd
 from zaronia_ql.books.batches import batches, horizon
 from zaronia_ql.books.book import Book, TradesLike
 from zaronia_ql.books.definitions import warn_of_no_fallback
+from zaronia_ql.books.desk import ConventionsLike
 from zaronia_ql.books.reading import is_fpml, read_book
 from zaronia_ql.conformance.reconciling.causes import MISSING, UNEXPLAINED, Search, break_cells
 from zaronia_ql.conformance.reconciling.matching import EXTRA, FIELDS, Comparison, Scope, compare
 from zaronia_ql.conformance.reconciling.ours import Change, Ours
 from zaronia_ql.conformance.reconciling.sheets import DATES, NUMBERS, WORDS, Sheet
 from zaronia_ql.conformance.reconciling.theirs import Theirs, read_theirs
-from zaronia_ql.dates.serials import SPAN, from_serial, serial
+from zaronia_ql.dates.serials import from_serial, paid_between
 from zaronia_ql.market.data import EXAMPLE_DATE
 from zaronia_ql.market.market import Market, inputs
 from zaronia_ql.tables.reader import TableLike
-from zaronia_ql.values.days import DateLike, parse_date
+from zaronia_ql.values.days import DateLike
 from zaronia_ql.values.errors import Errors, Failures, InputError, some, warn
 from zaronia_ql.values.numbers import parse_amount
 
@@ -91,9 +92,7 @@ def _unknown(found: Comparison, lacking: Failures) -> Failures:
 
 
 def _scope(theirs: Theirs, tolerance: float | str, settled_only: bool, window: tuple[DateLike, DateLike]) -> Scope:
-    first, last = (end if day is None else serial(parse_date(day)) for day, end in zip(window, (0, SPAN), strict=True))
-    if first > last:
-        raise InputError(f"the payments from {from_serial(first)} to {from_serial(last)} are none: swap the dates")
+    first, last = paid_between(*window)
     if not 0 <= (amount := parse_amount(tolerance)) < np.inf:
         raise InputError("the tolerance is an amount of money from zero up, such as 0.01")
     amounts = theirs.sheet.amount[theirs.sheet.has("amount")]
@@ -111,6 +110,7 @@ def reconcile(
     paid_to: DateLike = None,
     errors: Errors = "raise",
     party: str | None = None,
+    convention: ConventionsLike = None,
 ) -> pd.DataFrame:
     """A row for each break between our cash flows and another system's, with the `cause` that reproduces their figure.
 
@@ -122,7 +122,7 @@ def reconcile(
         settled_only: compare rates and amounts only once they are fixed, as for a system with its own curves.
         paid_from: with `paid_to`, the payment dates that their file covers. Our other flows are not missing from it.
     """
-    book = read_book(trades, party=party if is_fpml(trades) or not is_fpml(theirs) else None)
+    book = read_book(trades, (), party if is_fpml(trades) or not is_fpml(theirs) else None, convention)
     if repeated := [name for name, count in Counter(book.ids).items() if count > 1]:
         raise InputError(f"flows are matched by id, and several trades have {some(repeated, _MOST_NAMED)}: rename them")
     other, (batched, failures) = read_theirs(theirs, book.ids, party), batches(book)

@@ -47,7 +47,7 @@ class TestSet:
 
     @cached_property
     def expected(self) -> pd.DataFrame:
-        return cashflows(self.trades, self.market).drop(columns="error")
+        return cashflows(self.trades, self.market).drop(columns=["error", "probes"])
 
     def calendars(self) -> pd.DataFrame:
         first, last = serial(date(FIRST_TRADE.year - 1, 12, 1)), serial(self.expected["payment_date"].max().date())

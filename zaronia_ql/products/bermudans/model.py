@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import exprel
+import scipy  # its subpackages load on first use
 
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR
 from zaronia_ql.dates.serials import Flags, Floats, Serials
@@ -34,7 +34,9 @@ class GaussianModel:
     def _exposure(self, days: Serials) -> Floats:
         """That of a payment to the state, less that of the last one."""
         years, left = (days - self.europeans.today) / DAYS_IN_YEAR, (self.swaps.payment.max() - days) / DAYS_IN_YEAR
-        exposure: Floats = -np.exp(-self.mean_reversion * years) * left * exprel(-self.mean_reversion * left)
+        exposure: Floats = (
+            -np.exp(-self.mean_reversion * years) * left * scipy.special.exprel(-self.mean_reversion * left)
+        )
         return exposure
 
     def _payoffs(self, strike: Floats) -> Payoffs:
@@ -76,7 +78,7 @@ class GaussianModel:
     def vols(self, days: Flags | slice = slice(None)) -> Floats:
         """The short rate's volatility up to each of some of its days, from the one before."""
         times = np.append(0, self.europeans.time[days])
-        clock = times * exprel(2 * self.mean_reversion * times)
+        clock = times * scipy.special.exprel(2 * self.mean_reversion * times)
         vols: Floats = np.sqrt(np.diff(self.variances[days], prepend=0) / np.diff(clock))
         return np.maximum(vols, _SMALLEST_VOL)
 

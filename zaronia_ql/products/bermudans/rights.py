@@ -74,9 +74,9 @@ class SwapRights(OptionPricer[R]):
     def premium_dates(self) -> Serials:
         return np.array([self.trade.premium_day(self.market.holidays)])
 
-    def on_market(self, periods: Periods, curve: str, *, past: bool = False) -> Leg:
+    def on_market(self, periods: Periods, curve: str, paid_after: int | None = None) -> Leg:
         floating, problems = floating_leg(self.trade.swap_rules, self.market.holidays), Problems()  # by swap
-        leg = on_market(periods, floating, curve, self.market, problems, past=past)
+        leg = on_market(periods, floating, curve, self.market, problems, paid_after)
         problems.raise_first()
         return leg
 

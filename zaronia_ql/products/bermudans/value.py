@@ -12,7 +12,7 @@ from zaronia_ql.legs.problems import Problems
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.bermudans.rights import SwapRights
 from zaronia_ql.products.bermudans.terms import BermudanSwaption
-from zaronia_ql.products.options.value import Payments, on_the_clock
+from zaronia_ql.products.options.value import Delivery, Payments, on_the_clock
 from zaronia_ql.products.results import Flows, PeriodRows
 from zaronia_ql.products.swaps.value import swap_curve
 from zaronia_ql.products.swaptions.exercise import NEEDS_THE_AMOUNT, Exercise, settlement_values
@@ -139,22 +139,30 @@ class Bermudan(SwapRights[BermudanSwaption]):
 
     def _cash(self, notice: int) -> list[Payments]:
         agreed, day = self.trade.settlement_amount, self._settlement_date(notice)
-        if day[0] <= self.market.today and not self.past:
+        if not self.is_wanted(day)[0]:
             return []
         if agreed is None and notice < self.market.today:
             raise InputError(NEEDS_THE_AMOUNT)
         amount = self.trade.sign * (self._settlement()[1] if agreed is None else np.array([agreed]))
         return [self.discounted(Flows(owner=np.zeros(1, np.int64), kind="interest", payment_date=day, amount=amount))]
 
-    def delivered(self) -> list[Payments]:
+    @cached_property
+    def delivery(self) -> Delivery | None:
         trade = self.trade
+        if (notice := self.exercised_on) is None or trade.rules.settlement == "cash":
+            return None
+        leg = self.on_market(self.delivered_by(notice), swap_curve(trade.swap_rules), self.paid_after)
+        return Delivery(leg, trade.swap_rules, np.full(1, trade.sign * self.omega), self.strike)
+
+    def delivered(self) -> list[Payments]:
         if (notice := self.exercised_on) is None:
             self.notices  # noqa: B018 (it refuses a trade that has run out and does not say how)
             return []
-        if trade.rules.settlement == "cash":
-            return self._cash(notice)
-        leg = self.on_market(self.delivered_by(notice), swap_curve(trade.swap_rules), past=self.past)
-        return self.swap_payments(leg, trade.sign * self.omega, self.strike, trade.swap_rules.cash_decimals)
+        return self._cash(notice) if self.trade.rules.settlement == "cash" else super().delivered()
+
+    def without_hindsight(self) -> list[Batch[BermudanSwaption]]:
+        day = self.trade.exercise_date
+        return self.undecided(np.array([serial(day) if day else self.window[1]]) > self.market.today)
 
     def cashflows(self) -> list[Flows]:
         """Until it is exercised, only the premium has a date and an amount."""

@@ -247,6 +247,13 @@ class BondOptionPricer(OptionPricer[BondOption]):
             flows.append(self._settlement(self.exercise_value(day)))
         return flows
 
+    def proceeds(self) -> list[Flows]:
+        day = self.exercised_on
+        return [*self.agreed_premium(), *([self._settlement(self.exercise_value(day))] if day else [])]
+
+    def without_hindsight(self) -> list[Batch[BondOption]]:
+        return self.undecided(np.array([(self.trade.exercise_date or self.expiry) > self.market.as_of]))
+
     def value(self) -> BondOptionValue:
         value = self._value(np.array([self.strike]), self.atm_rate if self.is_open else None)
         normal = black = None

@@ -12,7 +12,7 @@ from zaronia_ql.dates.schedules import Spans
 from zaronia_ql.dates.serials import Floats, Indices
 from zaronia_ql.fixings.acfr import interest
 from zaronia_ql.legs.jibar import DECIMALS
-from zaronia_ql.legs.leg import Leg, discounted, floating_leg, on_market
+from zaronia_ql.legs.leg import Leg, discounted, floating_leg, on_market, to_date
 from zaronia_ql.legs.periods import Periods
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.legs.rates import FIXED
@@ -62,7 +62,7 @@ class Caps(StripPricer[CapFloor]):
     @cached_property
     def leg(self) -> Leg:
         floating = floating_leg(self.trade.rules, self.market.holidays)
-        return on_market(self.dated[1], floating, self.curve, self.market, self.problems, past=self.past)
+        return on_market(self.dated[1], floating, self.curve, self.market, self.problems, self.paid_after)
 
     @cached_property
     def atm_rate(self) -> Floats:
@@ -169,8 +169,22 @@ class Caps(StripPricer[CapFloor]):
     def surfaces(self) -> list[MarketSurface]:
         return [self.surface(self.market, self.trade.rules.currency)]
 
-    def struck(self) -> Batch[CapFloor]:
-        batch = super().struck()
+    def accrued(self) -> Floats:
+        """A running caplet accrues what it would pay on its rate so far. One that has ended accrues its payoff."""
+        rules, leg, today = self.trade.rules, self.leg, self.market.today
+        begun = np.flatnonzero(leg.start[self.strip.source] < today)
+        if rules.pays_in_advance or not len(begun):
+            return np.zeros(len(self.batch))
+        strip = self.strip.take(begun)
+        so_far = to_date(leg, floating_leg(rules, self.market.holidays), self.market)
+        so_far = so_far.take(np.flatnonzero(leg.start < today).searchsorted(strip.source))
+        rate = so_far.rate if so_far.fallback_spread is None else so_far.rate - so_far.fallback_spread
+        running = so_far.notional * so_far.fraction * np.maximum(strip.omega * (rate - strip.strike), 0)
+        amounts = np.where(so_far.status == FIXED, self.payoffs[begun], running)
+        return self.trade.sign * strip.total(strip.position * amounts)
+
+    def agreed(self) -> Batch[CapFloor]:
+        batch = super().agreed()
         return batch.with_terms(floor_rate=self.floor_strike) if isinstance(self.trade.floor_rate, str) else batch
 
     def _note(self, notes: Texts) -> None:

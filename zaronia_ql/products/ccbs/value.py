@@ -10,7 +10,7 @@ from zaronia_ql.curves.instruments import USD_CSA
 from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.dates.schedules import Roll
 from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials, from_serial
-from zaronia_ql.legs.leg import Leg, discounted, on_market
+from zaronia_ql.legs.leg import Leg, discounted, on_market, to_date
 from zaronia_ql.legs.overnight import OvernightLeg
 from zaronia_ql.legs.periods import Accruals, Periods
 from zaronia_ql.legs.problems import Problems
@@ -53,16 +53,16 @@ class BasisSwaps(Pricer[CCBS]):
 
     @cached_property
     def is_unpaid(self) -> Flags:
-        """By trade, whether anything is still to be paid."""
+        """By trade, whether any of its payments is wanted."""
         periods = self._all_periods
         last = np.maximum(periods.payment, self.exchange_days(periods.end) * self.trade.rules.notional_exchange)
-        return periods.total(last > self.market.today) > 0
+        return periods.total(self.is_wanted(last)) > 0
 
     @cached_property
     def periods(self) -> dict[str, Periods]:
-        """By currency, both on the USD notional. A trade that is all paid has them only with the `past`."""
+        """By currency, both on the USD notional. A trade of which no payment is wanted has none."""
         usd, day_count = self._all_periods, self.trade.rules.zar_day_count
-        usd = usd if self.past else usd.take(self.is_unpaid[usd.owner])
+        usd = usd.take(self.is_unpaid[usd.owner])
         accruals = Accruals.of(*usd.accruals[:3], day_count, usd.calendar)
         return {"USD": usd, "ZAR": replace(usd, accruals=accruals, day_count=day_count)}
 
@@ -105,6 +105,12 @@ class BasisSwaps(Pricer[CCBS]):
         """The day on which the spot rate is for delivery on each period's start."""
         return self.roll.spot_calendar.advanced(self.value_days, -self.roll.spot_lag)
 
+    @property
+    def _resets_so_far(self) -> Indices:
+        """By trade, with any of the as-of date."""
+        is_past = (self.number > 0) & (self.reset_days <= self.market.today)
+        return self.periods["USD"].total(is_past).astype(np.int64)
+
     @cached_property
     def is_set(self) -> Flags:
         """Whether each period's USD notional is."""
@@ -112,15 +118,14 @@ class BasisSwaps(Pricer[CCBS]):
             return np.ones(len(self.owner), bool)
         given, periods, resets = len(self.trade.fx_resets), self.periods["USD"], self.number > 0
         needed = resets & (self.reset_days < self.market.today)
-        possible = periods.total(resets & (self.reset_days <= self.market.today))
 
         def wanted(trade: int) -> str:
             days = ", ".join(str(from_serial(day)) for day in self.reset_days[needed & (self.owner == trade)])
             rates = f"the USDZAR rates fixed on {days}" if days else "no rate yet"
             return f"fx_resets has {given} rates, and needs {rates}"
 
-        wrong = (periods.total(needed) > given) | (possible < given)
-        self.problems.where(wrong & (self.is_unpaid | self.past), wanted)
+        wrong = (periods.total(needed) > given) | (self._resets_so_far < given)
+        self.problems.where(wrong & self.is_unpaid, wanted)
         return self.number <= given
 
     @cached_property
@@ -140,7 +145,7 @@ class BasisSwaps(Pricer[CCBS]):
         for currency, acfr in self.acfr_rules.items():
             periods = replace(self.periods[currency], notional=self.notionals[currency])
             floating = OvernightLeg(acfr, market.holidays)
-            legs[currency] = on_market(periods, floating, CURVES[currency], market, self.problems, past=self.past)
+            legs[currency] = on_market(periods, floating, CURVES[currency], market, self.problems, self.paid_after)
         return legs
 
     def exchanges(self, currency: str, sign: int = 1) -> Flows:
@@ -193,19 +198,43 @@ class BasisSwaps(Pricer[CCBS]):
     def basis(self) -> Floats:
         return self.in_numbers("rate", lambda: self.fair_basis)
 
+    def _interest(self, leg: Leg, currency: str) -> Floats:
+        """By period, as the lender of the currency sees it."""
+        spread = [each[leg.owner] for each in self._spread(currency, self.basis)]
+        return leg.amounts(spread, self.trade.rules.cash_decimals)
+
     def cashflows(self) -> list[Flows]:
         flows = []
         for currency, lends in _LONG_LENDS.items():
             leg, sign = self.legs[currency], self.trade.sign * lends
-            spread = [each[leg.owner] for each in self._spread(currency, self.basis)]
-            interest = sign * leg.amounts(spread, self.trade.rules.cash_decimals)
-            flows += [Flows.interest(leg, interest, currency), self.exchanges(currency, sign)]
+            interest = Flows.interest(leg, sign * self._interest(leg, currency), currency)
+            flows += [interest, self.exchanges(currency, sign)]
         return flows
+
+    def proceeds(self) -> list[Flows]:
+        """Payments in the other currency count at today's rate."""
+        own = self.trade.currency
+        rate = self.fx_today if own == "ZAR" else 1 / self.fx_today
+        return [
+            each if each.currency == own else replace(each, amount=each.amount * rate[each.owner])
+            for each in self.cashflows()
+        ]
+
+    def _for_the_holder(self, in_rand: Floats) -> Floats:
+        """From the long side's, and in the trade's currency."""
+        return self.trade.sign * (in_rand if self.trade.currency == "ZAR" else in_rand / self.fx_today) + 0.0
 
     def npv(self) -> Floats:
         basis = self.basis
-        in_rand = self.usd_value - self.leg_value("ZAR", basis)
-        return self.trade.sign * (in_rand if self.trade.currency == "ZAR" else in_rand / self.fx_today) + 0.0
+        return self._for_the_holder(self.usd_value - self.leg_value("ZAR", basis))
+
+    def accrued(self) -> Floats:
+        def of(currency: str) -> Floats:
+            floating = OvernightLeg(self.acfr_rules[currency], self.market.holidays)
+            leg = to_date(self.legs[currency], floating, self.market)
+            return leg.total(self._interest(leg, currency))
+
+        return self._for_the_holder(of("USD") * self.fx_today - of("ZAR"))
 
     def value(self) -> Value:
         return Value(npv=self.npv(), rate=self.basis, atm_rate=self.fair_basis)
@@ -219,8 +248,14 @@ class BasisSwaps(Pricer[CCBS]):
     def curves(self) -> set[str]:
         return {*CURVES.values(), *(rules.index for rules in self.acfr_rules.values())}
 
-    def struck(self) -> Batch[CCBS]:
-        batch = super().struck()
+    def agreed(self) -> Batch[CCBS]:
+        batch = super().agreed()
         if self.trade.fx_rate or np.isnan(self.fx_rate).any():
             return batch
         return batch.with_terms(fx_rate=self.fx_rate)
+
+    def without_hindsight(self) -> list[Batch[CCBS]]:
+        if not (resets := self.trade.fx_resets):
+            return [self.batch]
+        known = self._resets_so_far
+        return [self.batch.take(known == n).with_terms(fx_resets=resets[:n]) for n in np.unique(known).tolist()]

@@ -8,6 +8,7 @@ import QuantLib as ql
 from zaronia_ql.dates.day_counts import TIME
 from zaronia_ql.dates.serials import to_ql
 from zaronia_ql.legs.jibar import DECIMALS
+from zaronia_ql.legs.leg import EVER
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.market.live import LiveMarket
 from zaronia_ql.products.notes.value import Notes
@@ -31,7 +32,7 @@ def build(note: Notes, market: LiveMarket, rounded: bool) -> ql.Bond:
     trade, coupons, today = note.trade, note.coupons, note.market.today
     periods, unpaid = coupons.periods, coupons.periods.payment > today
     # A paid coupon may lack its fixings: QuantLib asks for them only if its amount is read.
-    paid = replace(coupons, periods=periods.take(~unpaid), problems=Problems(), past=True)
+    paid = replace(coupons, periods=periods.take(~unpaid), problems=Problems(), paid_after=EVER)
     spreads = (note.rate() + np.append(np.nan_to_num(paid.floor_payoffs), coupons.floor_payoffs)).round(DECIMALS)
     # QuantLib leaves a coupon whose books are closed out of the NPV too, but the holder on the register has it to come.
     ex_coupon = np.zeros(len(spreads), np.int64)

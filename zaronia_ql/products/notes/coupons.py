@@ -9,7 +9,7 @@ import numpy as np
 from zaronia_ql.conventions.cash import NoteConvention
 from zaronia_ql.dates.serials import Flags, Floats, Indices, Serials
 from zaronia_ql.legs.jibar import DECIMALS, JibarLeg
-from zaronia_ql.legs.leg import Leg, floating_leg, on_market
+from zaronia_ql.legs.leg import EVER, Leg, floating_leg, on_market
 from zaronia_ql.legs.periods import Accruals, Periods
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.legs.rates import FIXED
@@ -41,12 +41,12 @@ class Coupons:
     periods: Periods
     market: Snapshot
     problems: Problems
-    past: bool
+    paid_after: int | None
 
-    def on_market(self, periods: Periods, *, past: bool = True) -> Leg:
+    def on_market(self, periods: Periods, paid_after: int | None = EVER) -> Leg:
         """A note is discounted on its own rates, and so on no curve."""
         floating = floating_leg(self.batch.trade.rules, self.market.holidays)
-        return on_market(periods, floating, None, self.market, self.problems, past=past)
+        return on_market(periods, floating, None, self.market, self.problems, paid_after)
 
     def _of_some_days(self, parts: Periods) -> Leg:
         """Of parts of periods, which have no lockout of their own."""
@@ -55,7 +55,7 @@ class Coupons:
 
     @cached_property
     def leg(self) -> Leg:
-        return self.on_market(self.periods, past=self.past)
+        return self.on_market(self.periods, self.paid_after)
 
     @cached_property
     def books_close(self) -> Serials:

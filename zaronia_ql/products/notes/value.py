@@ -29,8 +29,6 @@ _LARGE_MARGIN = 0.06
 
 @dataclass(frozen=True, kw_only=True)
 class NoteValue(Value):
-    accrued: Floats
-    """The holder's unpaid interest up to the as-of date, signed like `npv`."""
     market_spread: Floats
     spread_delta: Floats
     """The change in `npv` for +1bp in the market spread."""
@@ -55,7 +53,7 @@ class Notes(Pricer[FloatingRateNote]):
         )
         if (self.rate() >= _LARGE_MARGIN).any():
             notice(f"a note's rate of {self.rate().max():.4%} is taken as its margin: check that it is not the coupon")
-        return Coupons(self.batch, periods, self.market, self.problems, self.past)
+        return Coupons(self.batch, periods, self.market, self.problems, self.paid_after)
 
     def _settlement(self, days: Serials) -> Serials:
         return self.trade.roll(self.market.holidays).payment_calendar.advanced(days, self.trade.rules.settlement_lag)
@@ -137,6 +135,9 @@ class Notes(Pricer[FloatingRateNote]):
     def npv(self) -> Floats:
         return self.trade.sign * self.held.all_in(self.market_spread) + 0.0
 
+    def accrued(self) -> Floats:
+        return self.trade.sign * self.coupons.accrued(self.today, self.forgone)
+
     def _notes(self) -> Texts:
         trade, leg, notes = self.trade, self.coupons.leg, np.full(len(self.batch), None, object)
         if (trade.market_spread, trade.all_in_price, trade.clean_price) == (None, None, None):
@@ -159,7 +160,6 @@ class Notes(Pricer[FloatingRateNote]):
             npv=self.npv(),
             rate=self.rate(),
             atm_rate=spread,
-            accrued=sign * self.coupons.accrued(self.today, self.forgone) + 0.0,
             market_spread=spread,
             spread_delta=sign * self.held.per_basis_point(spread) + 0.0,
             settlement_date=self.settlement_dates,

@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
-from scipy.special import ndtr
 
 from zaronia_ql.conventions.registry import convention
 from zaronia_ql.dates.calendars import Holidays
@@ -24,7 +23,7 @@ from zaronia_ql.products.options.value import EXTRAPOLATED, O, OptionPricer, Opt
 from zaronia_ql.products.results import Flows, Rows, Texts
 from zaronia_ql.products.terms import AnyTrade
 from zaronia_ql.values.numbers import BASIS_POINT
-from zaronia_ql.volatility.formulas import CALL, VOL_UNIT, Model
+from zaronia_ql.volatility.formulas import CALL, VOL_UNIT, Model, normal_cdf
 from zaronia_ql.volatility.quotes import Family
 from zaronia_ql.volatility.strips import Quoted, Strip, check_model, flat_vol, vol_of_premium
 
@@ -213,7 +212,9 @@ class StripPricer(OptionPricer[O]):
         """Each Greek moves one input of the formula, and holds the discount factor. `moving` forwards have a delta."""
         strip, quoted, sign = self.strip, self.quoted, self.trade.sign
         weight, today, uncertain = sign * strip.weight, quoted.values, quoted.deviation > 0
-        in_the_money = np.where(uncertain, ndtr(today.d1) - (strip.omega != CALL), strip.omega * (strip.intrinsic > 0))
+        in_the_money = np.where(
+            uncertain, normal_cdf(today.d1) - (strip.omega != CALL), strip.omega * (strip.intrinsic > 0)
+        )
         level = strip.forward**2 if quoted.model == "black" else 1.0
         tomorrow = replace(quoted, today=quoted.today + 1).values
         return Optionlets(

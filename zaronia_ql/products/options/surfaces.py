@@ -107,6 +107,19 @@ class MarketSurface:
             held.append(batch)
         return held
 
+    def held(self) -> list[VolQuote]:
+        """Its quotes, each as that volatility."""
+
+        def restated(market: Snapshot) -> list[VolQuote]:
+            quotes = [market.data.vols[at] for at in self.places]
+            for batch in self._held() if quotes else ():
+                form = batch.trade.quote_format
+                for row, value in zip(batch.rows.tolist(), batch.numbers[form].tolist(), strict=True):
+                    quotes[row] = quotes[row].replace(format=form, value=value)
+            return quotes
+
+        return self.market.derived(("restated", self.family, self.currency), {VOLS, *self.curves()}, restated)
+
     def _fit(self) -> Surface:
         market, problems, batches, model = self.market, Problems(), self.batches, None
         if (unmoved := market.unmoved(self.curves())) is not market:

@@ -9,21 +9,24 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from zaronia_ql.conventions.linear import SwapConvention
 from zaronia_ql.curves.instruments import discount_curve
-from zaronia_ql.dates.serials import Floats, Serials, from_serial
-from zaronia_ql.legs.leg import Leg, discounted
+from zaronia_ql.dates.serials import Flags, Floats, Serials, from_serial
+from zaronia_ql.legs.leg import Leg, discounted, floating_leg, to_date
 from zaronia_ql.legs.stacks import totals
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.options.surfaces import MarketSurface
 from zaronia_ql.products.options.terms import Option
 from zaronia_ql.products.protocol import Pricer
 from zaronia_ql.products.results import Flows, Texts, Value
-from zaronia_ql.products.swaps.value import settled
+from zaronia_ql.products.swaps.value import Paid, settled
 from zaronia_ql.values.numbers import BASIS_POINT
+from zaronia_ql.volatility.quotes import VolQuote
 
 O = TypeVar("O", bound=Option[Any])  # noqa: E741
 STAND_IN_VOLS = "ZARONIA's volatilities stand in for Jibar's"
 EXTRAPOLATED = "the volatility is extrapolated, flat, beyond the quotes"
+_OUTCOME = {"exercised", "exercise_date", "expiry_rate", "settlement_amount"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +40,19 @@ class OptionValue(Value):
 class Payments(NamedTuple):
     flows: Flows
     discount: Floats
+
+
+class Delivery(NamedTuple):
+    """The swaps that exercise has delivered. `sign` is by trade, and a positive one pays the strike."""
+
+    leg: Leg
+    rules: SwapConvention
+    sign: Floats
+    strike: Floats
+
+    def paid(self, *, by_leg: bool = False) -> list[Paid]:
+        leg, fixed = self.leg, self.leg.as_fixed() if by_leg else None
+        return settled(leg, fixed, self.sign[leg.owner], self.strike[leg.owner], self.rules.cash_decimals)
 
 
 def on_the_clock(days: Serials, clock: time | None, zone: str) -> Texts:
@@ -69,14 +85,31 @@ class OptionPricer(Pricer[O]):
     def vol_places(self) -> list[int]:
         return [] if self.trade.quote_format else [at for surface in self.surfaces() for at in surface.places]
 
+    def held_vols(self) -> tuple[VolQuote, ...]:
+        return () if self.trade.quote_format else tuple(quote for each in self.surfaces() for quote in each.held())
+
+    @property
+    def delivery(self) -> Delivery | None:
+        return None
+
     def delivered(self) -> list[Payments]:
         """What exercise has turned it into."""
-        return []
+        swaps = self.delivery
+        return [Payments(each.flows, swaps.leg.discount) for each in swaps.paid(by_leg=self.by_leg)] if swaps else []
 
-    def swap_payments(self, swaps: Leg, sign: Floats | int, strikes: Floats, decimals: int) -> list[Payments]:
-        """Those of the swaps that were delivered. A positive `sign` pays the strike."""
-        paid = settled(swaps, swaps.as_fixed() if self.by_leg else None, sign, strikes[swaps.owner], decimals)
-        return [Payments(each.flows, swaps.discount) for each in paid]
+    def accrued(self) -> Floats:
+        if not (swaps := self.delivery):
+            return np.zeros(len(self.batch))
+        leg = to_date(swaps.leg, floating_leg(swaps.rules, self.market.holidays), self.market)
+        return leg.total(swaps._replace(leg=leg).paid()[0].amounts)
+
+    def undecided(self, chosen: Flags) -> list[Batch[O]]:
+        """The batch in parts, where the chosen trades no longer say how they ended."""
+        if not chosen.any():
+            return [self.batch]
+        fields = type(self.trade).model_fields
+        reopened = self.batch.take(chosen).with_terms(**{name: fields[name].default for name in _OUTCOME & {*fields}})
+        return [each for each in (reopened, self.batch.take(~chosen)) if len(each)]
 
     @property
     def curve(self) -> str:

@@ -10,7 +10,7 @@ from zaronia_ql.conventions.jibar import JibarRules
 from zaronia_ql.conventions.rules import AcfrRules, SingleIndexRules, TermRules
 from zaronia_ql.dates.schedules import AccrualPeriod
 from zaronia_ql.dates.serials import Floats, Serials, from_serial, to_ql
-from zaronia_ql.legs.leg import Leg, floating_leg, on_market
+from zaronia_ql.legs.leg import EVER, Leg, floating_leg, on_market
 from zaronia_ql.legs.periods import Periods
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.legs.rates import FIXED
@@ -57,7 +57,7 @@ class FloatingCoupons:
     def _leg(self) -> Leg:
         """A paid period may lack its fixings: QuantLib asks for them only if its amount is read."""
         floating = floating_leg(self.rules, self.snapshot.holidays)
-        return on_market(self.periods, floating, None, self.snapshot, Problems(), past=True)
+        return on_market(self.periods, floating, None, self.snapshot, Problems(), EVER)
 
     def _overnight(self, at: int, window: AccrualPeriod, acfr: AcfrRules, spread: float, ex_coupon: int) -> ql.Coupon:
         """QuantLib rounds a coupon's whole rate, so a fixed one is rounded only where that comes to the same."""

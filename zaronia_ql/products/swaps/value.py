@@ -11,7 +11,7 @@ from zaronia_ql.conventions.linear import SwapConvention
 from zaronia_ql.curves.instruments import discount_curve
 from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.dates.serials import Floats
-from zaronia_ql.legs.leg import Leg, floating_leg, on_market
+from zaronia_ql.legs.leg import Leg, floating_leg, on_market, to_date
 from zaronia_ql.legs.periods import Periods
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.legs.rates import FloatingLeg
@@ -92,9 +92,9 @@ class SwapPricer(Pricer[S]):
         return max(int(each.accruals.payment.max()) for each in self.dated if each)
 
     def _on_market(self, periods: Periods, floating: FloatingLeg | None) -> Leg:
-        settling = self.past and not isinstance(self.trade.rate, str)  # which needs no discount curve
+        settling = self.paid_after is not None and not isinstance(self.trade.rate, str)  # which needs no discount curve
         curve = None if settling else swap_curve(self.trade.rules)
-        return on_market(periods, floating, curve, self.market, self.problems, past=self.past)
+        return on_market(periods, floating, curve, self.market, self.problems, self.paid_after)
 
     @cached_property
     def leg(self) -> Leg:
@@ -115,10 +115,13 @@ class SwapPricer(Pricer[S]):
         special = rules.fixed_leg or rules.compounds_spread or rules.pays_in_advance
         return not (special or trade.rates or trade.spreads or trade.gearing != 1)
 
+    def _spreads(self, leg: Leg) -> Floats:
+        return self.batch.by_period("spread", leg) * (not self.trade.rules.compounds_spread)
+
     @cached_property
     def spreads(self) -> Floats:
         """By floating period, what is added to its geared rate."""
-        return self.batch.by_period("spread", self.leg) * (not self.trade.rules.compounds_spread)
+        return self._spreads(self.leg)
 
     @cached_property
     def atm_rate(self) -> Floats:
@@ -137,12 +140,24 @@ class SwapPricer(Pricer[S]):
         """By fixed period."""
         return self.batch.by_period("rate", self.fixed_leg, self.fixed_rate)
 
+    def _settled(self, floating: Leg, fixed: Leg | None) -> list[Paid]:
+        trade, rates = self.trade, self.batch.by_period("rate", fixed or floating, self.fixed_rate)
+        spreads = [self._spreads(floating)]
+        return settled(floating, fixed, trade.sign, rates, trade.rules.cash_decimals, spreads, trade.gearing)
+
     @cached_property
     def paid(self) -> list[Paid]:
-        trade, leg = self.trade, self.leg
-        fixed = self.fixed_leg if self.fixed_leg is not leg else leg.as_fixed() if self.by_leg else None
-        decimals = trade.rules.cash_decimals
-        return settled(leg, fixed, trade.sign, self.fixed_rates, decimals, [self.spreads], trade.gearing)
+        if self.fixed_leg is not self.leg:
+            return self._settled(self.leg, self.fixed_leg)
+        return self._settled(self.leg, self.leg.as_fixed() if self.by_leg else None)
+
+    def accrued(self) -> Floats:
+        rules, market = self.trade.rules, self.market
+        if rules.pays_in_advance:
+            return np.zeros(len(self.batch))
+        floating = to_date(self.leg, floating_leg(rules, market.holidays), market)
+        fixed = None if self.fixed_leg is self.leg else to_date(self.fixed_leg, None, market)
+        return sum((each.leg.total(each.amounts) for each in self._settled(floating, fixed)), np.zeros(1))
 
     def cashflows(self) -> list[Flows]:
         return [each.flows for each in self.paid]

@@ -19,7 +19,7 @@ from zaronia_ql.products.caps.terms import CapFloor
 from zaronia_ql.products.caps.value import Caps
 from zaronia_ql.products.options.strips import OPTIONLET_WIDTH, Optionlets, StripPricer, optionlet_sides
 from zaronia_ql.products.options.surfaces import MarketSurface
-from zaronia_ql.products.options.value import STAND_IN_VOLS, Payments, on_the_clock
+from zaronia_ql.products.options.value import STAND_IN_VOLS, Delivery, Payments, on_the_clock
 from zaronia_ql.products.results import Flows, PeriodRows, Texts, add_note
 from zaronia_ql.products.swaps.value import swap_curve, swap_curves
 from zaronia_ql.products.swaptions.exercise import NEEDS_THE_AMOUNT, Exercise, has_fallback, settlement_values
@@ -103,9 +103,9 @@ class Swaptions(StripPricer[Swaption]):
         )
         return (expiry >= today) & (not trade.is_decided)
 
-    def _swaps(self, chosen: Flags, curve: str, *, past: bool = False) -> Leg:
+    def _swaps(self, chosen: Flags, curve: str, paid_after: int | None = None) -> Leg:
         periods, floating = self.dated[1], floating_leg(self.trade.swap_rules, self.market.holidays)
-        return on_market(periods.take(chosen[periods.owner]), floating, curve, self.market, self.problems, past=past)
+        return on_market(periods.take(chosen[periods.owner]), floating, curve, self.market, self.problems, paid_after)
 
     @cached_property
     def leg(self) -> Leg:
@@ -135,7 +135,7 @@ class Swaptions(StripPricer[Swaption]):
     def wedge_caps(self) -> list[Caps]:
         if self.trade.product != "wedge":
             return []
-        return [Caps(_wedge_caps(self.batch, self.dated[0], self.strike), self.market, self.problems, self.past)]
+        return [Caps(_wedge_caps(self.batch, self.dated[0], self.strike), self.market, self.problems, self.paid_after)]
 
     @property
     def parts(self) -> list[StripPricer[Any]]:
@@ -226,7 +226,7 @@ class Swaptions(StripPricer[Swaption]):
 
     def cash_settlement(self) -> Flows:
         days, agreed, today = self.settlement_dates, self.trade.settlement_amount, self.market.today
-        chosen = (self.outcome != 0) & (self.past | (days > today))
+        chosen = (self.outcome != 0) & self.is_wanted(days)
         amounts = np.full(len(chosen), np.nan if agreed is None else agreed)
         if agreed is None:
             late = chosen & (self.expiry < today)
@@ -235,14 +235,24 @@ class Swaptions(StripPricer[Swaption]):
         owner = np.flatnonzero(chosen)
         return Flows(owner=owner, kind="interest", payment_date=days[owner], amount=self.holding * pick(amounts, owner))
 
-    def delivered(self) -> list[Payments]:
-        if self.is_open.all():
-            return []
-        if self.trade.rules.settlement == "cash":
-            return [self.discounted(self.cash_settlement())]
+    @cached_property
+    def delivery(self) -> Delivery | None:
+        if self.is_open.all() or self.trade.rules.settlement == "cash":
+            return None
         rules = self.trade.swap_rules
-        leg = self._swaps(self.outcome != 0, swap_curve(rules), past=self.past)
-        return self.swap_payments(leg, self.holding * self.outcome[leg.owner], self.strike, rules.cash_decimals)
+        leg = self._swaps(self.outcome != 0, swap_curve(rules), self.paid_after)
+        return Delivery(leg, rules, self.holding * self.outcome, self.strike)
+
+    def delivered(self) -> list[Payments]:
+        if self.trade.rules.settlement == "cash" and not self.is_open.all():
+            return [self.discounted(self.cash_settlement())]
+        return super().delivered()
+
+    def accrued(self) -> Floats:
+        return sum((caps.accrued() for caps in self.wedge_caps), super().accrued())
+
+    def without_hindsight(self) -> list[Batch[Swaption]]:
+        return self.undecided(self.trade.is_decided & (self.expiry > self.market.today))
 
     def exercise(self) -> list[Exercise]:
         rules, expiry, agreed = self.trade.rules, self.expiry, self.trade.settlement_amount
