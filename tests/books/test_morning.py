@@ -146,6 +146,11 @@ def test_a_file_of_several_tables_gives_each_product_its_own(write):
     assert [each.rules.name for each in trades] == ["OIS", "CAP", "CAP", "FRA", "JIBAR-SWAP", "AUD-SWAP-3M", "SIX"]
 
 
+def test_a_table_stands_for_the_one_that_it_is_based_on_though_it_is_more_like_another(write):
+    own = write("desk.toml", '[FRA]\nbased_on = "JIBAR-FRA"\nsettlement_style = "in_arrears"\n')
+    assert zq.read_trades(SWAP | {"product": "jibar_fra", "tenor": "3x6"}, convention=own)[0].rules.name == "FRA"
+
+
 def test_two_tables_for_one_product_are_refused(desk):
     with pytest.raises(zq.InputError, match="both take the place of ZAR-OIS"):
         zq.schedule(SWAP, convention=[desk, zq.convention("ZAR-OIS", payment_lag=1)])

@@ -1,7 +1,7 @@
 import pytest
 
 import zaronia_ql as zq
-from zaronia_ql.conformance.stand_ins import nearest
+from zaronia_ql.conventions.likeness import nearest
 from zaronia_ql.conventions.registry import published
 
 
@@ -75,7 +75,7 @@ def test_a_convention_that_no_example_uses_does_not_pass():
 def test_a_desks_table_stands_in_for_the_one_that_it_is_based_on(table, write):
     own = zq.convention(write("desk.toml", f'[DESK]\nbased_on = "{table.name}"'))
     twin = {"ZASFR": "ZARIBOR"}  # the same in every value and source
-    assert nearest(own) == twin.get(table.name, table.name)
+    assert nearest(own).name == twin.get(table.name, table.name)
 
 
 @pytest.mark.parametrize(

@@ -139,7 +139,9 @@ def test_a_ladder_totals_trades_but_not_currencies(market, book):
     rand, dollar = zq.plot_ladder(zq.risk(trades, market)).axes
     totals = zq.risk(trades, market, by="currency")
     for axes, currency in ((rand, "ZAR"), (dollar, "USD")):
-        rows = totals[(totals.currency == currency) & (totals.delta.round(2) != 0)]
+        rows = totals[totals.currency == currency]
+        assert f"total {currency} {rows.delta.sum():,.0f}" in axes.get_title()
+        rows = rows[rows.delta.abs() >= rows.delta.abs().max() / 1000]
         assert heights(axes.patches) == pytest.approx(rows.delta, abs=1e-4)
         assert (labels(axes.get_xticklabels()), axes.get_ylabel()) == (list(rows.tenor), f"{currency} for +1bp")
 

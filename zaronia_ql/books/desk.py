@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from os import PathLike
 
 from zaronia_ql.conventions.base import Convention
+from zaronia_ql.conventions.likeness import nearest
 from zaronia_ql.conventions.registry import conventions_in, published
 from zaronia_ql.products.terms import AnyTrade
 from zaronia_ql.values.errors import InputError, notice
@@ -18,19 +19,9 @@ def _computing(table: Convention) -> list[object]:
 
 
 def _stands_for(own: Convention) -> list[str]:
-    """The published table of its kind and currency that it is most like, and those that compute as that one does."""
-
-    def same(table: Convention, name: str) -> bool:
-        return getattr(table, name, None) == getattr(own, name, None)
-
-    def likeness(table: Convention) -> tuple[int, ...]:
-        inherited = sum(table.source(name) == own.source(name) for name in own.features())
-        return same(table, "index"), inherited, sum(same(table, name) for name in own.features())
-
-    nearest = max(
-        (each for each in published() if same(each, "kind") and same(each, "currency")), key=likeness, default=own
-    )
-    return [each.name for each in published() if _computing(each) == _computing(nearest)]
+    """The published table that it is nearest to, and those that compute as that one does."""
+    usual = _computing(nearest(own) or own)
+    return [each.name for each in published() if _computing(each) == usual]
 
 
 class Desk:

@@ -16,6 +16,7 @@ Name = Annotated[
     str, typer.Option(help="ZARONIA, ZARIBOR, ZASFR, TERM-FINANCIAL, TERM-NON-FINANCIAL, or your own TOML file.")
 ]
 _MINOR = ("benchmark", "unrounded_rate", "publication_date", "format_version", "declared")
+_MAIN = ("date", "row", "bank", "rate", "fate", "rule", "kept", "amount", "volume")
 
 
 class Show(StrEnum):
@@ -122,7 +123,7 @@ def benchmark(
         emit(title, frame, form, output, inputs=inputs, styles=styles, minor=[*_MINOR, *volumes], sheets=sheets)
         return
     styles["rate"] = published if show == Show.breakdown else FINE_RATE
-    emit(show.value, getattr(result, show.value), form, output, inputs=inputs, styles=styles)
+    emit(show.value, getattr(result, show.value), form, output, inputs=inputs, styles=styles, main=_MAIN)
     if len(failed := result.rates["error"].dropna()):
         say(f"Failed: {len(failed):,} of the rates, which --show rates lists. The first is {failed.iloc[0]}")
         raise typer.Exit(1)

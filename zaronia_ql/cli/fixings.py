@@ -78,6 +78,7 @@ def compound(
         fixings, start, end, index=index, spread=spread, notional=notional, holidays=holidays, **overrides
     )
     frame = result.daily if daily else result.to_frame()
+    main = ["start", "days", "interest", "accrued", "daily_rate", "factor"]
     minor: tuple[str, ...] = ()
     if "daily_rate" in frame:
         minor = (*_BESIDE_A_NOTICE, *["observation_days"] * frame["days"].equals(frame["observation_days"]))
@@ -88,5 +89,6 @@ def compound(
         output,
         inputs=[fixings, holidays, *files_in(fixings)],
         styles=STYLES,
+        main=main,
         minor=minor or ["publication_date", "year_fraction"],
     )

@@ -14,6 +14,8 @@ from zaronia_ql.cli import options as o
 from zaronia_ql.cli.output import MONEY, Format, emit, files_in, say
 from zaronia_ql.cli.plot import PlotFile, check_plot, draw
 
+_HALF_A_CENT = 0.005
+
 
 class Measure(StrEnum):
     delta = "delta"
@@ -46,8 +48,6 @@ def risk(
     convention: o.Conventions = None,
 ) -> None:
     """Show the change in value for +1bp in each quote."""
-    from zaronia_ql.values.numbers import HALF_A_CENT
-
     check_plot(plot)
     if plot and show not in (Measure.delta, Measure.vega):
         raise zq.InputError("--plot draws a ladder: use it with --show delta or --show vega")
@@ -65,7 +65,7 @@ def risk(
         result = measure(file, loaded, by=by, errors="collect", party=party, convention=convention)
     draw(plot, lambda: zq.plot_ladder(result))
     if form == Format.table and not output and show in (Measure.delta, Measure.vega):
-        if count := int((zero := result[show.value].abs() < HALF_A_CENT).sum()):
+        if count := int((zero := result[show.value].abs() < _HALF_A_CENT).sum()):
             say(f"{count:,} rows that round to zero are not shown.")
         result = result[~zero]
     main = ["id", "notional", "side", "rate"] if show == Measure.hedge else [str(result.columns[0]), show.value]

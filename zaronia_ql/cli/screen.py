@@ -105,7 +105,8 @@ def show(columns: Sequence[Column], title: str | None, main: Sequence[str], mino
     room = shutil.get_terminal_size().columns if sys.stdout.isatty() else _span(widths)
     if _span(widths) > room:
         shown = _fitting(columns, room, main, minor)
-        if len(shown) < len(columns) and 0 < len(columns[0].cells) <= _MOST_ON_END:
+        is_cut = any(each not in shown and each.name not in minor for each in columns)
+        if is_cut and 0 < len(columns[0].cells) <= _MOST_ON_END:
             turned = _on_end(columns)
             columns, shown = (turned, turned) if _span([each.least for each in turned]) <= room else (columns, shown)
         widths = _widths(shown, room)

@@ -1,5 +1,6 @@
 """Runs every paper's checks."""
 
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import pandas as pd
@@ -8,11 +9,12 @@ from zaronia_ql.conformance import afma, averages, benchmarks, ccbs, derived, js
 from zaronia_ql.conformance.figures import Example, Figure
 from zaronia_ql.conformance.own_results import compared
 from zaronia_ql.conformance.report import Report
-from zaronia_ql.conformance.stand_ins import stand_ins
 from zaronia_ql.conventions.base import Convention
+from zaronia_ql.conventions.likeness import nearest
 from zaronia_ql.conventions.registry import convention
 from zaronia_ql.fixings.reading import FixingsLike, read_histories
 from zaronia_ql.tables.reader import TableLike
+from zaronia_ql.values.errors import InputError
 
 _SUITES = (ois, ccbs, afma, notes, jse, benchmarks, averages, derived)
 _COLUMNS = ["source", "check", "printed", "computed", "status", "difference", "note"]
@@ -24,6 +26,16 @@ def examples() -> list[Example]:
 
 def _row(figure: Figure) -> tuple[object, ...]:
     return figure.source, figure.check, str(figure.printed), figure.shown, figure.status, figure.difference, figure.note
+
+
+def _stand_ins(tables: Iterable[Convention], tested: Collection[str]) -> dict[str, list[Convention]]:
+    """A user's tables, by the name of the published one whose examples they run."""
+    replaced: dict[str, list[Convention]] = {}
+    for table in tables:
+        if (usual := nearest(table)) is None or usual.name not in tested:
+            raise InputError(f"no worked example would test {table.name}: none uses a table of its kind and currency")
+        replaced.setdefault(usual.name, []).append(table)
+    return replaced
 
 
 def validate(*, conventions: Any = (), fixings: FixingsLike = None, against: TableLike | None = None) -> pd.DataFrame:
@@ -42,7 +54,7 @@ def validate(*, conventions: Any = (), fixings: FixingsLike = None, against: Tab
     given = conventions if isinstance(conventions, list | tuple) else [conventions]
     own = [each if isinstance(each, Convention) else convention(each) for each in given]
     chosen = examples()
-    replaced = stand_ins(own, {example.table for example in chosen})
+    replaced = _stand_ins(own, {example.table for example in chosen})
     downloads = {} if fixings is None else read_histories(fixings, "ZARONIA")
     results = [
         (figure, table.name)

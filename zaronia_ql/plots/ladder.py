@@ -8,11 +8,10 @@ from matplotlib.ticker import StrMethodFormatter
 from zaronia_ql.market.data import CAPTION
 from zaronia_ql.plots.canvas import BLUE, GREY, RED, canvas, literal, nothing_to_plot
 from zaronia_ql.values.errors import InputError
-from zaronia_ql.values.numbers import HALF_A_CENT
 
 _Ladders = dict[tuple[str, ...], "pd.Series[float]"]
 _NEGLIGIBLE = 0.001
-"""A share of the largest bar in the same currency."""
+"""A share of the largest bar: in its panel for a tenor, and in its currency for a panel."""
 _MOST_LEVEL_LABELS = 8
 _MOST_LABELS = 32
 
@@ -56,7 +55,7 @@ def _draw(axes: Axes, ladder: "pd.Series[float]") -> None:
 def plot_ladder(risk: pd.DataFrame) -> Figure:
     """The table of `risk` or `vega`, totalled over its trades and strikes: a panel an instrument and currency.
 
-    Tenors without risk are left out.
+    A tenor whose bar would be too small to see is left out, and still counts in the total.
     """
     measure = _measure(risk)
     if not (every := _ladders(risk, measure)):
@@ -67,7 +66,7 @@ def plot_ladder(risk: pd.DataFrame) -> Figure:
     title += f" (incomplete: {failed:,} failed)" * bool(failed)
     figure, panels = canvas(title, len(ladders), height=3.0 if len(ladders) > 2 else 4.0)
     for axes, ((instrument, currency, *form), ladder) in zip(panels, ladders.items(), strict=True):
-        _draw(axes, ladder[filled] if (filled := ladder.abs() >= HALF_A_CENT).any() else ladder)
+        _draw(axes, ladder[ladder.abs() >= _NEGLIGIBLE * ladder.abs().max()])
         unit = "+1% of volatility" if form == ["black_vol"] else "+1bp"
         heading = f"{literal(instrument)}: total {currency} {ladder.sum():z,.0f}"
         axes.set(title=heading, xlabel="Tenor", ylabel=f"{currency} for {unit}")

@@ -15,7 +15,6 @@ Unit = Literal["decimal", "percent", "bp"]
 EXPONENT: dict[Unit, int] = {"decimal": 0, "percent": -2, "bp": -4}
 MAX_RATE = 1.0
 _LEAST_PRICE, _MOST_PRICE = 2, 500
-HALF_A_CENT = 0.005
 BASIS_POINT = 1e-4
 
 _UNITS: dict[str, Unit] = {"%": "percent", "pct": "percent", "bp": "bp", "bps": "bp"}
