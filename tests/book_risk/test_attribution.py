@@ -57,6 +57,21 @@ def test_one_kind_of_move_is_all_in_its_own_part(factor):
     assert found[[name for name in PARTS if name not in (factor, "carry")]].abs().max().max() < 1e-4
 
 
+def test_a_notes_floor_has_its_volatility_part():
+    note = SWAP | {"product": "frn", "tenor": "18M", "rate": 0.01, "floor_rate": 0.07, "market_spread": 0.009}
+    found = zq.attribution(note, market(START), market(END, "volatility")).iloc[0]
+    right = npv(note, market(END, "volatility")) - npv(note, market(END))
+    assert right[0] > 1000 and (found.volatility, found.residual) == pytest.approx((right[0], 0), abs=1e-4)
+
+
+def test_a_bond_that_is_delivered_between_counts_at_its_gain_and_an_earlier_one_not_at_all():
+    call = desk.TRADES["bond"].replace(trade_date="2025-02-20", tenor="3M", bond_yield=0.04, exercised="yes")
+    before, after = market(date(2025, 5, 21)), market(date(2025, 5, 23))  # it settles on the 22nd
+    gain = zq.exercise(call.replace(expiry_rate=0.04), market(date(2025, 5, 20))).settlement_value[0]
+    assert zq.attribution(call, before, after).pnl[0] == pytest.approx(gain - npv(call, before)[0])
+    assert zq.attribution(call.replace(bond_yield=None), market(START), market(END)).pnl[0] == 0
+
+
 def test_a_small_move_in_rates_is_the_ladders():
     quotes = {"1Y": 0.071, "2Y": 0.072}
     before, after = (

@@ -109,3 +109,10 @@ def test_a_settled_tie_rounds_up_in_a_book():
     book = pd.DataFrame([terms | {"notional": 36.5 * count} for count in range(1, 200, 2)])
     amounts = zq.cashflows(book, zq.Market("2026-06-01", fixings={"2026-05-25": 0.07})).amount
     assert amounts.tolist() == [cents / 100 for cents in range(1, 101)]
+
+
+def test_a_bond_options_own_schedule_points_to_the_report():
+    bond = {"coupon": 0.04, "bond_maturity": "2036-03-21"}
+    option = zq.BondOption(product="bond_call", trade_date=TODAY, tenor="3M", notional=1e6, rate=0.04, **bond)
+    with pytest.raises(zq.InputError, match=r"no periods: zq.schedule\(option\)"):
+        option.schedule()

@@ -104,8 +104,8 @@ class Pricer(ABC, Generic[T]):
         return []
 
     def held_vols(self) -> tuple[VolQuote, ...]:
-        """Those quotes, each as the volatility that stays as it is when the curves move."""
-        return ()
+        """Those quotes, each in the form that stays as it is when the curves move."""
+        return tuple(self.market.data.vols[at] for at in self.vol_places())
 
     def edges_passed(self) -> Indices:
         """By trade, how many edges of those quotes its options lie beyond. The surface has a corner at each."""

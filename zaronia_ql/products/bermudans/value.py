@@ -103,9 +103,8 @@ class Bermudan(SwapRights[BermudanSwaption]):
         return self.swaps.par_rate[:1] if len(self.notices) else np.full(1, np.nan)
 
     def notes(self) -> list[str]:
-        return super().notes() + ["it is taken not to have been exercised so far"] * (
-            self.window[0] < self.market.today
-        )
+        has_opened = self.window[0] < self.market.today
+        return super().notes() + ["it is taken not to have been exercised so far"] * has_opened
 
     @cached_property
     def exercised_on(self) -> int | None:

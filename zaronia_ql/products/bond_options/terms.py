@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from zaronia_ql.conventions.afma import TreasuryOptionConvention
 from zaronia_ql.dates.calendars import NO_ADDITIONS, Holidays, business_calendar
+from zaronia_ql.dates.schedules import Roll
 from zaronia_ql.dates.serials import serial
 from zaronia_ql.products.departures import periods_between
 from zaronia_ql.products.options.terms import Option
@@ -92,6 +93,9 @@ class BondOption(Option[TreasuryOptionConvention]):
                 f"it expires on {expiry}: that must be from the trade date, and settle before the bond matures"
             )
         return expiry
+
+    def roll(self, holidays: Holidays = NO_ADDITIONS) -> Roll:
+        raise InputError("a bond option has no periods: zq.schedule(option) gives its expiry and payment dates")
 
     def _dates(self) -> object:
         return self.expiry(NO_ADDITIONS)

@@ -248,8 +248,10 @@ class BondOptionPricer(OptionPricer[BondOption]):
         return flows
 
     def proceeds(self) -> list[Flows]:
-        day = self.exercised_on
-        return [*self.agreed_premium(), *([self._settlement(self.exercise_value(day))] if day else [])]
+        flows = self.agreed_premium()
+        if (day := self.exercised_on) and self.is_wanted(np.array([serial(self.settles(day))]))[0]:
+            flows.append(self._settlement(self.exercise_value(day)))
+        return flows
 
     def without_hindsight(self) -> list[Batch[BondOption]]:
         return self.undecided(np.array([(self.trade.exercise_date or self.expiry) > self.market.as_of]))

@@ -21,6 +21,7 @@ from zaronia_ql.products.options.value import EXTRAPOLATED
 from zaronia_ql.products.protocol import Pricer
 from zaronia_ql.products.results import Flows, PeriodRows, Texts, Value, add_note
 from zaronia_ql.values.errors import notice
+from zaronia_ql.volatility.quotes import VolQuote
 
 _PAR = 100
 _LARGE_MARGIN = 0.06
@@ -183,6 +184,9 @@ class Notes(Pricer[FloatingRateNote]):
 
     def vol_places(self) -> list[int]:
         return surface.places if (surface := self.coupons.surface) else []
+
+    def held_vols(self) -> tuple[VolQuote, ...]:
+        return tuple(surface.held()) if (surface := self.coupons.surface) else ()
 
     def edges_passed(self) -> Indices:
         edges = self.coupons.floorlets.edges_passed if self.coupons.surface else None
