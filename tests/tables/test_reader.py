@@ -77,7 +77,12 @@ def test_a_dataframe_reads_as_its_file_does(write):
         (f"{HEADER},spred\na,ois,2026-03-04,1Y,1m,7%,long,1%", "misspelt 'spread'"),
         (f"{HEADER},Rate\na,ois,2026-03-04,1Y,1m,7%,long,8%", "both give rate"),
         (f"{HEADER}\na,ois,2026-03-04,1Y,1m,7%,long,1%", "more cells than the header"),
-        (f"{HEADER}\na,ois,2026-03-04,1Y,$1m,7%,long".replace("$", "USD "), "it is in USD"),
+        (f"{HEADER},Tenor\na,ois,2026-03-04,15Y,1m,7%,long,1.5Y", "both give tenor"),
+        (f"{HEADER},Strike\na,cap,2026-03-04,1Y,1m,ATM+50bp,long,ATM-50bp", "both give rate"),
+        (f"{HEADER},Deal Date\na,ois,2026-1-12,1Y,1m,7%,long,2026-11-2", "both give trade_date"),
+        (f"{HEADER},Gearing Factor\na,ois,2026-03-04,1Y,1m,7%,long,-1", "'-1': it may be a term"),
+        (f"{HEADER}\na,ois,2026-03-04,1Y,USD 1m,7%,long", "it is in USD"),
+        (f"{HEADER},currency\na,ois,2026-03-04,1Y,$1m,4%,long,USD", "write USD or AUD"),
         (f"{HEADER}\na,ois,2026-03-04,1Y,1.500,7%,long".replace(",", ";"), "decimals or thousands"),
         (CLEAN.replace("é", '"é'), "opened and not closed"),
         ("id,product\na,ois", "no column trade_date, notional, rate, side"),
@@ -89,6 +94,11 @@ def test_a_dataframe_reads_as_its_file_does(write):
 def test_it_never_guesses(write, text, message):
     with pytest.raises(zq.InputError, match=message):
         zq.read_trades(write("t.csv", text))
+
+
+def test_a_column_that_says_the_same_again_is_let_be(write):
+    text = f"{HEADER},Strike,Deal Date,Gearing Factor\na,cap,2026-03-04,1Y,1m,ATM-50bp,long,atm - 50 BP,2026/03/04,1"
+    assert zq.read_trades(write("t.csv", text))[0].rate == "ATM-50bp"
 
 
 def test_a_dataframe_in_percent_does_not_have_its_spread_taken_as_a_decimal(write):

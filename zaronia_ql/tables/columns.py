@@ -127,5 +127,8 @@ def money(table: Table, column: str, currency: Callable[[int], str]) -> Column:
     if in_header := table.hint(column).currency:
         named = dict.fromkeys(np.flatnonzero(rows | (np.nan_to_num(amounts) != 0)).tolist(), in_header) | named
     for row in (row for row, name in named.items() if name != currency(row)):
-        table.note(row, f"it is in {named[row]}, but this trade's is in {currency(row)}", column)
+        if named[row] == "$":
+            table.note(row, "$ is the sign of several currencies: write USD or AUD, or leave it out", column)
+        else:
+            table.note(row, f"it is in {named[row]}, but this trade's is in {currency(row)}", column)
     return Column(lists, amounts)

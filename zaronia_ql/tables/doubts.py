@@ -68,7 +68,7 @@ def agrees(tables: Sequence[Convention], term: str, cell: Cell) -> bool:
     if term == "nothing":
         return key(text) in (*NO, "none") or _is_number(cell, 0)
     if term == "one":
-        return key(text) in YES or _is_number(cell, 1)
+        return _is_number(cell, 1) or (key(text) in YES and key(text).isalpha())  # the key of -1 is 1
     if term in ("index", "currency"):
         found = of_cell(text)
         return bool(found) and _fits(found, tables) and (term == "currency" or is_name_alone(text))

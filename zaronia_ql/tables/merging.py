@@ -1,13 +1,16 @@
 """Two columns for one term, made one."""
 
+import re
 from contextlib import suppress
 
 from zaronia_ql.tables.cells import Cell, Cells
 from zaronia_ql.values.errors import InputError, key
-from zaronia_ql.values.numbers import Unit, parse_number
+from zaronia_ql.values.numbers import Unit, clean, parse_number
 from zaronia_ql.values.words import is_missing
 
 SUFFIXES = {"percent": "%", "bp": "bp"}
+_FIGURE = re.compile(r"(?i)((?:^|[;|]|atmf?)\s*-\W*)?(\d+)")
+"""A run of digits, after its minus sign if it has one. The dashes of a date are none."""
 
 
 def with_unit(cell: Cell, unit: Unit | None) -> Cell:
@@ -20,11 +23,11 @@ def with_unit(cell: Cell, unit: Unit | None) -> Cell:
     return cell
 
 
-def _value(cell: Cell) -> float | str:
-    """Equal for two spellings of one value."""
+def _value(cell: Cell) -> object:
+    """Equal for two spellings of one value. A key alone would make `1.5Y` of `15Y`, and `ATM-50bp` of `ATM+50bp`."""
     with suppress(InputError):
         return parse_number(cell).rate()
-    return key(cell)
+    return key(cell), [(bool(minus), digits) for minus, digits in _FIGURE.findall(clean(str(cell)))]
 
 
 def merged(first: Cells, second: Cells) -> tuple[Cells, bool]:
