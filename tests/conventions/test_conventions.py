@@ -51,6 +51,11 @@ def test_an_override_is_validated_and_leaves_the_original():
         changed.payment_lag = 1
 
 
+def test_a_spot_start_in_weeks_is_not_taken_for_none():
+    with pytest.raises(zq.InputError, match="spot_start_period: 2W is not whole months"):
+        zq.convention("AUD-CAP", spot_start_period="2W")
+
+
 def test_a_users_own_toml(write):
     path = write(
         "desk.toml", '[NOTE]\nbased_on = "ZAR-OIS"\nlookback = 5\n[Q]\nbased_on = "NOTE"\naccrual_period = "3M"'
