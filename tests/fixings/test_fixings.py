@@ -48,6 +48,13 @@ def test_a_tie_rounds_up():
     assert zq.compound(rates, "2026-06-01", "2026-06-05", averaging="simple").acfr == 0.070003  # 7.00025%
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_half_a_cent_on_part_of_a_rounding_unit_rounds_up(sign):
+    """A day at 7.0015% is 191.82 a million, and a quarter of that is 47.955."""
+    terms = {"convention": "ZAR-FRN", "lookback": 0, "rounding_unit": "1m", "notional": sign * 250_000}
+    assert zq.compound({"2026-05-26": "7.0015%"}, "2026-05-26", "2026-05-27", **terms).amount == sign * 47.96
+
+
 def test_the_coupon_that_standard_bank_paid_on_sbsz01(public_data):
     file = public_data("SARB-benchmark-data.csv")
     result = zq.compound(file, "2025-05-26", "2025-08-26", lookback=5, spread="1.02%", notional="R756m")

@@ -26,7 +26,7 @@ from zaronia_ql.fixings.reading import FixingsLike, read_fixings
 from zaronia_ql.values.days import DateLike, parse_date
 from zaronia_ql.values.errors import InputError, warn
 from zaronia_ql.values.fields import MAX_SPREAD
-from zaronia_ql.values.numbers import exact, parse_amount, parse_rate
+from zaronia_ql.values.numbers import exact, parse_amount, parse_rate, round_half_up
 from zaronia_ql.values.saved import Saved
 
 _OVERRIDES = (
@@ -124,9 +124,11 @@ def _overridden(table: Rules, overrides: dict[str, Any]) -> Rules:
 
 def _coupon(table: SingleIndexRules, notional: float, rate: Fraction, fraction: Fraction) -> float:
     """A note's may be rounded on each unit of the holding."""
-    unit = (isinstance(table, NoteRules) and table.rounding_unit) or notional
-    per_unit = interest(unit, rate, fraction, table.cash_decimals)
-    return per_unit if unit == notional else round(per_unit * notional / unit, table.cash_decimals)
+    if not isinstance(table, NoteRules) or not table.rounding_unit:
+        return interest(notional, rate, fraction, table.cash_decimals)
+    per_unit = interest(table.rounding_unit, rate, fraction, table.cash_decimals)
+    units = exact(notional) / exact(table.rounding_unit)
+    return float(round_half_up(exact(per_unit) * units, table.cash_decimals))
 
 
 def compound(
