@@ -273,3 +273,16 @@ def test_a_start_or_a_lone_payment_must_be_the_instruments_own(write, quote, hea
     assert quotes(write("q.csv", text + right)) == quotes(write("q.csv", f"instrument,tenor,quote\n{quote}"))
     with pytest.raises(zq.InputError, match=f"column {header}"):
         quotes(write("q.csv", text + wrong))
+
+
+@pytest.mark.parametrize(
+    ("tenor", "message"),
+    [
+        ("6x12", "usdzar_fx_swap 6x12: it starts after the spot date"),
+        ("2026-05-29/2027-05-28", "row 3, column tenor: a usdzar_fx_swap quote needs a tenor such as 3M"),
+    ],
+)
+def test_an_fx_swap_runs_from_spot_for_a_tenor(tenor, message):
+    rows = [("sofr_ois", "2Y", 0.04), ("usdzar_spot", "", 18.0), ("usdzar_fx_swap", tenor, "R0.28")]
+    with pytest.raises(zq.InputError, match=message):
+        zq.Market(DAY, quotes=rows).nodes()

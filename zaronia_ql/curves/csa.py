@@ -28,6 +28,8 @@ def fx_dates(market: CurveSet, tenor: str = "1M") -> Schedule:
 def _fx_swap(quote: MarketQuote, market: CurveSet, spot: Floats | float) -> Formula:
     if quote.tenor in ("ON", "O/N"):
         raise InputError("tenors count from the spot date, so leave out the swaps before it")
+    if parse_tenor(quote.tenor).forward_period:
+        raise InputError("it starts after the spot date: give the points from spot to its end, under a tenor like 1Y")
     dates = fx_dates(market, quote.tenor)
     days = np.array([serial(day) for day in dates.dates])
     usd = market.factors("SOFR", days)

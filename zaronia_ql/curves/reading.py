@@ -13,7 +13,7 @@ from zaronia_ql.curves.dtcc.swaps import REPORTS
 from zaronia_ql.curves.dtcc.tables import as_quotes
 from zaronia_ql.curves.fx_quotes import parse_fx_rate, parse_points, points_in_rand
 from zaronia_ql.curves.instruments import INSTRUMENTS, instrument_name
-from zaronia_ql.curves.quotes import MarketQuote, quote_tenor
+from zaronia_ql.curves.quotes import MarketQuote, quote_tenor, tenor_key
 from zaronia_ql.curves.slips import far_quotes, wide_quotes
 from zaronia_ql.dates.calendars import NO_ADDITIONS, Holidays
 from zaronia_ql.quantlib.types import LiveQuote
@@ -27,7 +27,7 @@ from zaronia_ql.tables.table import Table
 from zaronia_ql.tables.tenors import names_a_period, period_in, prefix_tenors, warn_of_two_readings
 from zaronia_ql.tables.units import SPREAD, rate_level
 from zaronia_ql.values.errors import InputError, warn_of
-from zaronia_ql.values.periods import parse_tenor
+from zaronia_ql.values.periods import Tenor, parse_tenor
 
 QuotesLike = Any
 """A file, a DataFrame, rows of (instrument, tenor, quote), or a mapping by instrument and then tenor."""
@@ -110,8 +110,12 @@ def typed_quotes(table: Table, days: Sequence[date | None]) -> tuple[list[Market
     settle_quotes(table, names, days)
     kinds = [INSTRUMENTS[name].kind if name and row not in live else None for row, name in enumerate(names)]
     for row, name in enumerate(names):
-        if name and INSTRUMENTS[name].kind != "spot" and not tenors[row] and row not in table.problems:
+        if not name or INSTRUMENTS[name].kind == "spot" or row in table.problems:
+            continue
+        if not (tenor := tenors[row]):
             table.note(row, f"a {name} quote needs its tenor", "tenor")
+        elif INSTRUMENTS[name].kind == "points" and not isinstance(tenor_key(tenor), Tenor):
+            table.note(row, f"a {name} quote needs a tenor such as 3M, and not dates or meetings: change it", "tenor")
     levels = [
         rate_level(INSTRUMENTS[str(name)].benchmark, day) if kind == "rate" else None
         for name, kind, day in zip(names, kinds, days, strict=True)
