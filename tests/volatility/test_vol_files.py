@@ -181,3 +181,11 @@ def test_a_bid_and_ask_beside_a_column_of_one_format_are_named_as_not_used(write
     path = write("v.csv", "instrument,tenor,normal_vol,Bid,Offer\nswaption,1Y5Y,108bp,150bp,160bp")
     with pytest.warns(zq.DataWarning, match="not used: columns 'Bid', 'Offer'"):
         assert points(path) == {("1Y5Y", "ATM"): 0.0108}
+
+
+@pytest.mark.parametrize("currency", ["GBP", "sterling"])
+def test_a_bare_strike_has_the_unit_of_its_own_currencys_rates(write, currency):
+    """Sterling rates were near zero in 2021. Among rand rates, 0.22 would be 22%."""
+    path = write("vols.csv", f"instrument,currency,tenor,strike,normal_vol\ncap,{currency},2Y,0.22,50bp\n")
+    (quote,), _ = read_vols(path, date(2021, 1, 4))
+    assert (quote.currency, quote.strike) == ("GBP", 0.0022)

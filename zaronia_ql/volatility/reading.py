@@ -66,6 +66,11 @@ def _tenor(expiry: str | None, tenor: str) -> str:
     return f"{respelt(expiry)}{respelt(tenor)}"
 
 
+def _currencies(table: Table) -> list[str]:
+    """Each row's code, also where the cell has a word such as `sterling`."""
+    return [words("currency").get(key(each), (each or "ZAR").upper()) for each in table.text("currency")]
+
+
 def _table(source: TableLike | list[Mapping[str, object]], as_of: date) -> Table:
     """The day's rows, one a quote. Other columns, and the title, must agree with each row's currency."""
     table, _ = read_unsettled(pd.DataFrame(source) if isinstance(source, list) else source, _LAYOUT)
@@ -74,7 +79,7 @@ def _table(source: TableLike | list[Mapping[str, object]], as_of: date) -> Table
     take_expiries(table)
     if "instrument" not in table:
         raise InputError(f"{table.name}: {lacks(table, _LAYOUT, ['instrument'])}")
-    currencies = [words("currency").get(key(each), (each or "ZAR").upper()) for each in table.text("currency")]
+    currencies = _currencies(table)
     indexes = {each: in_currency(each) for each in set(currencies)}
     if "ZAR" in indexes:  # rand volatilities are ZARONIA's, and those of Jibar are no stand-in for them
         indexes["ZAR"] = [currency_index("ZAR")]
@@ -90,7 +95,7 @@ def read_vols(source: TableLike | list[Mapping[str, object]], as_of: date) -> tu
     table = _table(source, as_of)
     table.require(*_LAYOUT.required, *(["strike"] if "strike" in table else []))
     text = {name: table.text(name) for name in ("instrument", "currency", "expiry", "tenor", "decay", "csa")}
-    levels = [rate_level(currency_index(str(c).upper()), as_of) for c in text["currency"]]
+    levels = [rate_level(currency_index(currency), as_of) for currency in _currencies(table)]
     column, values, quotes = strikes(table, "strike", coded(levels)), _values(table), []
     text["strike"] = [column.at(row) for row in range(len(table))]
     for row in (row for row in range(len(table)) if row not in table.problems):
