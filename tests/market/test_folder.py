@@ -42,3 +42,10 @@ def test_unusable_folders(write, tmp_path, files, message):
 
 def test_the_example_says_that_it_is_illustrative():
     assert repr(zq.Market.example()).startswith("<Illustrative market on 2026-05-27")
+
+
+def test_saved_discount_factors_hold_only_on_their_own_date(write):
+    market = zq.Market("2026-05-27", curves=write("c.csv", "curve,date,discount_factor\nZARONIA,2027-05-27,0.93\n"))
+    later = market.to_json().replace('"as_of":"2026-05-27"', '"as_of":"2026-08-27"')
+    with pytest.raises(zq.InputError, match="ZARONIA curve is of 2026-05-27, and the as-of date is 2026-08-27"):
+        zq.Market.from_json(later)

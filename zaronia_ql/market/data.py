@@ -48,9 +48,16 @@ class MarketData(Frozen):
     use_as_of_fixing: bool = False
 
     @model_validator(mode="after")
-    def _in_range(self) -> "MarketData":
+    def _check_as_of(self) -> "MarketData":
         if self.as_of < zajo.FIRST_DAY:
-            raise InputError(f"the as-of date {self.as_of} is before our calendars start, in 1995: check it")
+            year = zajo.FIRST_DAY.year
+            raise InputError(f"the as-of date {self.as_of} is before our calendars start, in {year}: check it")
+        for nodes in self.curves:
+            if nodes.dates[0] != self.as_of:
+                raise InputError(
+                    f"the {nodes.curve} curve is of {nodes.dates[0]}, and the as-of date is {self.as_of}: "
+                    "give that day's curve"
+                )
         return self
 
     @cached_property
@@ -82,11 +89,12 @@ class MarketData(Frozen):
         name, wanted = instrument_name(instrument), quote_tenor(tenor)
         tenors = {at: quote.tenor for at, quote in enumerate(self.quotes) if quote.instrument == name}
         places = [at for at, each in tenors.items() if tenor_key(each) == tenor_key(wanted)]
+        label = f"{name} {wanted}".strip()
         if len(places) > 1:
-            raise InputError(f"the market has {len(places)} quotes for {f'{name} {wanted}'.strip()}: keep one")
+            raise InputError(f"the market has {len(places)} quotes for {label}: keep one")
         if not places:
             mend = f"it has {', '.join(tenors.values())}" if tenors else "add it to the quotes"
-            raise InputError(f"the market has no quote {f'{name} {wanted}'.strip()}: {mend}")
+            raise InputError(f"the market has no quote {label}: {mend}")
         return places[0]
 
 
