@@ -71,7 +71,7 @@ def _anchor(quotes: Sequence[MarketQuote], leg: JibarLeg, market: CurveSet) -> l
     return [Fixing(instrument="jibar_deposit", tenor=tenor, value=fixing)]
 
 
-def _telling(quotes: Sequence[MarketQuote], leg: JibarLeg, market: CurveSet) -> list[MarketQuote]:
+def _informative(quotes: Sequence[MarketQuote], leg: JibarLeg, market: CurveSet) -> list[MarketQuote]:
     """The quotes that say something new of Jibar: deposits and FRAs first, and then swaps from the shortest.
 
     A swap's last Jibar period must end well apart from the others', and after them if the swap outlives Jibar.
@@ -101,7 +101,7 @@ def jibar_equations(name: str, quotes: Sequence[MarketQuote], market: CurveSet) 
     if any(not isinstance(tenor_key(quote.tenor), Tenor) for quote in quotes):
         raise InputError("a Jibar quote needs a tenor such as 3M, 3x6 or 2Y, and not dates or meetings: change it")
     leg = JibarLeg(rules, market.holidays)
-    kept = _telling(quotes, leg, market)
+    kept = _informative(quotes, leg, market)
     targets = [target_of(name, kept, lambda quote: _formula(quote, leg, market))]
     cessation, end = rules.fallback_rules.cessation_date, max(each.day for each in targets[0].pillars)
     last = serial(schedule(roll(rules, market.holidays), cessation, parse_tenor(rules.accrual_period)).end)

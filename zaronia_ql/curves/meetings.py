@@ -1,7 +1,7 @@
 """The days on which a central bank's policy rate can step."""
 
 from collections.abc import Iterable, Sequence
-from datetime import date
+from datetime import date, timedelta
 from os import PathLike
 
 import pandas as pd
@@ -15,6 +15,7 @@ from zaronia_ql.values.errors import InputError
 
 _LAYOUT = layout("meetings")
 LONGEST_GAP_DAYS = 100
+_MOVED_BY = timedelta(weeks=3)
 
 
 def read_meetings(source: TableLike | Iterable[DateLike]) -> tuple[date, ...]:
@@ -43,7 +44,7 @@ def steps(index: IndexConvention, own: Sequence[date], calendar: Calendar, as_of
 
 def _within(day: date, own: Sequence[date]) -> bool:
     """Also a meeting that the user has moved by up to three weeks, at either end of their list."""
-    return (day - own[0]).days >= -21 and (own[-1] - day).days >= -21
+    return own[0] - _MOVED_BY <= day <= own[-1] + _MOVED_BY
 
 
 def too_few(later_steps: Sequence[date]) -> str:

@@ -65,14 +65,12 @@ class OISQuotes:
     @cached_property
     def dates(self) -> Schedules:
         dates, dated = schedules(self.timing, self.roll), self.timing.maturity_date > 0
-        checks = {
-            f"it starts before the as-of date, {self.market.as_of}: remove it": dates.spans.effective_date
-            < self.market.today,
-            "a quote between two dates has one period: give a longer swap by its tenor": dated
-            & (dates.spans.period_count > 1),
-        }
-        problems = {int(at): reason for reason, failed in reversed(checks.items()) for at in failed.nonzero()[0]}
-        if problems := problems | dates.problems:
+        problems = dict(dates.problems)
+        for at in np.flatnonzero(dates.spans.effective_date < self.market.today).tolist():
+            problems.setdefault(at, f"it starts before the as-of date, {self.market.as_of}: remove it")
+        for at in np.flatnonzero(dated & (dates.spans.period_count > 1)).tolist():
+            problems.setdefault(at, "a quote between two dates has one period: give a longer swap by its tenor")
+        if problems:
             at, reason = min(problems.items())
             raise InputError(f"the quote {self.quotes[at]}: {reason}")
         return dates

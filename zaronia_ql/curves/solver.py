@@ -1,6 +1,5 @@
 """From quotes to the nodes on which they all reprice. One solver serves every curve, and every shift of it."""
 
-import datetime
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -29,8 +28,8 @@ class Fit(NamedTuple):
     """How one quote came out."""
 
     tenor: str
-    start: datetime.date
-    end: datetime.date
+    start: date
+    end: date
     quote: float
     repriced: float
 

@@ -56,10 +56,8 @@ class CurveSet(ABC):
         """An index's fixings of these days, up to the as-of date. NaN where there is none."""
 
         def by_day() -> Floats:
-            rates, known = (
-                np.full(self.today + 1, np.nan),
-                [row for row in self.fixings(index).rates if row[0] <= self.as_of],
-            )
+            known = [row for row in self.fixings(index).rates if row[0] <= self.as_of]
+            rates = np.full(self.today + 1, np.nan)
             rates[[serial(day) for day, _ in known]] = [rate for _, rate in known]
             return rates
 

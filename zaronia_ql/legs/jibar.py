@@ -68,10 +68,8 @@ class JibarLeg:
         first, last = self.setting(start, end)
         late, spreads = first < last, np.zeros(len(start))
         spreads[late] = self._spreads(start[late], end[late])
-        on_jibar, compounded = (
-            self._on_jibar(start[~late], end[~late], market),
-            self.overnight.rates(first[late], last[late], market),
-        )
+        on_jibar = self._on_jibar(start[~late], end[~late], market)
+        compounded = self.overnight.rates(first[late], last[late], market)
         rates, failures = combined(len(start), [(~late, on_jibar), (late, compounded)])
         rate, fixed = rates.rate + spreads, rates.status == FIXED
         rate[..., fixed] = rate[..., fixed].round(DECIMALS)

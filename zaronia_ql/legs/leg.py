@@ -218,7 +218,8 @@ def on_market(
     """
     is_wanted = periods.accruals.payment > (market.today if paid_after is None else paid_after)
     kept = periods if is_wanted.all() else periods.take(is_wanted[periods.place])
-    accruals, place, in_use = kept.accruals, kept.place, np.zeros(len(kept.accruals.start), bool)
+    accruals, place = kept.accruals, kept.place
+    in_use = np.zeros(len(accruals.start), bool)
     in_use[place] = True
     if not in_use.all():
         accruals, place = accruals.take(in_use), (in_use.cumsum() - 1)[place]

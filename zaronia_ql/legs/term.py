@@ -57,7 +57,6 @@ class TermLeg:
         rows = np.flatnonzero(status == PROJECTED)
         first, last = self.calendar.adjusted(start[rows], "Preceding"), self.calendar.adjusted(end[rows], "Following")
         (near, _), (far, missing) = (market.discounts(self.index, days) for days in (first, last))
-        rate = placed(
-            len(start), [(slice(None), rate), (rows, (near / far - 1) * (basis(self.index) / (last - first)))]
-        )
+        forwards = (near / far - 1) * (basis(self.index) / (last - first))
+        rate = placed(len(start), [(slice(None), rate), (rows, forwards)])
         return Rates(status, rate, fixing, fixing), failures | {int(rows[at]): error for at, error in missing.items()}

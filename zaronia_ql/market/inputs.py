@@ -76,5 +76,5 @@ class Inputs:
                 raise copy(problem)
 
     def reach(self, horizon: int) -> int:
-        """The day to which her curves are read."""
+        """The day to which the user's curves are read."""
         return max(horizon, self._least_horizon) + _LAGS

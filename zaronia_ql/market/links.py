@@ -164,7 +164,10 @@ class Links:
                 raise
 
     def in_force_for(self, name: str, curve: ql.YieldTermStructureHandle) -> AbstractContextManager[None]:
-        """Our curve needs that only once emptied. Hers does, unless QuantLib is at the start of the as-of date."""
+        """As `in_force`, for a reading of one curve.
+
+        Ours needs that only once emptied. The user's does, unless QuantLib is at the start of the as-of date.
+        """
         is_own = name in self.inputs.own_curves.handles
         ready = curve and (not is_own or is_start_of(self.inputs.latest.today))
         return nullcontext() if ready else self.in_force()

@@ -34,7 +34,7 @@ class LiveMarket:
         self._follows_the_date = False
 
     def handle(self, name: str) -> ql.YieldTermStructureHandle:
-        """Hers, or ours, which cannot be relinked. Whatever holds it, in Python or in QuantLib, keeps it following."""
+        """The user's own, or ours, which cannot be relinked. Whatever holds it, even in QuantLib, keeps it live."""
         curve, own = self.links.curve(name), self.inputs.own_curves.handles
         if name not in self._handles:
             handle = curve

@@ -125,7 +125,8 @@ def _attempt(inputs: Inputs, horizon: int, shifts: Shifts) -> tuple[Snapshot, li
 def with_shifts(inputs: Inputs, horizon: int, shifts: Shifts | None) -> tuple[Snapshot, list[Shift]]:
     """A snapshot and its shifts, complete with what each does to the user's curves, so that none is read later."""
     if not (shifts and inputs.own_curves.handles):
-        return (base := inputs.snapshot(horizon)), shifts(base) if shifts else []
+        base = inputs.snapshot(horizon)
+        return base, shifts(base) if shifts else []
     for seconds in _PAUSES:
         with suppress(_MovedError), inputs.in_force():
             return _attempt(inputs, horizon, shifts)

@@ -1,5 +1,6 @@
 """A market at one instant. It never changes, observes nothing, and is all that a report reads."""
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from copy import copy
@@ -166,7 +167,7 @@ class Snapshot(CurveSet):
         """As a file's would be."""
         quote = self.data.quotes[place]
         try:
-            if value != value:
+            if math.isnan(value):
                 raise InputError("it has no value: set one")
             return parse_rate(value) if INSTRUMENTS[quote.instrument].kind in ("rate", "basis") else value
         except InputError as error:

@@ -55,12 +55,13 @@ def term_coupon(
     gearing: float = 1.0,
     ex_coupon: int = 0,
 ) -> ql.FloatingRateCoupon:
-    """`bounds` are a cap and a floor."""
+    """`bounds` are a cap and a floor. `ex_coupon` is a date's serial number, or 0 for none."""
     start, end, payment = map(to_ql, period)
     terms = (payment, notional, start, end, index.fixingDays(), index, gearing, spread)
+    in_arrears, ex_coupon_date = False, to_ql(ex_coupon) if ex_coupon else ql.Date()
     if bounds:
-        return ql.CappedFlooredIborCoupon(*terms, *bounds, start, end, counter)
-    return ql.IborCoupon(*terms, start, end, counter, False, to_ql(ex_coupon) if ex_coupon else ql.Date())
+        return ql.CappedFlooredIborCoupon(*terms, *bounds, start, end, counter, in_arrears, ex_coupon_date)
+    return ql.IborCoupon(*terms, start, end, counter, in_arrears, ex_coupon_date)
 
 
 def term_pricer(volatility: ql.OptionletVolatilityStructureHandle | None = None, *, over_tenor: bool) -> Any:

@@ -32,7 +32,10 @@ class Alarm:
 
     @rang.setter
     def rang(self, rang: bool) -> None:
-        self._heard.add(True) if rang else self._heard.clear()
+        if rang:
+            self._heard.add(True)
+        else:
+            self._heard.clear()
 
 
 def observe(subject: str, observables: Iterable[ql.Observable], owner: object, method: Callable[..., None]) -> None:

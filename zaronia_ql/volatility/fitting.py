@@ -10,7 +10,7 @@ from zaronia_ql.dates.day_counts import DAYS_IN_YEAR
 from zaronia_ql.dates.serials import Floats, Indices
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.legs.stacks import along, distinct_markets, joined, markets_of, pick, placed, summed
-from zaronia_ql.values.errors import InputError, listed
+from zaronia_ql.values.errors import InputError, listed, some
 from zaronia_ql.volatility.formulas import Model
 from zaronia_ql.volatility.quotes import VolQuote
 from zaronia_ql.volatility.smiles import SAME_STRIKE, CapletSurface, Smile, Smiles, Surface, SwaptionCube
@@ -37,11 +37,9 @@ class _Quotes:
         for at, error in sorted(self.problems.items()):
             by_reason.setdefault(str(error), []).append(str(self.given[at]))
         if by_reason:
-            shown = {
-                reason: ", ".join(names[:3]) + f" and {len(names) - 3} more" * (len(names) > 3)
-                for reason, names in by_reason.items()
-            }
-            raise InputError(listed([f"the volatility quote {names}: {reason}" for reason, names in shown.items()]))
+            raise InputError(
+                listed(f"the volatility quote {some(names, 3)}: {reason}" for reason, names in by_reason.items())
+            )
 
 
 def fit_surface(
@@ -103,7 +101,9 @@ def _smile(quotes: _Quotes, members: Indices, strikes: Floats, vols: Floats, sab
 
     def on_one(strikes: Floats, vols: Floats, forward: Floats) -> Smile:
         smile, rate = _through(quotes, members, strikes, vols), float(forward[0])
-        return smile.fitted(quotes.model, rate, sabr.years, sabr.beta, rate * sabr.by_offset) if sabr else smile
+        if sabr is None:
+            return smile
+        return smile.fitted(quotes.model, rate, sabr.years, sabr.beta, origin=rate if sabr.by_offset else 0.0)
 
     if not (markets := markets_of(inputs)):
         return on_one(*inputs)
@@ -127,9 +127,8 @@ def _strip_caps(quotes: _Quotes, today: int, beta: float | None) -> CapletSurfac
         known = own.expiry <= surface.pillars.max(initial=0)
         early, late, left = own.take(known), own.take(~known), quotes.time_value
         if known.any():
-            left = (
-                left - Quoted(early, model, quotes.decay, surface.vols(early.expiry, early.strike)[0], today).time_value
-            )
+            early_vols, _ = surface.of(early)
+            left = left - Quoted(early, model, quotes.decay, early_vols, today).time_value
         time, members = late.time(today, quotes.decay), np.flatnonzero(ends_here)
         vols = flat_vol(late, model, time, left)
         quotes.problems.where(

@@ -1,6 +1,6 @@
 """A cap's or swaption's quote as plain data."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from zaronia_ql.conventions.options import Decay
 from zaronia_ql.conventions.vocabulary import Collateral, Currency
@@ -19,7 +19,8 @@ _Instrument = Literal[
     "swaption_straddle",
 ]
 Family = Literal["cap", "swaption"]
-QUOTE_FORMATS = ("black_vol", "normal_vol", "premium_bp")
+_Format = Literal["black_vol", "normal_vol", "premium_bp"]
+QUOTE_FORMATS: tuple[str, ...] = get_args(_Format)
 
 
 class VolQuote(Frozen):
@@ -28,7 +29,7 @@ class VolQuote(Frozen):
     tenor: TenorText
     """The forward period or expiry, and the length after it."""
     strike: Strike = "ATM"
-    format: Literal["black_vol", "normal_vol", "premium_bp"]
+    format: _Format
     value: float
     decay: Decay | None = None
     csa: Collateral | None = None

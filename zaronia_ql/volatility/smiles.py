@@ -18,6 +18,8 @@ from zaronia_ql.volatility.strips import Strip
 SAME_STRIKE = 1e-9
 _SABR_STEP = 0.0005
 _SABR_PARAMETERS = 3
+_FIRST_NU, _FIRST_RHO = 0.4, 0.0
+"""Where QuantLib's SABR fit starts its search."""
 
 
 class Sabr(NamedTuple):
@@ -77,8 +79,8 @@ class Smile:
             forward,
             alpha,
             beta,
-            0.4,
-            0.0,
+            _FIRST_NU,
+            _FIRST_RHO,
             betaIsFixed=True,
             vegaWeighted=False,
             volatilityType=QL_MODEL[model],

@@ -29,11 +29,11 @@ def _named(table: Table, originals: Sequence[Cell], ids: Sequence[str | None]) -
     names: list[str | None] = []
     for cell in originals:
         text = None if cell is None else as_text(cell)
-        if isinstance(cell, float | Decimal) or (
-            text and (not text.isdigit() or text[_FLOAT_DIGITS:].strip("0") == "")
-        ):
-            for each in filter(None, ids if not known else ()):
-                known[_first_digits(each)].add(each)
+        looks_rounded = text and not (text.isdigit() and text[_FLOAT_DIGITS:].strip("0"))
+        if isinstance(cell, float | Decimal) or looks_rounded:
+            if not known:
+                for each in filter(None, ids):
+                    known[_first_digits(each)].add(each)
             if len(near := known[_first_digits(str(text))]) > 1:
                 raise _lost_digits(table)
             text = min(near, default=text)

@@ -43,13 +43,14 @@ def as_trades(table: Table) -> Table:
         for swap in swaps
     ]
     trades = _table(table, [swap.row for swap in swaps], records)
-    capped = [
+    remarks = [
         f"{table.name}, row {swap.row}: its notional is the cap, and the true one is larger"
         for swap in swaps
         if swap.capped
     ]
-    remark = f"{table.name}: a report does not say who pays, so each swap is taken as paying fixed"
-    warn_of([*[remark] * (not all(swap.side for swap in swaps)), *capped], MOST_ROWS)
+    if not all(swap.side for swap in swaps):
+        remarks.insert(0, f"{table.name}: a report does not say who pays, so each swap is taken as paying fixed")
+    warn_of(remarks, MOST_ROWS)
     return trades
 
 
