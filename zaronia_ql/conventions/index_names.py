@@ -27,11 +27,10 @@ def index_name(text: str) -> str | None:
     if key(text) in index_names():
         return index_names()[key(text)]
     tenor, family = _TENOR.search(text), words("index family").get(key(_TENOR.sub("", text, count=1)))
-    return (
-        index_names().get(key(f"{family}{parse_period(tenor[0].replace('-', '')).months}M"))
-        if tenor and family
-        else None
-    )
+    if not tenor or not family:
+        return None
+    months = parse_period(tenor[0].replace("-", "")).months
+    return index_names().get(key(f"{family}{months}M"))
 
 
 def one_index_of(what: str, literal: Any) -> BeforeValidator:

@@ -21,6 +21,7 @@ from zaronia_ql.dates.serials import (
     Indices,
     Serials,
     add_months,
+    as_serial,
     from_serial,
     nearest_months,
     serial,
@@ -281,7 +282,8 @@ def _regular_ends(between: Timing, rules: Roll) -> _Ends:
     odd = odd if first else np.setdiff1d(odd, on.trade[on.is_stub])
     series = _joined([back.take(~np.isin(back.trade, odd)), on.take(np.isin(on.trade, odd))])
     size, has_stub = np.bincount(series.trade), np.bincount(series.trade, series.is_stub) > 0
-    whole, rest = np.divmod(size - has_stub, every := rules.months // rules.shared_months)
+    every = rules.months // rules.shared_months
+    whole, rest = np.divmod(size - has_stub, every)
     trade, number, left, is_stub = _counted(whole, has_stub | (rest > 0), rules._replace(final_stub=bool(first)))
     later = np.where(left > 0, size[trade] - number * every, 0) if first else left * every
     return _Ends(trade, series.unadjusted[(np.cumsum(size) - 1)[trade] - later], is_stub)
@@ -306,7 +308,10 @@ def _around_regular(timing: Timing, effective: Serials, roll_day: Serials, rules
 def _problems(timing: Timing, effective: Serials, roll_day: Serials, maturity: Serials, rules: Roll) -> dict[int, str]:
     given = timing.maturity_date
     checks = [
-        (np.minimum(timing.trade_date, effective) < serial(zajo.FIRST_DAY), "our calendars start in 1995"),
+        (
+            np.minimum(timing.trade_date, effective) < serial(zajo.FIRST_DAY),
+            f"our calendars start in {zajo.FIRST_DAY.year}",
+        ),
         (roll_day > LAST, f"it runs past {from_serial(LAST)}, the last date that we can use"),
         (np.minimum(roll_day, maturity) <= effective, "it must end after it starts"),
     ]
@@ -350,7 +355,7 @@ def schedule(
 ) -> Schedule:
     """The dates of one trade."""
     forward, length = tenor or (Period(), Period())
-    explicit = (serial(day) if day else 0 for day in (effective_date, maturity_date))
+    explicit = as_serial(effective_date), as_serial(maturity_date)
     dates = schedules(Timing(*np.array([serial(trade_date), *forward, *length, *explicit])[:, None]), rules)
     if dates.problems:
         raise InputError(dates.problems[0])

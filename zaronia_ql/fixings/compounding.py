@@ -159,17 +159,20 @@ def compound(
     for day in (first, last):
         if not calendar.is_open(day):
             warn(f"{day} is not a {history.index} business day. It is used as given, not adjusted")
-    within = margin * (table.spread_method == "compounded")
-    history, rules = history.on_open_days(calendar), replace(table.acfr_rules, spread=float(within))
-    observed, added = observations(first, last, rules, calendar), margin - within
+    history = history.on_open_days(calendar)
+    compounded_margin = margin if table.spread_method == "compounded" else Fraction()
+    added = margin - compounded_margin
+    rules = replace(table.acfr_rules, spread=float(compounded_margin))
+    observed = observations(first, last, rules, calendar)
     size = None if notional is None else parse_amount(notional)
     if isinstance(table, LoanConvention):
         result, amount, columns = loan(observed, table, history, calendar, margin, size, principal)
     elif principal is not None:
         raise InputError("a principal that changes is for a loan: set the convention to ZAR-LOAN")
     else:
-        result, fraction = acfr(observed, rules, history), year_fraction(table.day_count, calendar, first, last)
-        amount, columns = None if size is None else _coupon(table, size, result.rounded + added, fraction), {}
+        result, columns = acfr(observed, rules, history), {}
+        fraction = year_fraction(table.day_count, calendar, first, last)
+        amount = None if size is None else _coupon(table, size, result.rounded + added, fraction)
     daily = _daily(observed, rules, history, calendar, table.publication_lag).assign(**columns)
     return Compounding(
         index=history.index,

@@ -31,8 +31,7 @@ def _calendar(rules: FallbackConvention, holidays: Holidays) -> Calendar:
 
 
 def _tenor_end(rules: FallbackConvention, tenor: str, start: Serials, calendar: Calendar) -> Serials:
-    months = np.full(len(start), parse_period(tenor).months)
-    return calendar.adjusted(add_months(start, months), rules.business_day_convention)
+    return calendar.adjusted(add_months(start, parse_period(tenor).months), rules.business_day_convention)
 
 
 def windows(
@@ -135,27 +134,27 @@ def fallback(
     """
     rules = lookup(convention, FallbackConvention).replace(**overrides)
     day = parse_date(fixing_date)
-    published, added = rules.spread(tenor), read_holidays(holidays)
-    calendar, fixing = _calendar(rules, added), np.array([serial(day)])
+    published, additions = rules.spread(tenor), read_holidays(holidays)
+    calendar, fixing = _calendar(rules, additions), np.array([serial(day)])
     if not calendar.is_open(day):
         raise InputError(f"{day} is not a business day, so Jibar has no fixing on it: give the adjusted date")
-    paying = business_calendar(calendar_name(payment_calendar), added) if payment_calendar else calendar
+    paying = business_calendar(calendar_name(payment_calendar), additions) if payment_calendar else calendar
     last = np.array([serial(parse_date(stub_end))]) if stub_end else _tenor_end(rules, tenor, fixing, calendar)
     if last <= fixing:
         raise InputError(f"the stub's end, {from_serial(last[0])}, must come after the fixing date, {day}")
     paid = parse_date(payment_date) if payment_date else from_serial(paying.advanced(last, 0)[0])
     if paid < day:
         raise InputError(f"the payment date, {paid}, is before the fixing date, {day}: check both")
-    observed = paying.advanced(np.array([serial(paid)]), -rules.observation_lag)
+    observation_day = paying.advanced(np.array([serial(paid)]), -rules.observation_lag)
     if stub_end:
-        window = stub_windows(rules, fixing, last, observed, added)
-        published = stub_spread(rules, tenor, fixing.item(), last.item(), added)
+        window = stub_windows(rules, fixing, last, observation_day, additions)
+        published = stub_spread(rules, tenor, fixing.item(), last.item(), additions)
     else:
-        window = windows(rules, tenor, fixing, observed, added)
+        window = windows(rules, tenor, fixing, observation_day, additions)
     start, end = (from_serial(each[0]) for each in window)
     margin = published if spread is None else parse_rate(spread, MAX_SPREAD)
     compounded = compound(
-        fixings, start, end, index=rules.index, spread=margin, holidays=added, acfr_decimals=rules.acfr_decimals
+        fixings, start, end, index=rules.index, spread=margin, holidays=additions, acfr_decimals=rules.acfr_decimals
     )
     return FallbackRate(
         tenor=f"{parse_period(tenor).months}M",

@@ -53,9 +53,8 @@ def _days(
     daily = [(now - before) / fraction for (before, now), fraction in zip(earned, fractions, strict=True)]
     if rules.daily_rate_decimals is not None:
         daily = [round_half_up(rate, rules.daily_rate_decimals) for rate in daily]
-    return Acfr(factors[-1], unrounded[-1], cumulative[-1]), _Days(
-        fractions, growth, factors, fixings, cumulative, daily
-    )
+    whole_period = Acfr(factors[-1], unrounded[-1], cumulative[-1])
+    return whole_period, _Days(fractions, growth, factors, fixings, cumulative, daily)
 
 
 def _principals(observed: Sequence[Observation], opening: float | None, changes: Mapping[Any, Any]) -> list[Fraction]:
@@ -92,9 +91,10 @@ def loan(
     changes: Mapping[Any, Any] | None,
 ) -> tuple[Acfr, float | None, dict[str, Any]]:
     """The period's rate, its interest if there is a principal, and the columns of its daily table."""
-    within = margin * (rules.spread_method == "compounded")
-    (acfr, days), amount = _days(observed, rules, history, calendar, within), None
+    within = margin if rules.spread_method == "compounded" else Fraction()
+    acfr, days = _days(observed, rules, history, calendar, within)
     columns = days._asdict() | {"spread": [margin - within] * len(observed)}
+    amount = None
     if opening is not None or changes is not None:
         owed = _principals(observed, opening, {} if changes is None else changes)
         lines = zip(owed, days.daily_rate, days.year_fraction, strict=True)

@@ -46,10 +46,10 @@ def _publishers_habits(table: Table) -> tuple[Unit | None, Order | None]:
     return None, None
 
 
-def _empty_fixings(
+def _report_empty_rates(
     table: Table, names: Sequence[str | None], days: Sequence[date | None], empty: Sequence[bool]
 ) -> None:
-    """A closed day has no fixing. Nor has one of a grid's series before it starts or after it ends."""
+    """Not those of closed days, nor those before one of a grid's series starts or after it ends."""
     spans: dict[str | None, list[date]] = defaultdict(list)
     for name, day, is_empty in zip(names, days, empty, strict=True):
         spans[name] += [day] if day and not is_empty else []
@@ -74,7 +74,7 @@ def _rows(source: FixingsLike, claims: Sequence[Claim], default: str | None) -> 
     days, kinds = table.dates("date", order), table.text("publication_type")
     empty = [*map(is_missing, table.cells("rate"))]
     if any(empty):
-        _empty_fixings(table, names, days, empty)
+        _report_empty_rates(table, names, days, empty)
     rows = list(zip(names, days, strict=True))
     levels = [
         rate_level(index_convention(name), day) if name and not is_empty else None

@@ -58,10 +58,9 @@ def _of_file(table: Table, given: Sequence[Claim]) -> tuple[list[Claim], list[Cl
         sure.append(claim("the unit of its rates", of_cell(currency)))
     if found := table.label:
         (sure if found.certain else unsure).append(claim("its title", found))
-    for name in filter(of_cell, table.file_names):
-        (sure if of_cell(name).plain or of_cell(name).derived else unsure).append(
-            claim(f"the name {shown(name)}", of_cell(name))
-        )
+    for name in table.file_names:
+        if found := of_cell(name):
+            (sure if found.plain or found.derived else unsure).append(claim(f"the name {shown(name)}", found))
     return sure, sorted(unsure, key=lambda each: len(each.possible) or len(_ALL))
 
 
@@ -81,18 +80,21 @@ def _chosen(table: Table, possible: frozenset[str], plain: bool, default: str | 
     if len(currencies) == 1 and (overnight := currency_index(currencies.pop()).name) in possible:
         return overnight
     families = {name.rstrip("M").rstrip("0123456789") for name in possible}
-    if len(families) == 1 and plain and (usual := index_name(min(families))):
+    if len(families) > 1:
+        raise InputError(
+            f"{table.name} does not say whose fixings it holds: name it after its index, as in ZARONIA.csv"
+        )
+    (family,) = families
+    if plain and (usual := index_name(family)):
         return usual
-    which = (
-        f"which {'Jibar' if min(families) == 'JIBAR' else min(families)} it holds: name it as in {min(families)}3M.csv"
-    )
-    whose = "whose fixings it holds: name it after its index, as in ZARONIA.csv"
-    raise InputError(f"{table.name} does not say {which if len(families) == 1 else whose}")
+    spelt = "Jibar" if family == "JIBAR" else family
+    raise InputError(f"{table.name} does not say which {spelt} it holds: name it as in {family}3M.csv")
 
 
 def _row_claims(table: Table) -> tuple[list[tuple[object, ...]], Callable[[tuple[object, ...]], list[Claim]]]:
     """Each row's cells in the columns that speak of its index, and what such cells claim."""
-    table.require(*["index"] * ("index" in table))
+    if "index" in table:
+        table.require("index")
     ours = (name for name in ("index", "tenor", "currency") if name in table)
     sources = [(name, table.headers.get(name), table.cells(name)) for name in ours]
     for each in (each for each in table.doubts if each.term in ("index", "currency")):
@@ -126,7 +128,8 @@ def _narrowed(table: Table, possible: frozenset[str], unsure: Sequence[Claim]) -
 
 def series(table: Table, given: Sequence[Claim], default: str | None) -> list[str | None]:
     """Each row's index, or None for a benchmark that we do not use. `default` counts where several are possible."""
-    (rows, claims_of), (sure, unsure) = _row_claims(table), _of_file(table, given)
+    rows, claims_of = _row_claims(table)
+    sure, unsure = _of_file(table, given)
     if not (of_file := _ALL.intersection(*(each.possible for each in sure))):
         raise _conflict(table, sure)
     names: dict[tuple[object, ...], str | None] = {}

@@ -28,11 +28,9 @@ class Column(NamedTuple):
 
     def at(self, row: int) -> Any:
         value = self.values.at(row)
-        return (
-            value
-            if value is not None or self.numbers is None or np.isnan(self.numbers[row])
-            else float(self.numbers[row])
-        )
+        if value is not None or self.numbers is None or np.isnan(self.numbers[row]):
+            return value
+        return float(self.numbers[row])
 
 
 def _texts(

@@ -97,8 +97,5 @@ def term_of(header: str, sample: Sequence[Cell], hints: Hints, layout: Layout, *
         return term
     if form == "currency" and has_currency:
         return "currency"
-    return (
-        _TERMS.get(form)
-        if layout.all_terms or _TERMS.get(form) in layout.terms.keys() - {"date", "nothing", "other"}
-        else None
-    )
+    by_form = _TERMS.get(form)
+    return by_form if layout.all_terms or by_form in layout.terms.keys() - {"date", "nothing", "other"} else None

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from zaronia_ql.tables import limits, workbooks
 from zaronia_ql.tables.cells import Cell
-from zaronia_ql.tables.sizing import SEPARATORS, Gauge, check_xls_extent, form_of
+from zaronia_ql.tables.sizing import SEPARATORS, Gauge, check_xls_extent, file_form
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.text import decode, read_all, read_bytes
 
@@ -121,8 +121,8 @@ def _unpacked(data: bytearray, name: str) -> bytearray:
 def grids(path: Path) -> Iterator[Grid]:
     """Each way to see the file as rows."""
     data = read_bytes(path, limits.MAX_BYTES, Gauge(path.name))
-    data = _unpacked(data, path.name) if form_of(data) == "zip" else data
-    form = form_of(data)
+    data = _unpacked(data, path.name) if file_form(data) == "zip" else data
+    form = file_form(data)
     if form in ("zip", "xls"):
         if form == "xls":
             check_xls_extent(data, path.name)

@@ -48,6 +48,10 @@ class RateColumn:
         fits: Flags = self.bare & self.allows[unit] & (self.low <= size) & (size <= self.high)
         return fits
 
+    def _fits_by_unit(self) -> dict[Unit, Flags]:
+        """Without the units that fit no number."""
+        return {unit: fit for unit in EXPONENT if (fit := self._fits(unit)).any()}
+
     def possible_percent_cells(self) -> list[int]:
         """The rows of a workbook whose number would be as usual if a percent format had scaled it."""
         rows = np.flatnonzero(self.bare & (np.abs(self.numbers) <= self.high) & self.allows["bp"]).tolist()
@@ -55,7 +59,7 @@ class RateColumn:
 
     def units(self) -> list[Unit]:
         """Those that fit every bare number that any unit fits."""
-        fits = {unit: fit for unit in EXPONENT if (fit := self._fits(unit)).any()}
+        fits = self._fits_by_unit()
         telling = np.any(list(fits.values()), axis=0)
         return [unit for unit, fit in fits.items() if fit[telling].all()] if fits else _DECIMAL_OR_PERCENT
 
@@ -66,11 +70,9 @@ class RateColumn:
         if odd.any():
             return int(odd.argmax())
         may_be_percent = self.bare & (size / 100 >= self.low * (1 - 1e-12))
-        return (
-            int(self.bare.argmax())
-            if prefer != "decimal" and may_be_percent.any() and may_be_percent[self.bare].all()
-            else None
-        )
+        if prefer != "decimal" and may_be_percent.any() and may_be_percent[self.bare].all():
+            return int(self.bare.argmax())
+        return None
 
     def only_unit(self, prefer: Unit | None, name: str, header: str, row_numbers: Sequence[int]) -> Unit:
         """The one unit in which all bare numbers are usual. `prefer` breaks a tie; the rest words the refusal."""
@@ -79,7 +81,7 @@ class RateColumn:
             return shared[0]
         if prefer and shared == _DECIMAL_OR_PERCENT:
             return prefer
-        fits = {unit: fit for unit in EXPONENT if (fit := self._fits(unit)).any()}
+        fits = self._fits_by_unit()
         telling = np.any(list(fits.values()), axis=0)
         if not fits:
             cause = f"{shown(self.cells[int(self.bare.argmax())])} is an unusual size for this rate in any unit"

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from zaronia_ql.tables import limits
-from zaronia_ql.tables.cells import FrameCells, collector_paused, tidy
+from zaronia_ql.tables.cells import Cell, FrameCells, collector_paused, tidy
 from zaronia_ql.tables.doubts import settle
 from zaronia_ql.tables.finding import COMPLETE, find_header, fit_of
 from zaronia_ql.tables.grids import EXTENSIONS
@@ -17,7 +17,16 @@ from zaronia_ql.tables.layouts import LOOSE, OWN_NAME, Layout, Match
 from zaronia_ql.tables.mapping import Mapper
 from zaronia_ql.tables.placing import Given, Placing, lacks
 from zaronia_ql.tables.rows import is_data, is_units_row, without_footers
-from zaronia_ql.tables.shapes import Heading, heading, is_grid, is_index, lacks_formats, take_mids, take_units, unfolded
+from zaronia_ql.tables.shapes import (
+    Heading,
+    has_quote_format,
+    heading,
+    is_grid,
+    is_index,
+    take_mids,
+    take_units,
+    unfolded,
+)
 from zaronia_ql.tables.table import Table, as_text
 from zaronia_ql.values.errors import InputError, key, warn
 from zaronia_ql.values.numbers import clean
@@ -31,7 +40,7 @@ def _grid(placing: Placing, left: list[tuple[Given, Match | None]]) -> list[tupl
     table, layout = placing.table, placing.layout
     rank = placing.ranks.get(str(layout.value), OWN_NAME)
     has_series = "index" in layout.across and any(not lost and is_index(given.header) for given, lost in left)
-    has_better = ("bid" in table and "ask" in table) or not lacks_formats(table.columns)
+    has_better = ("bid" in table and "ask" in table) or has_quote_format(table.columns)
     if (rank > OWN_NAME and has_series) or (rank == LOOSE and has_better):
         left.append((placing.release(str(layout.value)), None))
     if not is_grid(layout, table.columns):
@@ -73,22 +82,30 @@ def _placed(table: Table, columns: list[Given], layout: Layout, mapper: Mapper) 
     return table
 
 
+def _even_out(rows: list[list[Cell]], width: int) -> list[int]:
+    """Pad or cut each row to the width, in place. Gives the places of those that lost a filled cell."""
+    long_rows = []
+    for number, row in enumerate(rows):
+        if len(row) != width:
+            if any(cell is not None for cell in tidy(row[width:])):
+                long_rows.append(number)
+            rows[number] = [*row[:width], *[None] * (width - len(row))]
+    return long_rows
+
+
 @collector_paused()
 def _from_file(path: Path, layouts: Sequence[Layout]) -> tuple[Table, Layout]:
     mapper = Mapper(path)
-    *_, grid, at, layout = find_header(path, layouts, mapper)
+    found = find_header(path, layouts, mapper)
+    grid, at, layout = found.grid, found.at, found.layout
     rows = grid.whole()
     header = tidy(rows[at])
     while grid.separator and header and header[-1] is None:  # in text, a cell beyond the header is its row's fault
         header.pop()
     width = len(header)
     limits.check_size(grid.name, len(rows), width)
-    body, first_row, long_rows = rows[at + 1 :], grid.first_row + at + 1, set()
-    for number, row in enumerate(body):
-        if len(row) != width:
-            if any(cell is not None for cell in tidy(row[width:])):
-                long_rows.add(number)
-            body[number] = [*row[:width], *[None] * (width - len(row))]
+    body, first_row = rows[at + 1 :], grid.first_row + at + 1
+    long_rows = _even_out(body, width)
     columns = [tidy([row[place] for row in body]) for place in range(width)]
     kept = [
         n
@@ -115,7 +132,7 @@ def _from_file(path: Path, layouts: Sequence[Layout]) -> tuple[Table, Layout]:
     table.formats_lost, table.file_names = grid.formats_lost, (grid.sheet, path.stem)
     if long_rows:
         problem = f"it has more cells than the header: put quotes around a value that contains {grid.separator!r}"
-        table.note_rows(np.isin(kept, list(long_rows)), problem)
+        table.note_rows(np.isin(kept, long_rows), problem)
     given = [
         Given("" if name is None else " ".join(clean(as_text(name)).split()), cells, str(unit or ""))
         for name, cells, unit in zip(header, columns, units, strict=True)

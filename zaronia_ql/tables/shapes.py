@@ -40,15 +40,20 @@ def _is_strike(text: str) -> bool:
     return False
 
 
+def _is_our_index(text: str) -> bool:
+    found = label(text)
+    return found.plain and bool(found.ours)
+
+
 def is_index(header: str) -> bool:
-    return any((found := label(text)).plain and bool(found.ours) for text, _ in with_notes(header))
+    return any(_is_our_index(text) for text, _ in with_notes(header))
 
 
 _FITS: dict[str, Callable[[str], bool]] = {
     "tenor": _is_tenor,
     "expiry": _is_tenor,
     "strike": _is_strike,
-    "index": lambda text: label(text).plain and bool(label(text).ours),
+    "index": _is_our_index,
 }
 
 
@@ -87,16 +92,15 @@ def heading(header: str, layout: Layout, present: Collection[str]) -> Heading | 
     return None
 
 
-def lacks_formats(present: Collection[str]) -> bool:
+def has_quote_format(present: Collection[str]) -> bool:
     """A column named after its format, such as `normal_vol`, leaves nothing for a bid and an ask to give."""
-    return not any(name.endswith(("_vol", "_bp")) for name in present)
+    return any(name.endswith(("_vol", "_bp")) for name in present)
 
 
 def is_grid(layout: Layout, present: Collection[str]) -> bool:
     """Whether its values, if it has any, must stand under labels."""
-    return (
-        bool(layout.across) and lacks_formats(present) and not any(name in (layout.value, *_SIDES) for name in present)
-    )
+    has_values = has_quote_format(present) or any(name in (layout.value, *_SIDES) for name in present)
+    return bool(layout.across) and not has_values
 
 
 def unfolded(table: Table, grid: Sequence[tuple[Given, Heading]]) -> Table:
@@ -121,8 +125,8 @@ def unfolded(table: Table, grid: Sequence[tuple[Given, Heading]]) -> Table:
         if len(filled := [cell for cell in cells if cell is not None]) == 1 and _TITLE.match(str(filled[0])):
             raise InputError(f"{table.where(row)}: {shown(filled[0])} starts another grid: give each its own file")
     long = table.keep(row for row in range(size) for _ in range(count))
-    long.grid_headers = [*headers.values()] * size
-    first, *_, last = (*headers.values(), *headers.values())
+    above = list(headers.values())
+    long.grid_headers = above * size
     for name in dict(next(iter(by_labels))):
         long.columns[name] = [dict(labels)[name] for labels in by_labels] * size
         long.from_grid.add(name)
@@ -131,7 +135,7 @@ def unfolded(table: Table, grid: Sequence[tuple[Given, Heading]]) -> Table:
         long.columns[name] = [
             None if is_missing(c) and c != ERROR_CELL else c for row in zip(*columns, strict=True) for c in row
         ]
-        long.headers[name] = first if count == 1 else f"{first} to {last}"
+        long.headers[name] = above[0] if count == 1 else f"{above[0]} to {above[-1]}"
         long.hints[name] = max(notes, key=lambda each: (bool(each.unit), bool(each.currency)))
         long.from_grid.add(name)
     return long
@@ -165,7 +169,7 @@ def _mid(bid: Cell, ask: Cell, mark: str | None) -> tuple[Cell, bool]:
 
 def take_mids(table: Table, column: str) -> None:
     """Fill a column from `bid` and `ask` where it is blank, and from a cell such as `7.03/7.07`."""
-    sides = [name for name in _SIDES if name in table and (column in table or lacks_formats(table.columns))]
+    sides = [name for name in _SIDES if name in table and (column in table or not has_quote_format(table.columns))]
     if sides and column not in table:
         if len({table.hint(name).unit for name in sides} - {None}) > 1:
             raise InputError(f"{table.name}: its bid and ask are in two units: write them in one")
@@ -182,7 +186,8 @@ def take_mids(table: Table, column: str) -> None:
     if not sides and not two_way:
         return
     bids, asks = (list(table.cells(name)) for name in _SIDES)
-    table.columns[column], wide = (cells := list(cells)), []
+    table.columns[column] = cells = list(cells)
+    wide = []
     for row, cell in enumerate(cells):
         try:
             if cell in two_way:
@@ -190,7 +195,8 @@ def take_mids(table: Table, column: str) -> None:
             elif not sides or cell is not None or (is_missing(bids[row]) and is_missing(asks[row])):
                 continue
             cells[row], is_wide = _mid(bids[row], asks[row], table.decimal_mark)
-            wide += [f"{table.where(row, column)}: {bids[row]} and {asks[row]} are far apart: check them"] * is_wide
+            if is_wide:
+                wide.append(f"{table.where(row, column)}: {bids[row]} and {asks[row]} are far apart: check them")
         except InputError as error:
             table.note(row, error, column)
     for name, side in zip(_SIDES, (bids, asks), strict=True):
@@ -204,7 +210,8 @@ def _parted(cell: str) -> tuple[str, str]:
     digits = [len(re.sub(r"\D", "", each)) for each in (bid, ask)]
     if re.match(r"0\d", ask) or (digits[1] < digits[0] and not re.search(r"[.,]\d", ask) and bid[0] != "-"):
         raise InputError(f"{shown(cell)} is not a bid and an ask: write both in full, with as many decimals")
-    return bid + re.sub(r".*\d", "", ask) * bid[-1].isdigit(), ask
+    unit = re.sub(r".*\d", "", ask)
+    return bid + unit if bid[-1].isdigit() else bid, ask
 
 
 def take_units(table: Table, value: str) -> None:
@@ -215,6 +222,6 @@ def take_units(table: Table, value: str) -> None:
         }
         if not table.formats_lost and None not in units.values():
             table.doubts.remove(doubt)
-            for column in (name for name in table.columns if name == value or not lacks_formats([name])):
+            for column in (name for name in table.columns if name == value or has_quote_format([name])):
                 pairs = zip(table.cells(column), doubt.cells, strict=True)
                 table.columns[column] = [with_unit(cell, (units.get(unit) or Hints()).unit) for cell, unit in pairs]

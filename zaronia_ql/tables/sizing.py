@@ -9,7 +9,7 @@ from zaronia_ql.tables import limits
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.text import encoding_of
 
-Form = Literal["zip", "xls", "json", "text"]
+FileForm = Literal["zip", "xls", "json", "text"]
 SEPARATORS = ",;\t|"
 _HEAD_BYTES = 4096
 _STEP_BYTES = 1 << 16
@@ -20,7 +20,7 @@ _XLS_EXTENT = re.compile(rb"\x00\x02\x0e\x00(..\0\0..[\0\1]\0.\0.[\0\1])\0\0", r
 """A sheet's DIMENSIONS record: its first row, the row after its last, and the same for its columns."""
 
 
-def form_of(data: bytes | bytearray) -> Form:
+def file_form(data: bytes | bytearray) -> FileForm:
     """The content decides, not the extension."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return "zip" if data.startswith(b"PK") else "xls"
@@ -33,12 +33,12 @@ class Gauge:
 
     def __init__(self, name: str) -> None:
         self._name = name
-        self._form: Form | None = None
+        self._form: FileForm | None = None
         self._counts = Counter[str]()
         self._unbroken = 0
 
     def __call__(self, piece: bytes, size: int) -> None:
-        self._form = self._form or form_of(piece)
+        self._form = self._form or file_form(piece)
         if self._form == "xls":
             self._hold(size, limits.MAX_XLS_BYTES, "MB for xls: save it as xlsx or CSV")
         elif self._form == "json":

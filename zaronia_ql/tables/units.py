@@ -1,4 +1,4 @@
-"""Tells whether a column's bare numbers are decimals, percent or basis points."""
+"""The usual size of each kind of rate, by which `rates.py` tells the unit of bare numbers."""
 
 from datetime import date
 from typing import NamedTuple

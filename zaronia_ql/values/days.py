@@ -31,7 +31,11 @@ _YEAR_NAME = re.compile(r"(\d{4})[-/. ]+([a-z]{3,9})[-/. ]+(\d{1,2})")
 
 
 def _year(digits: str) -> int:
-    return int(digits) + (0 if len(digits) != 2 else 2000 if int(digits) < 90 else 1900)
+    """Two digits are a year from 1990 to 2089."""
+    year = int(digits)
+    if len(digits) != 2:
+        return year
+    return year + (2000 if year < 90 else 1900)
 
 
 def _candidates(text: str, year_last: bool) -> dict[Order | None, tuple[int, int, int]]:

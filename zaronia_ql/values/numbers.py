@@ -109,15 +109,15 @@ def parse_number(value: object, mark: str | None = ".", *, small: bool = False) 
     if not match or sum(signs) > 1:
         raise InputError(f"{shown(value)} is not a number")
     digits, suffix = match["digits"], match["suffix"] or ""
-    decimal_mark = _last_mark(digits)
+    point = _last_mark(digits)
     if _EITHER.fullmatch(digits) and not (small or suffix in _UNITS or match["exponent"]):
         if mark is None:
             raise InputError(
                 f"{shown(value)} may have decimals or thousands: write it without a thousands separator, "
                 "or with two or four decimals"
             )
-        decimal_mark = decimal_mark if decimal_mark == mark else None
-    plain = _plain_digits(digits, decimal_mark)
+        point = point if point == mark else None
+    plain = _plain_digits(digits, point)
     if not plain:
         raise InputError(f"{shown(value)} is not a number: its digits are not grouped in threes")
     number = Decimal(f"{'-' * any(signs)}{plain}e{int(match['exponent'] or 0) + _MULTIPLES.get(suffix, 0)}")
