@@ -41,8 +41,8 @@ def basis_swap(node: Node, deal: Deal, usd: Stream, zar: Stream) -> AnyTrade:
     legs = {"USD": usd, "ZAR": zar}
     linked = usd.node.need("calculationPeriodAmount", "calculation").find("fxLinkedNotionalSchedule")
     exchanges = {_exchanged(leg, name) for leg in legs.values() for name in ("initialExchange", "finalExchange")}
-    interim = [_exchanged(leg, "intermediateExchange") for leg in legs.values()]
-    if len(exchanges) > 1 or (linked and {interim[0]} != exchanges):
+    usd_interim, _ = (_exchanged(leg, "intermediateExchange") for leg in (usd, zar))  # the rand notional never moves
+    if len(exchanges) > 1 or (linked and usd_interim not in exchanges):
         raise node.refusal("we can honour principalExchanges that are all made, or none, and no others")
     terms = usd.date_terms | {name: usd.floating[name] for name in _OF_BOTH_LEGS}
     for currency, leg in legs.items():
@@ -50,7 +50,8 @@ def basis_swap(node: Node, deal: Deal, usd: Stream, zar: Stream) -> AnyTrade:
         own = {name: value for name, value in leg.floating.items() if value != terms.get(name) and name != "index"}
         terms[f"{currency.lower()}_day_count"] = leg.day_count
         terms[f"{currency.lower()}_acfr_decimals"] = own.pop("acfr_decimals", None)
-        terms |= {"rate": own.pop("spread", 0.0)} if leg is zar else {}
+        if leg is zar:
+            terms["rate"] = own.pop("spread", 0.0)
         if isinstance(as_term(leg.notionals), list) or isinstance(terms.get("rate"), list):
             raise leg.node.refusal("we cannot honour a step in a basis swap's notional or spreadSchedule")
         if own:
@@ -58,7 +59,7 @@ def basis_swap(node: Node, deal: Deal, usd: Stream, zar: Stream) -> AnyTrade:
     if min(usd.notionals[0], zar.notionals[0]) <= 0:
         raise node.refusal("each notional must be above zero: check them")
     terms |= {
-        "side": deal.side(usd.receiver, usd.payer),
+        "side": deal.side(usd.receiver),
         "notional": usd.notionals[0],
         "fx_rate": zar.notionals[0] / usd.notionals[0],
         "notional_exchange": exchanges.pop(),

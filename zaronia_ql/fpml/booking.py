@@ -46,8 +46,8 @@ class Deal(NamedTuple):
     """The id of the party whose side we are on."""
     definitions: str | None
 
-    def side(self, long: str, short: str) -> str:
-        return "long" if self.party == long else "short"
+    def side(self, long_party: str) -> str:
+        return "long" if self.party == long_party else "short"
 
 
 def booked(deal: Deal, product: str, terms: Terms) -> AnyTrade:

@@ -15,10 +15,8 @@ def _are_usual(exchanges: list[Node], stream: Stream) -> bool:
     usual = [(0, -stream.notionals[0]), (-1, stream.notionals[0])]
     for node, (at, amount) in zip(exchanges, usual, strict=False):
         day = node.find("adjustedPrincipalExchangeDate") or node.need("unadjustedPrincipalExchangeDate")
-        if (
-            day.day not in (days[at] for days in stream.periods[:2])
-            or node.need("principalExchangeAmount").number != amount
-        ):
+        on_time = day.day in (stream.periods.unadjusted[at], stream.periods.adjusted[at])
+        if not on_time or node.need("principalExchangeAmount").number != amount:
             return False
     return len(exchanges) == len(usual)
 

@@ -1,7 +1,9 @@
 """The trades in an FpML file or a folder of them, and whose side we are on."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
@@ -34,6 +36,14 @@ _OF_A_TRADE = (
 """With `_OF_A_MESSAGE`, the elements that bear on no date or amount."""
 _NO_LIVE_TRADE = re.compile(r"(?i)retract|refus|reject|cancel|terminat|void|withdraw|exception")
 _MOST_NAMED = 5
+
+
+class _Place(NamedTuple):
+    """Of a message in its thread. A later one is greater."""
+
+    number: int
+    corrects: bool
+    """Whether it corrects those before it."""
 
 
 class Stated(NamedTuple):
@@ -112,10 +122,9 @@ class Stated(NamedTuple):
         return tuple(each.text for each in self.message.all("correlationId"))
 
     @property
-    def place(self) -> tuple[int, bool]:
-        """In its thread, with whether it corrects those before it."""
+    def place(self) -> _Place:
         number, corrects = self.message.find("sequenceNumber"), self.message.find("isCorrection")
-        return number.count if number else 0, bool(corrects and corrects.flag)
+        return _Place(number.count if number else 0, bool(corrects and corrects.flag))
 
 
 def _files(source: str | PathLike[str]) -> list[Path]:
@@ -148,34 +157,37 @@ def _stated(path: Path) -> list[Stated]:
     return [Stated(path, message, trade) for trade in trades]
 
 
+def _warn_of_changing_sides(source: str | PathLike[str], trades: list[Stated]) -> None:
+    """Parties are compared by what the message first calls them, since the ids within a message are its own."""
+    sides = set()
+    for trade in trades:
+        with suppress(InputError):  # it is refused when it is read
+            own_id, *names = trade.parties[trade.our_party(None)]
+            sides.add(names[0] if names else own_id)
+    if len(sides) > 1:
+        firsts = some(sorted(sides), _MOST_NAMED)
+        warn(f"{source}: we are on each message's first party, which is {firsts}: say --party")
+
+
 def _each(source: str | PathLike[str], party: str | None) -> Iterator[tuple[Path, Stated | InputError]]:
     """A file that cannot be read fails alone in a folder, and so does one that another corrects."""
     read: list[tuple[Path, Stated | InputError]] = []
-    corrections: dict[tuple[str, ...], list[Stated]] = {}
+    corrections: dict[tuple[str, ...], list[Stated]] = defaultdict(list)
     for path in _files(source):
         try:
-            for each in (stated := _stated(path)):
-                corrections.setdefault(each.thread, []).extend([each] * (each.place[1] and bool(each.thread)))
-            read += [(path, each) for each in stated]
+            for each in _stated(path):
+                if each.place.corrects and each.thread:
+                    corrections[each.thread].append(each)
+                read.append((path, each))
         except InputError as error:
             if path == Path(source).expanduser():
                 raise InputError(f"{path}: {error}") from None
             read.append((path, error))
-    sides = {name for _, each in read if party is None and isinstance(each, Stated) for name in _first_party(each)}
-    if len(sides) > 1:
-        names = some(sorted(sides), _MOST_NAMED)
-        warn(f"{source}: we are on each message's first party, which is {names}: say --party")
+    if party is None:
+        _warn_of_changing_sides(source, [each for _, each in read if isinstance(each, Stated)])
     for path, own in read:
         later = [each for each in corrections[own.thread] if each.place > own.place] if isinstance(own, Stated) else []
         yield path, InputError(f"{later[-1].path.name} corrects it: leave it out") if later else own
-
-
-def _first_party(stated: Stated) -> list[str]:
-    """By its identifier, since the ids within a message are its own."""
-    try:
-        return stated.parties[stated.our_party(None)][:2][-1:]
-    except InputError:
-        return []
 
 
 def read_fpml(source: str | PathLike[str], party: str | None) -> list[tuple[str, AnyTrade | InputError]]:

@@ -51,9 +51,9 @@ def cap_floor(node: Node, deal: Deal) -> AnyTrade:
     check_no_exchange(stream)
     check_cashflows(stream)
     (rate, buyer), on_jibar = first, stream.index.name.startswith("JIBAR")
-    (seller,) = {stream.payer, stream.receiver} - {buyer} or {buyer}
+    seller = stream.receiver if buyer == stream.payer else stream.payer
     terms = stream.date_terms | stream.floating | premium_terms(node, buyer, seller, stream.currency)
-    terms |= {"currency": stream.currency, "side": deal.side(buyer, seller), "day_count": stream.day_count}
+    terms |= {"currency": stream.currency, "side": deal.side(buyer), "day_count": stream.day_count}
     terms |= {"notional": as_term(stream.notionals), "rate": rate}
     if not (cap and floor):
         is_single = len(stream.payments) == 1 and not stream.index.tenor

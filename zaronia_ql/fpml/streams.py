@@ -99,7 +99,7 @@ def _payments(node: Node, periods: CalculationPeriods) -> tuple[list[date], int,
     if every != periods.months and (inner or (every and Period(every).after(start) < end - _ROLLED)):
         raise frequency.refusal("we cannot honour a payment other than once a period")
     lag, adjust = dates.business_days(offset) if offset else 0, dates.adjustment(node.need("paymentDatesAdjustments"))
-    paid = [dates.moved(end, lag, adjust, node) for end in periods.adjusted[1:]]
+    paid = [dates.moved(day, lag, adjust, node) for day in periods.adjusted[1:]]
     for name, at in (("firstPaymentDate", 1), ("lastRegularPaymentDate", -2 if periods.regular[1] else -1)):
         days = (periods.unadjusted[at], periods.adjusted[at], [None, *paid][at])
         if (stated := node.find(name)) and stated.day not in days:

@@ -37,7 +37,7 @@ def fixed_for_floating(node: Node, deal: Deal, floating: Stream, fixed: Stream) 
     terms = floating.date_terms | floating.floating
     terms |= {
         "currency": fixed.currency,
-        "side": deal.side(fixed.payer, fixed.receiver),
+        "side": deal.side(fixed.payer),
         "notional": as_term(min(floating.notionals, fixed.notionals, key=len)),
         "rate": as_term(by_period(fixed.rate, fixed.periods)),
         "day_count": floating.day_count,
@@ -73,10 +73,11 @@ def fra(node: Node, deal: Deal) -> AnyTrade:
     indexes.check_fixing_days(node.need("fixingDateOffset"), [start], [start], index)
     if (days := node.find("calculationPeriodNumberOfDays")) and days.count != (end - start).days:
         raise days.refusal(f"it is {days.count}, and the dates are {(end - start).days} days apart: check them")
+    buyer, _ = (node.need(role).href for role in ("buyerPartyReference", "sellerPartyReference"))
     terms = {
         "effective_date": start,
         "maturity_date": end,
-        "side": deal.side(node.need("buyerPartyReference").href, node.need("sellerPartyReference").href),
+        "side": deal.side(buyer),
         "notional": node.need("notional", "amount").number,
         "rate": node.need("fixedRate").number,
         "index": index.name,

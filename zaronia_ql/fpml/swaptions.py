@@ -40,16 +40,20 @@ def _swap_terms(node: Node, swap: AnyTrade) -> Terms:
     if others := [*bespoke, *(f"{name}={own[name]}" for name in own if name not in (*_OF_THE_OPTION, "index"))]:
         raise node.refusal(f"we cannot honour {' or '.join(others)} in the swap of an option")
     terms = {name: getattr(swap, name) for name in ("effective_date", "maturity_date", "notional", "rate", "currency")}
-    stated = [*own.keys() & _OF_THE_OPTION, *["accrual_period"] * (swap.currency == "AUD")]
+    stated = own.keys() & _OF_THE_OPTION
+    if swap.currency == "AUD":  # the option's table would choose its periods by the swap's length
+        stated.add("accrual_period")
     return terms | {name: getattr(swap.rules, name) for name in stated}
 
 
-def _times(exercise: Node, table_calendar: str, names: dict[str, str]) -> Terms:
+def _times(exercise: Node, option: AnyTrade, names: dict[str, str]) -> Terms:
+    """They must be stated in a centre that is on the clock of the option's table."""
+    centres = str(convention(option.standard_convention).premium_calendar).split("+")
     exercise.pass_over("earliestExerciseTime", "latestExerciseTime")
     terms = {}
     for element, term in names.items():
         if clock := exercise.find(element):
-            clock.need("businessCenter").must_be(*table_calendar.split("+"))
+            clock.need("businessCenter").must_be(*centres)
             terms[term] = clock.need("hourMinuteTime").text
     return terms
 
@@ -105,20 +109,13 @@ def _european(node: Node, deal: Deal, product: str, terms: Terms, start: date) -
     adjustable = exercise.find("expirationDate", "adjustableDate")
     centres = dates.own_adjustment(adjustable).centres if adjustable else None
     terms = terms | _procedure(node) | _settlement(node, terms["currency"], business_calendar(rules.calendar), expiry)
-    terms |= _times(
-        exercise, _home(plain), {"earliestExerciseTime": "exercise_opens", "expirationTime": "exercise_closes"}
-    )
+    terms |= _times(exercise, plain, {"earliestExerciseTime": "exercise_opens", "expirationTime": "exercise_closes"})
     lag = _days_between(plain.roll().spot_calendar, expiry, start)
     if 0 <= lag <= _LONGEST_SPOT_LAG:
         trade = booked(deal, product, terms | {"spot_lag": lag, "exercise_calendar": centres})
         if trade.schedule().forward_date == expiry:
             return trade
     raise exercise.refusal(f"we cannot honour an expirationDate of {expiry} for a swap that starts on {start}")
-
-
-def _home(option: AnyTrade) -> str:
-    """The centres that are on the clock of its table."""
-    return str(convention(option.standard_convention).premium_calendar)
 
 
 def _bermudan(node: Node, deal: Deal, terms: Terms, swap: Stream) -> tuple[AnyTrade, int]:
@@ -142,7 +139,7 @@ def _bermudan(node: Node, deal: Deal, terms: Terms, swap: Stream) -> tuple[AnyTr
     terms |= {"effective_date": swap.periods.unadjusted[first], "last_exercise_date": notices[-1]}
     terms |= {"notice_period": max(_days_between(calendar, notices[0], starts[first]), 0)}
     trade = booked(deal, "bermudan_swaption", terms)
-    trade = booked(deal, trade.product, terms | _times(exercise, _home(trade), {"expirationTime": "exercise_closes"}))
+    trade = booked(deal, trade.product, terms | _times(exercise, trade, {"expirationTime": "exercise_closes"}))
     (rows,) = schedule_of(trade)
     if notices != as_dates(rows.expiry_date):
         raise listed.refusal("we can honour notice a set time before each period's start, and no other days")
@@ -152,8 +149,10 @@ def _bermudan(node: Node, deal: Deal, terms: Terms, swap: Stream) -> tuple[AnyTr
 def _is_straddle(node: Node, right: str) -> bool:
     """`right` is the one that the swap's streams give the buyer."""
     flag, kind = node.find("swaptionStraddle"), node.find("optionType")
-    says = {flag.flag} if flag else set()
-    if len(says := says | ({kind.meaning({right.title(): False, "Straddle": True})} if kind else set())) > 1:
+    says = [flag.flag] if flag else []
+    if kind:
+        says.append(kind.meaning({right.title(): False, "Straddle": True}))
+    if len(set(says)) > 1:
         raise node.refusal("its swaptionStraddle and its optionType differ: check them")
     return any(says)
 
@@ -168,8 +167,9 @@ def swaption(node: Node, deal: Deal) -> AnyTrade:
     terms = _swap_terms(underlying, swap) | premium_terms(node, buyer, seller, fixed.currency)
     if terms.get("agreed_premium", 0) < 0:
         raise node.need("premium").refusal("we cannot honour a premium that the seller pays")
-    terms["side"], right = deal.side(buyer, seller), "payer" if fixed.payer == buyer else "receiver"
-    is_straddle, on_jibar, first = _is_straddle(node, right), swap.product == "jibar_swap", 0
+    terms["side"] = deal.side(buyer)
+    right = "payer" if fixed.payer == buyer else "receiver"
+    is_straddle, on_jibar = _is_straddle(node, right), swap.product == "jibar_swap"
     if swap.product == "ois" and swap.currency == "AUD":
         terms |= {"underlying": "AUD-OIS", "long_underlying": "AUD-OIS"}
     if "bermudaExercise" in node.names:
@@ -184,7 +184,7 @@ def swaption(node: Node, deal: Deal) -> AnyTrade:
         trade, first = _bermudan(node, deal, terms, fixed)
     else:
         product = "jibar_" * on_jibar + ("swaption_straddle" if is_straddle else f"{right}_swaption")
-        trade = _european(node, deal, product, terms, fixed.periods.adjusted[0])
+        trade, first = _european(node, deal, product, terms, fixed.periods.adjusted[0]), 0
     if wrong := misfit(trade, {"floating": floating, "fixed": fixed}, first):
         raise underlying.refusal(f"we cannot honour its schedule under an option: {wrong}")
     return trade
