@@ -170,7 +170,7 @@ def trade_checks(source: TableLike, as_of: date, days: Days) -> list[Check]:
 
 def check_grounds(as_of: date, requests: list[Check], changes: list[Check]) -> None:
     if not any(check.met for check in requests):
-        reasons = [f"{' of '.join(filter(None, check[:2]))}: {check.note}" for check in requests]
+        reasons = [f"{' of '.join(filter(None, (check.check, check.subject)))}: {check.note}" for check in requests]
         raise InputError(listed([f"no request allows an ad-hoc calibration on {as_of}", *reasons]))
     if changes and not any(check.met for check in changes):
         warn("the levels and trades show no material change: an ad-hoc calibration is at the exchange's discretion")

@@ -47,8 +47,13 @@ def frame(name: str, rows: Iterable[Cells | Mapping[str, Cell]]) -> pd.DataFrame
 
 def changes(new: Surface, old: Surface) -> pd.DataFrame:
     """Step 7 of the note. A future that is new, or is gone, has one level and no change."""
-    rows = [(node[1], node[0], new.get(node), old.get(node)) for node in new | old if node[2] == ATM]
-    return frame("changes", ((*row, None if row[2] is None or row[3] is None else row[2] - row[3]) for row in rows))
+    rows = []
+    for node in new | old:
+        code, expiry, moneyness = node
+        if moneyness == ATM:
+            change = new[node] - old[node] if node in new and node in old else None
+            rows.append((expiry, code, new.get(node), old.get(node), change))
+    return frame("changes", rows)
 
 
 def surface(new: Surface, old: Surface, futures: Futures, calibrated: date | None) -> pd.DataFrame:

@@ -147,9 +147,9 @@ class Screening:
         last, today = self.previous.latest.get(key(name), {}), sent.quotes if sent else {}
         return _on_skew(today, last) if self.ad_hoc else today or last
 
-    def entry(self, who: Contributor, sent: Contribution | None) -> Entry:
-        """The contribution that stands for a contributor, and whether it may count."""
-        entry = Entry(who, latest=self._latest(who.name, sent))
+    def _admit(self, entry: Entry, sent: Contribution | None) -> None:
+        """Find the contribution that stands: today's, the last one, or none."""
+        who = entry.contributor
         needed = (ATM,) if who.role == "third_party" else self.strikes
         if fault := self._fault(who, sent, needed):
             entry.unchanged = self.ad_hoc
@@ -164,17 +164,29 @@ class Screening:
             )
         else:
             entry.contribution = sent
-        before = who.weeks if self.stale else self.previous.weeks.get(key(who.name), who.weeks)
-        weekly = not self.ad_hoc and self.days.weekly(self.as_of, self.as_of)
-        # A newcomer earns its weeks by contributing in each: one contribution, carried, is still one.
-        on_trial = who.role == "newcomer" and before < self.rules.newcomer_weeks
-        kept_up = entry.contribution and not (entry.carried and on_trial)
-        entry.weeks = before if not weekly else before + 1 if kept_up else 0
+
+    def _count_weeks(self, entry: Entry) -> int:
+        """Bring its unbroken weeks up to date, and give the whole weeks that it had behind it."""
+        who, name = entry.contributor, key(entry.contributor.name)
+        before = who.weeks if self.stale else self.previous.weeks.get(name, who.weeks)
+        if not self.ad_hoc and self.days.weekly(self.as_of, self.as_of):
+            # A newcomer earns its weeks by contributing in each: one contribution, carried, is still one.
+            on_trial = who.role == "newcomer" and before < self.rules.newcomer_weeks
+            kept_up = entry.contribution and not (entry.carried and on_trial)
+            entry.weeks = before + 1 if kept_up else 0
+            return before
+        entry.weeks = before
+        # Its last week on trial runs until the next weekly calibration.
+        waiting = self.previous.weeks.get(name) and name not in map(key, self.previous.counted)
+        return before - 1 if waiting and not self.stale else before
+
+    def entry(self, who: Contributor, sent: Contribution | None) -> Entry:
+        """The contribution that stands for a contributor, and whether it may count."""
+        entry = Entry(who, latest=self._latest(who.name, sent))
+        self._admit(entry, sent)
+        weeks_behind = self._count_weeks(entry)
         if entry.contribution:
-            # Its last week on trial runs until the next weekly calibration.
-            waiting = self.previous.weeks.get(key(who.name)) and key(who.name) not in map(key, self.previous.counted)
-            running = bool(waiting and not weekly and not self.stale)
-            self._qualify(entry, entry.contribution, before - running)
+            self._qualify(entry, entry.contribution, weeks_behind)
         return entry
 
     def uphold(self, entry: Entry) -> None:

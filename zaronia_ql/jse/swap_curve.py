@@ -23,6 +23,7 @@ from zaronia_ql.quantlib.types import CurveLike
 from zaronia_ql.tables.dated import on_date
 from zaronia_ql.tables.layouts import layout
 from zaronia_ql.tables.reader import TableLike, read_table
+from zaronia_ql.tables.table import Table
 from zaronia_ql.values.errors import InputError, choose, warn_of
 from zaronia_ql.values.periods import MAX_YEARS, Period, Tenor, parse_period, parse_tenor
 
@@ -100,12 +101,8 @@ def _zaronia(market: Market, as_of: date, days: Days) -> SwapCurve:
     )
 
 
-def _from_table(source: TableLike, as_of: date, days: Days) -> SwapCurve:
-    table = on_date(read_table(source, _LAYOUT), as_of).without_gaps("rate")
-    table.require(*_LAYOUT.required)
-    indexes = table.parsed(
-        "index", lambda text: choose("index", _INDEXES.get(str(index_name(text)), text), _INDEXES.values())
-    )
+def _par_rates(table: Table) -> dict[Tenor, float]:
+    """With a warning for any that lies far from its neighbours."""
     quotes: dict[Tenor, float] = {}
     rows: dict[Tenor, int] = {}
     ends: dict[float, Tenor] = {}
@@ -122,6 +119,16 @@ def _from_table(source: TableLike, as_of: date, days: Days) -> SwapCurve:
         f"{table.where(rows[tenors[at]])}: {tenors[at]} is {quotes[tenors[at]]:.3%}, far from its neighbours: check it"
         for at, _ in off_the_curve(years, [quotes[tenor] for tenor in tenors])
     )
+    return quotes
+
+
+def _from_table(source: TableLike, as_of: date, days: Days) -> SwapCurve:
+    table = on_date(read_table(source, _LAYOUT), as_of).without_gaps("rate")
+    table.require(*_LAYOUT.required)
+    indexes = table.parsed(
+        "index", lambda text: choose("index", _INDEXES.get(str(index_name(text)), text), _INDEXES.values())
+    )
+    quotes = _par_rates(table)
     try:
         if len(set(indexes)) != 1:
             raise InputError("give the quotes of one index, Jibar or ZARONIA")

@@ -92,7 +92,10 @@ class BondTerms(Frozen):
             raise InputError("give books_closed or books_closed_days, not both")
         for period in self.periods(date(self.maturity.year - 2, 1, 1)):
             if period.end - period.books_close > period.books_close - period.start:
-                raise InputError(f"the books would close on {period.books_close} for the coupon of {period.end}: check")
+                raise InputError(
+                    f"the books would close on {period.books_close} for the coupon of {period.end}, in the first half "
+                    "of its period: check books_closed or books_closed_days"
+                )
         return self
 
     def _coupon_days(self) -> tuple[str, ...]:
