@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from datetime import date
 from fractions import Fraction
-from itertools import pairwise
+from itertools import accumulate, pairwise
+from operator import mul
 from os import PathLike
 from typing import Any
 
@@ -26,20 +27,20 @@ from zaronia_ql.values.numbers import exact, round_half_up
 from zaronia_ql.values.periods import parse_period
 
 
-def _index(days: list[date], factors: Sequence[Fraction], rules: AveragesConvention) -> Iterator[float]:
-    base = days.index(rules.base_date) if rules.base_date in days else len(days)
+def _index(days: list[date], factors: Sequence[Fraction], rules: AveragesConvention) -> list[float]:
+    """Empty before the base date. Each level is rounded as published, and the next grows from the unrounded one."""
     if rules.base_date < days[0]:
         warn(
             f"the index is left empty: it starts on {rules.base_date}, and the fixings on {days[0]}. Add the fixings "
             "between, or give a later published value as the base (--base-date, --base-value)"
         )
-    elif rules.base_date > days[-1]:
+        return [math.nan] * len(days)
+    if rules.base_date > days[-1]:
         warn(f"the index is left empty: it starts on {rules.base_date}, and the rows end on {days[-1]}")
-    yield from [math.nan] * base
-    level = exact(rules.base_value)
-    for factor in [Fraction(1), *factors[base:]] if base < len(days) else ():
-        level *= factor
-        yield float(round_half_up(level, rules.index_decimals))
+        return [math.nan] * len(days)
+    base = days.index(rules.base_date)
+    levels = accumulate(factors[base:], mul, initial=exact(rules.base_value))
+    return [math.nan] * base + [float(round_half_up(level, rules.index_decimals)) for level in levels]
 
 
 def _starts(ends: Serials, tenor: str, rules: AveragesConvention, calendar: Calendar) -> Serials:
@@ -53,14 +54,15 @@ def _starts(ends: Serials, tenor: str, rules: AveragesConvention, calendar: Cale
 def _averages(
     ends: Serials, starts: Serials, factors: Sequence[Fraction], rules: AveragesConvention
 ) -> Iterator[float]:
-    above = [f.numerator for f in factors]
-    below = [f.denominator for f in factors]
+    # Products of integers, as one of fractions would be reduced at every step.
+    numerators = [factor.numerator for factor in factors]
+    denominators = [factor.denominator for factor in factors]
     year = basis(rules.index)
     for last, (start, first) in enumerate(zip(starts.tolist(), np.searchsorted(ends, starts).tolist(), strict=True)):
         if start < ends[0] or first >= last:
             yield math.nan
         else:
-            growth = Fraction(math.prod(above[first:last]), math.prod(below[first:last])) - 1
+            growth = Fraction(math.prod(numerators[first:last]), math.prod(denominators[first:last])) - 1
             yield float(round_half_up(growth * year / (int(ends[last]) - start), rules.average_decimals))
 
 
@@ -90,7 +92,7 @@ def averages(
     factors = [1 + exact(history.by_date[day]) * (following - day).days / year for day, following in pairwise(days)]
     ends = serials(days)
     return pd.DataFrame(
-        {"date": to_datetime64(ends), "index": list(_index(days, factors, rules))}
+        {"date": to_datetime64(ends), "index": _index(days, factors, rules)}
         | {
             tenor: list(_averages(ends, _starts(ends, tenor, rules, calendar), factors, rules))
             for tenor in rules.tenors

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import date
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -11,20 +10,21 @@ from numpy.typing import NDArray
 
 from zaronia_ql.dates.calendars import Calendar
 from zaronia_ql.dates.serials import Serials, serial, to_datetime64
-from zaronia_ql.reference_rates.columns import BLANK, COUNTERPARTIES, Codes, serials
+from zaronia_ql.reference_rates.columns import BLANK, COUNTERPARTIES, Codes
 from zaronia_ql.reference_rates.ledger import Determination, Ledger
 from zaronia_ql.reference_rates.pools import Rows
 from zaronia_ql.tables.cells import Floats
+from zaronia_ql.values.errors import runs
 
 _DAYS_SPELT_OUT = 10
 
 
 def named_days(days: Iterable[date], calendar: Calendar) -> str:
     """Each of these business days, with a long run of them as a range."""
-    ordered = sorted(days)
-    places = calendar.counted(serials(ordered[:1]), serials(ordered)) - np.arange(len(ordered))
-    runs = ([str(day) for day in run] for _, run in groupby(ordered, dict(zip(ordered, places, strict=True)).get))
-    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > _DAYS_SPELT_OUT else ", ".join(run) for run in runs)
+    stretches = runs(sorted(days), lambda before, day: calendar.advance(before, 1) == day)
+    return ", ".join(
+        f"{run[0]} to {run[-1]}" if len(run) > _DAYS_SPELT_OUT else ", ".join(map(str, run)) for run in stretches
+    )
 
 
 def _note(ledger: Ledger, fixing: Determination) -> str | None:

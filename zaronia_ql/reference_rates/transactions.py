@@ -97,7 +97,9 @@ def _minutes(table: Table, days: list[date | None], zone: str) -> NDArray[np.int
     minutes = np.full(len(table), c.BLANK)
     for column, parse in (("date", _time_in_date), ("time", parse_moment)):
         moments = table.parsed(column, parse) if column in table else []
-        for row, (moment, day) in enumerate(zip(moments, days, strict=True) if any(moments) else ()):
+        if not any(moments):
+            continue
+        for row, (moment, day) in enumerate(zip(moments, days, strict=True)):
             if moment and day:
                 local = moment.local(day, zone)
                 minutes[row] = minute_of(local[0].time())
