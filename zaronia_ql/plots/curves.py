@@ -53,7 +53,8 @@ def _mark_meetings(axes: Axes, market: Snapshot, last: int) -> None:
     index = index_convention("ZARONIA")
     known = steps(index, market.data.meetings, market.calendar(index.calendar), market.as_of)
     days = np.array([market.today, *(day for day in map(serial, known) if day <= last), last])
-    for day in (dates := to_datetime64(days))[1:-1]:
+    dates = to_datetime64(days)
+    for day in dates[1:-1]:
         axes.axvline(day, color=GREY, linestyle=":", linewidth=1.2, label="MPC decision takes effect")
     if not known or serial(known[-1]) + LONGEST_GAP_DAYS < last:
         axes.axvspan(*dates[-2:], color=GREY, alpha=0.12, linewidth=0, label="MPC dates unknown: add meetings.csv")

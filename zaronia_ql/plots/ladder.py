@@ -1,5 +1,7 @@
 """A book's delta or vega, tenor by tenor."""
 
+from typing import NamedTuple
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -9,7 +11,15 @@ from zaronia_ql.market.data import CAPTION
 from zaronia_ql.plots.canvas import BLUE, GREY, RED, canvas, literal, nothing_to_plot
 from zaronia_ql.values.errors import InputError
 
-_Ladders = dict[tuple[str, ...], "pd.Series[float]"]
+
+class _Panel(NamedTuple):
+    instrument: str
+    currency: str
+    format: str = ""
+    """That of a volatility's quotes. A delta has none."""
+
+
+_Ladders = dict[_Panel, "pd.Series[float]"]
 _NEGLIGIBLE = 0.001
 """A share of the largest bar: in its panel for a tenor, and in its currency for a panel."""
 _MOST_LEVEL_LABELS = 8
@@ -26,9 +36,9 @@ def _measure(risk: pd.DataFrame) -> str:
 
 def _ladders(risk: pd.DataFrame, measure: str) -> _Ladders:
     """Totals by tenor, for each instrument, currency and quote format."""
-    keys = [name for name in ("instrument", "currency", "format") if name in risk]
+    keys = [name for name in _Panel._fields if name in risk]
     groups = risk.dropna(subset=measure).fillna({"tenor": ""}).groupby(keys, sort=False)
-    return {tuple(map(str, key)): rows.groupby("tenor", sort=False)[measure].sum() for key, rows in groups}
+    return {_Panel(*map(str, key)): rows.groupby("tenor", sort=False)[measure].sum() for key, rows in groups}
 
 
 def _material(ladders: _Ladders) -> _Ladders:
@@ -37,7 +47,7 @@ def _material(ladders: _Ladders) -> _Ladders:
     return {
         key: each
         for key, each in ladders.items()
-        if sizes[key] >= _NEGLIGIBLE * max(size for other, size in sizes.items() if other[1] == key[1])
+        if sizes[key] >= _NEGLIGIBLE * max(size for other, size in sizes.items() if other.currency == key.currency)
     }
 
 
@@ -65,12 +75,12 @@ def plot_ladder(risk: pd.DataFrame) -> Figure:
     title = f"{measure.capitalize()} ladder {risk.attrs.get(CAPTION, '')}".strip()
     title += f" (incomplete: {failed:,} failed)" * bool(failed)
     figure, panels = canvas(title, len(ladders), height=3.0 if len(ladders) > 2 else 4.0)
-    for axes, ((instrument, currency, *form), ladder) in zip(panels, ladders.items(), strict=True):
+    for axes, ((instrument, currency, form), ladder) in zip(panels, ladders.items(), strict=True):
         _draw(axes, ladder[ladder.abs() >= _NEGLIGIBLE * ladder.abs().max()])
-        unit = "+1% of volatility" if form == ["black_vol"] else "+1bp"
+        unit = "+1% of volatility" if form == "black_vol" else "+1bp"
         heading = f"{literal(instrument)}: total {currency} {ladder.sum():z,.0f}"
         axes.set(title=heading, xlabel="Tenor", ylabel=f"{currency} for {unit}")
-    if small := [f"{literal(key[0])} in {key[1]}" for key in every if key not in ladders]:
+    if small := [f"{literal(key.instrument)} in {key.currency}" for key in every if key not in ladders]:
         note = f"Not drawn, as under {_NEGLIGIBLE:.1%} of the currency's largest bar: {', '.join(small)}"
         figure.supxlabel(note, fontsize="small", wrap=True)
     return figure
