@@ -161,3 +161,8 @@ def test_an_exchange_lag_moves_the_notionals_alone(notional_type):
     assert after.amount.tolist() == before.amount.tolist()
     assert (str(after.payment_date.min().date()), str(after.payment_date.max().date())) == ("2026-06-03", "2026-12-03")
     assert zq.build(late, market).NPV() == pytest.approx(zq.price(late, market).npv[0], abs=1e-6)
+
+
+def test_a_basis_that_quantlib_would_round_is_refused():
+    with pytest.raises(zq.InputError, match="leave out rounded"):
+        zq.build(GUIDE.replace(rate="12.125bp"), flat(GUIDE.trade_date), rounded=True)

@@ -122,6 +122,15 @@ def test_fixed_coupons_give_the_settled_amounts():
     assert nets == pytest.approx(list(zq.cashflows(swap(), late).amount), abs=0.005)
 
 
+@pytest.mark.parametrize("spread", ["-0.0016", "-0.0017"])
+def test_a_spread_that_nearly_cancels_the_fallbacks_leaves_fixed_coupons_rounded(spread):
+    late, periods = market("2029-06-01"), quarters(date(2026, 1, 15), 12)
+    right = [10**8 * (settled_rate(start, end) + Decimal(spread)) * (end - start).days / 365 for start, end in periods]
+    with late.activate():
+        built = zq.build(swap(spread=float(spread)), late)
+        assert [each.amount() for each in built.leg(1)] == pytest.approx(list(map(float, right)), abs=0.005)
+
+
 def test_a_built_trade_follows_its_quotes():
     now = quoted("2026-05-27", JIBAR_QUOTES)
     for trade in (swap(), cap(), swap(product="jibar_fra", tenor="9x12")):

@@ -154,7 +154,11 @@ def test_a_files_list_needs_its_units(write, cells):
         zq.read_trades(write("trades.csv", text))
 
 
-@pytest.mark.parametrize("terms", [{"gearing": 2}, {"spread_method": "compounded"}], ids=str)
+@pytest.mark.parametrize(
+    "terms",
+    [{"gearing": 2}, {"spread_method": "compounded"}, {"spread": "12.345bp"}, {"spread": "12.345bp;10bp" + ";0bp" * 6}],
+    ids=str,
+)
 def test_what_quantlib_would_round_otherwise_is_refused(terms):
     with pytest.raises(zq.InputError, match="leave out rounded"):
         zq.build(swap(**terms), SEASONED, rounded=True)

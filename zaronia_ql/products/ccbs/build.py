@@ -8,6 +8,7 @@ from zaronia_ql.dates.serials import to_ql
 from zaronia_ql.market.live import LiveMarket
 from zaronia_ql.products.ccbs.value import CURVES, BasisSwaps
 from zaronia_ql.products.swaps.build import discounting
+from zaronia_ql.products.swaps.coupons import check_roundable
 from zaronia_ql.quantlib.coupons import overnight_coupon, window_notional
 from zaronia_ql.quantlib.indexes import ql_currency
 
@@ -37,7 +38,7 @@ def _leg(swap: BasisSwaps, currency: str, fx: ql.FxResetPricer, market: LiveMark
         for day, resets in ((days[at], (None, reset)), (days[at + 1], (reset, None))):
             exchanges.append(ql.FxResetNotionalExchange(day, zar_notional, *resets))
             exchanges[-1].setFxResetPricer(fx)
-    flows = coupons + exchanges * swap.trade.rules.notional_exchange
+    flows = coupons + exchanges if swap.trade.rules.notional_exchange else coupons
     return sorted(flows, key=lambda flow: flow.date().serialNumber())
 
 
@@ -46,6 +47,8 @@ def build(swap: BasisSwaps, market: LiveMarket, rounded: bool) -> ql.Swap:
     if not swap.is_unpaid[0]:
         return discounting(ql.Swap([[]], [False]), CURVES["USD"], 0, market)
     trade, spot_date = swap.trade, to_ql(fx_dates(swap.market).effective_date)
+    if rounded and isinstance(trade.rate, float):  # one struck at the money has no settled amounts yet
+        check_roundable(trade.rate, swap.acfr_rules["ZAR"].decimals)
     usd, zar = ((ql_currency(name), market.handle(curve)) for name, curve in CURVES.items())
     spot = market.quote(lambda: float(market.links.snapshot().spot_rate()))
     fx = ql.DiscountingFxResetPricer(zar[0], usd[0], zar[1], usd[1], spot, False, spot_date)

@@ -16,7 +16,7 @@ from zaronia_ql.dates.serials import serial, to_ql
 from zaronia_ql.legs.periods import Periods
 from zaronia_ql.market.live import LiveMarket
 from zaronia_ql.products.protocol import Pricer
-from zaronia_ql.products.swaps.coupons import FloatingCoupons, fixed_coupons
+from zaronia_ql.products.swaps.coupons import FloatingCoupons, check_roundable, fixed_coupons
 from zaronia_ql.products.swaps.value import SwapPricer, swap_curve
 from zaronia_ql.quantlib.coupons import fixing_arguments
 from zaronia_ql.quantlib.indexes import curve_handle
@@ -52,16 +52,18 @@ def ql_swap(
         return ql.VanillaSwap(
             side, float(periods.notional[0]), dates, rate, counter, dates, index, spread, counter, ql.Following, False
         )
+    if rounded:
+        check_roundable(spread, rules.acfr_decimals)
     fixing = fixing_arguments(rules.acfr_rules)
     # QuantLib accrues the floating leg on the index's day count. Scaled nominals give another one's amounts.
-    own = year_fractions(index_convention(rules.index).day_count, roll.calendar, periods.start, periods.end)
+    index_fraction = year_fractions(index_convention(rules.index).day_count, roll.calendar, periods.start, periods.end)
     return ql.OvernightIndexedSwap(
         side,
         (fixed or periods).notional.tolist(),
         ql_schedule(fixed, roll) if fixed else dates,
         rate,
         (fixed or periods).counter,
-        (periods.notional * (periods.fraction / own)).tolist(),
+        (periods.notional * (periods.fraction / index_fraction)).tolist(),
         dates,
         market.index(rules.index),
         spread,
@@ -107,10 +109,10 @@ def delivered_swap(
 
     `ql.VanillaSwap` has no payment lag, and one on Jibar changes its kind of coupon at cessation.
     """
-    rules, none = option.trade.swap_rules, np.zeros(len(periods.owner))
+    rules, count = option.trade.swap_rules, len(periods.owner)
     if isinstance(rules, JibarRules) or (isinstance(rules, TermRules) and rules.payment_lag):
-        floating = FloatingCoupons(rules, periods, none, option.market, market, rounded=rounded).coupons
-        swap = ql.Swap([fixed_coupons(periods, none + rate), floating], [bool(sign > 0), bool(sign < 0)])
+        floating = FloatingCoupons(rules, periods, np.zeros(count), option.market, market, rounded=rounded).coupons
+        swap = ql.Swap([fixed_coupons(periods, np.full(count, rate)), floating], [bool(sign > 0), bool(sign < 0)])
     else:
         swap = ql_swap(rules, periods, option.trade.roll(option.market.holidays), sign, rate, market, rounded=rounded)
     return discounting(swap, curve, periods.payment[-1], market)

@@ -10,6 +10,7 @@ from zaronia_ql.conventions.jibar import JibarRules
 from zaronia_ql.conventions.rules import AcfrRules, SingleIndexRules, TermRules
 from zaronia_ql.dates.schedules import AccrualPeriod
 from zaronia_ql.dates.serials import Floats, Serials, from_serial, to_ql
+from zaronia_ql.legs.jibar import DECIMALS
 from zaronia_ql.legs.leg import EVER, Leg, floating_leg, on_market
 from zaronia_ql.legs.periods import Periods
 from zaronia_ql.legs.problems import Problems
@@ -21,18 +22,28 @@ from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.numbers import exact, round_half_up
 
 
+def _survives_rounding(spread: float, decimals: int) -> bool:
+    """QuantLib rounds a coupon's rate with its spread. The convention rounds the ACFR, and then adds the spread."""
+    return round_half_up(exact(spread), decimals) == exact(spread)
+
+
+def check_roundable(spread: float, decimals: int) -> None:
+    if not _survives_rounding(spread, decimals):
+        raise InputError(
+            f"QuantLib would round the spread with the rate, to {decimals} decimals: "
+            "leave out rounded, and read `cashflows`"
+        )
+
+
 def _in_arrears(periods: Periods, at: int) -> AccrualPeriod:
     """QuantLib's coupons cannot be paid before they end."""
     period = periods.dates(at)
     return period._replace(payment=max(period.payment, period.end))
 
 
-def _fixed_coupon(periods: Periods, at: int, rate: float, ex_coupon: int = 0) -> ql.FixedRateCoupon:
+def _fixed_coupon(periods: Periods, at: int, rate: float) -> ql.FixedRateCoupon:
     start, end, payment = map(to_ql, _in_arrears(periods, at))
-    ex_date = to_ql(ex_coupon) if ex_coupon else ql.Date()
-    return ql.FixedRateCoupon(
-        payment, periods.notional.item(at), rate, periods.counter, start, end, start, end, ex_date
-    )
+    return ql.FixedRateCoupon(payment, periods.notional.item(at), rate, periods.counter, start, end, start, end)
 
 
 def fixed_coupons(periods: Periods, rates: Floats) -> list[ql.FixedRateCoupon]:
@@ -61,10 +72,12 @@ class FloatingCoupons:
 
     def _overnight(self, at: int, window: AccrualPeriod, acfr: AcfrRules, spread: float, ex_coupon: int) -> ql.Coupon:
         """QuantLib rounds a coupon's whole rate, so a fixed one is rounded only where that comes to the same."""
-        index, same = self.market.index(acfr.index), round_half_up(exact(spread), acfr.decimals) == exact(spread)
+        index, is_fixed = self.market.index(acfr.index), self._leg.status[at] == FIXED
         if self.rounded and self.gearing != 1:
             raise InputError("QuantLib would round the geared rate: leave out rounded, and read `cashflows`")
-        rounds = self.rounded or (self._leg.status[at] == FIXED and same and self.gearing == 1)
+        if self.rounded and is_fixed:
+            check_roundable(spread, acfr.decimals)
+        rounds = self.rounded or (is_fixed and self.gearing == 1 and _survives_rounding(spread, acfr.decimals))
         options = {"spread": spread, "gearing": self.gearing, "roundingPrecision": acfr.decimals if rounds else None}
         options |= {"exCouponDate": to_ql(ex_coupon)} if ex_coupon else {}
         nominal = window_notional(self.periods.notional[at], self.periods.fraction[at], window, index)
@@ -77,7 +90,7 @@ class FloatingCoupons:
             return self._overnight(at, period, rules.acfr_rules, spread, ex_coupon)
         if isinstance(rules, JibarRules) and leg.fallback_spread is not None and leg.sets_from[at] < leg.sets_to[at]:
             window = period._replace(start=from_serial(leg.sets_from[at]), end=from_serial(leg.sets_to[at]))
-            spread += self.gearing * leg.fallback_spread.item(at)
+            spread = round(spread + self.gearing * leg.fallback_spread.item(at), DECIMALS)
             return self._overnight(at, window, rules.fallback_rules.acfr_rules, spread, ex_coupon)
         is_stub = isinstance(rules, JibarRules) and bool(leg.is_stub[at])
         is_interpolated = isinstance(rules, JibarRules) and rules.interpolates_stubs and is_stub
