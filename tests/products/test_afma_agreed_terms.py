@@ -81,6 +81,14 @@ def test_a_standard_wedge_is_confirmed_as_standard():
     ]
 
 
+@pytest.mark.parametrize(("net", "premiums"), [(2e5, ("200,000.00", "0.00")), (-2e5, ("0.00", "200,000.00"))])
+def test_a_wedges_premium_is_confirmed_on_the_straddle_whose_buyer_pays_it(net, premiums):
+    wedge = zq.Swaption(product="wedge", tenor="1Y2Y", agreed_premium=net, **DEALT)
+    caps, swaptions = (each.items for each in zq.confirmations(wedge, party="Us", counterparty="Them"))
+    assert (caps["Fixed Rate Payer"], caps["Fixed Amount"]) == ("Us", f"AUD {premiums[0]}")
+    assert (swaptions["Buyer"], swaptions["Premium"]) == ("Them", f"AUD {premiums[1]}")
+
+
 def test_a_payment_in_advance_takes_an_agreed_lag_and_calendar():
     caplet = zq.CapFloor(product="caplet", tenor="3M", settlement_style="in_advance", **DEALT)
     assert days(zq.schedule([caplet, caplet.replace(payment_lag=2)]).payment_date) == [

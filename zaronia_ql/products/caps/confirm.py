@@ -18,10 +18,11 @@ def _by_period(trade: CapFloor, term: str) -> str | None:
 
 def confirm(trade: CapFloor, dates: pd.DataFrame, shared: Items, holidays: Holidays) -> Items:
     rules, kinds = trade.rules, dict(trade.parts)
-    strikes = {"Cap Rate": _by_period(trade, "rate")} if CALL in kinds else {}
-    strikes |= (
-        {"Floor Rate": _by_period(trade, "rate" if trade.floor_rate is None else "floor_rate")} if PUT in kinds else {}
-    )
+    strikes: Items = {}
+    if CALL in kinds:
+        strikes["Cap Rate"] = _by_period(trade, "rate")
+    if PUT in kinds:
+        strikes["Floor Rate"] = _by_period(trade, "rate" if trade.floor_rate is None else "floor_rate")
     sells_floor = f", and {shared['Buyer']} under the floor" if trade.product == "collar" and shared["Buyer"] else ""
     spread = f" plus {_by_period(trade, 'spread')}" if trade.spread or trade.spreads else ""
     return strikes | {

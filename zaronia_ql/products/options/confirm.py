@@ -29,8 +29,12 @@ def deadline(rules: UnderlyingRules | TreasuryOptionConvention) -> str:
     return f"by {rules.exercise_closes:%H:%M} {rules.time_zone}"
 
 
+def after_exercise(lag: int | None) -> str:
+    return f"{lag} business {'day' if lag == 1 else 'days'} after exercise"
+
+
 def swap_settlement(rules: SwaptionConvention | BermudanConvention) -> str:
-    cash = f"Cash, zero coupon method, {rules.cash_settlement_lag} business day after exercise"
+    cash = f"Cash, zero coupon method, {after_exercise(rules.cash_settlement_lag)}"
     return cash if rules.settlement == "cash" else "Physical"
 
 
