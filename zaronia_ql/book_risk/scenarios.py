@@ -28,7 +28,7 @@ from zaronia_ql.tables.reader import TableLike, read_unsettled
 from zaronia_ql.tables.table import Table
 from zaronia_ql.tables.units import SPREAD
 from zaronia_ql.values.days import DateLike, parse_date
-from zaronia_ql.values.errors import InputError, choose, listed, shown, warn
+from zaronia_ql.values.errors import InputError, choose, listed, shown, some, warn
 from zaronia_ql.values.fields import Version
 from zaronia_ql.values.frozen import Frozen
 from zaronia_ql.values.numbers import BASIS_POINT, clean, parse_number, parse_rate
@@ -38,6 +38,7 @@ _POLICY_INDEX = "ZARONIA"
 _USUAL_SHIFT = SPREAD._replace(limit=1.0)
 _MOST_RAND = 5
 """A larger shift of forward points, given as a float, is likelier to be in pips."""
+_MOST_NAMED = 12
 _TARGETS = (*INSTRUMENTS, "all", "mpc", *CURVES)
 _LAYOUT = layout("scenarios")
 
@@ -66,8 +67,10 @@ def _size(instrument: object, size: object) -> float:
 
 
 def _sized(shift: Any) -> Any:
-    is_whole = isinstance(shift, list | tuple) and len(shift) == 3
-    return (_target(shift[0]), str(shift[1] or ""), _size(shift[0], shift[2])) if is_whole else shift
+    if not isinstance(shift, list | tuple) or len(shift) != 3:
+        return shift
+    instrument, tenor, size = shift
+    return _target(instrument), "" if tenor is None else str(tenor), _size(instrument, size)
 
 
 def _bp(instrument: str, size: float | str) -> str:
@@ -151,7 +154,9 @@ class Scenario(Frozen):
         ours = {(q.instrument, tenor_key(q.tenor)): q for q in data.quotes}
         levels = read_history(quotes, ours, data.as_of, data.holidays)
         days = list(levels)
-        if not 0 < horizon < len(days):
+        if horizon < 1:
+            raise InputError(f"a horizon of {horizon} spans no dates: give 1 or more")
+        if horizon >= len(days):
             raise InputError(f"a horizon of {horizon} needs more than the {len(days)} dates up to {data.as_of}")
         covered = {key: quote for key, quote in ours.items() if any(key in each for each in levels.values())}
         if gaps := [
@@ -163,8 +168,7 @@ class Scenario(Frozen):
         if not covered:
             raise InputError("the history has none of the market's quotes: check its instruments and tenors")
         if still := [str(quote) for key, quote in ours.items() if key not in covered]:
-            names = ", ".join(still[:12]) + ", ..." * (len(still) > 12)
-            warn(f"the history does not move {len(still)} of the market's quotes: {names}")
+            warn(f"the history does not move {len(still)} of the market's quotes: {some(still, _MOST_NAMED)}")
         if given := [name for name in inputs(market).names if name not in data.places]:
             warn(f"the history does not move {', '.join(given)}: only a curve that has quotes can follow it")
 
@@ -208,9 +212,7 @@ def _step(meeting: str, market: Snapshot) -> int:
 
 def _places(instrument: str, tenor: str, market: Snapshot) -> list[int]:
     """Of the quotes that one shift moves."""
-    names = {
-        name for name, each in INSTRUMENTS.items() if name == instrument or (instrument, each.kind) == ("all", "rate")
-    }
+    names = {name for name in INSTRUMENTS if _kind(name) == "rate"} if instrument == "all" else {instrument}
     quotes, wanted = enumerate(market.data.quotes), quote_tenor(tenor)
     return [at for at, q in quotes if q.instrument in names and (not wanted or tenor_key(q.tenor) == tenor_key(wanted))]
 
