@@ -57,7 +57,8 @@ def _in_quote_currency(ladder: pd.DataFrame, currencies: Mapping[str, str], mark
     delta, wanted = ladder["delta"], ladder["instrument"].map(currencies).fillna(ladder["currency"])
     if (foreign := ladder["currency"] != wanted).any():
         rand_per_dollar = all_or_raise(market.forward_fx(np.array([market.today]))).item()
-        delta = delta * rand_per_dollar ** (foreign * np.where(ladder["currency"] == "USD", 1.0, -1.0))
+        exchange_rate = np.where(ladder["currency"] == "USD", rand_per_dollar, 1 / rand_per_dollar)
+        delta = delta * np.where(foreign, exchange_rate, 1.0)
     return ladder.assign(delta=delta, quote=ladder["instrument"] + " " + ladder["tenor"])
 
 

@@ -58,7 +58,7 @@ def _fits(source: MarketSurface) -> Iterator[tuple[int, dict[str, object]]]:
     surface = source.fitted()
     for quoted in source.batches:
         form = quoted.trade.quote_format
-        batch = quoted.with_terms(**{quoted.trade.quote_format: None})
+        batch = quoted.with_terms(**{form: None})
         pricer = cast(StripPricer[Any], pricer_of(batch, source.market, Problems()))
         value, strip = pricer.value(), pricer.strip
         pricer.problems.raise_first()

@@ -98,14 +98,13 @@ def _cube(surface: SwaptionCube, source: MarketSurface, links: Links) -> VolStru
     ]
     by_length = sorted((batch.trade for batch in quoted), key=lambda each: each.parsed_tenor.length.years)
     short = [each for each in by_length if each.swap_rules == by_length[0].swap_rules][-1]
-    long = by_length[-1] if by_length[-1].swap_rules != short.swap_rules else short
     cube = ql.InterpolatedSwaptionVolatilityCube(
         ql.SwaptionVolatilityStructureHandle(matrix),
         expiries,
         lengths,
         offsets.tolist(),
         spreads,
-        _swap_index(long, links),
+        _swap_index(by_length[-1], links),
         _swap_index(short, links),
         False,
     )

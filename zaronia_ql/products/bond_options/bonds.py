@@ -18,7 +18,8 @@ from zaronia_ql.values.periods import Period
 
 FACE = 100
 _HALF_YEAR = Period(months=6)
-_YIELDS = (-0.5, 2.0)
+_MOST_DAYS_IN_HALF_YEAR = 184
+_LOWEST_YIELD, _HIGHEST_YIELD = -0.5, 2.0
 _STEP, _REPRICED, _MOST_STEPS = 1e-20, 1e-13, 50
 
 Yield = Any
@@ -49,7 +50,7 @@ class TreasuryBond:
         return self.calendar.adjust(self.coupon_date(before_maturity), self.rules.coupon_convention)
 
     def _half_years_after_next(self, settle: date) -> int:
-        count = max((self.maturity - settle).days // 184 - 1, 0)
+        count = max((self.maturity - settle).days // _MOST_DAYS_IN_HALF_YEAR - 1, 0)
         while self.coupon_date(count + 1) > settle:
             count += 1
         return count
@@ -87,7 +88,8 @@ class TreasuryBond:
     def yield_and_duration(self, settle: date, price: Floats) -> tuple[Floats, Floats]:
         """At a price. The log of the price is convex in the yield, so Newton's steps rise to it from below."""
         at = self.pricing(settle)
-        if len(beyond := price[~((at(_YIELDS[1]) < price) & (price < at(_YIELDS[0])))]):
+        has_a_yield = (at(_HIGHEST_YIELD) < price) & (price < at(_LOWEST_YIELD))
+        if len(beyond := price[~has_a_yield]):
             raise InputError(
                 f"no yield gives the bond a forward price of {beyond[0]:.3f}: check bond_yield and repo_rate"
             )
@@ -95,7 +97,7 @@ class TreasuryBond:
         for _ in range(_MOST_STEPS):
             logs = np.log(at(bond_yield + 1j * _STEP) / price)  # an imaginary step gives the slope without rounding
             duration, miss = -logs.imag / _STEP, logs.real
-            bond_yield = np.maximum(bond_yield + miss / duration, _YIELDS[0])
+            bond_yield = np.maximum(bond_yield + miss / duration, _LOWEST_YIELD)
             if np.abs(miss).max() < _REPRICED:
                 break
         return bond_yield, duration

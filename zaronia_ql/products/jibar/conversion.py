@@ -77,7 +77,8 @@ def _spreads(jibar: SwapPricer[JibarSwap], *, with_fallback: bool) -> Floats:
     added = np.full(len(spreads), rules.fallback_rules.spread(rules.accrual_period))
     if leg.fallback_spread is not None:  # an interpolated stub has its own
         late = np.flatnonzero(leg.sets_from < leg.sets_to)
-        added[late - len(leg.owner)] = leg.fallback_spread[late]
+        paid = len(spreads) - len(leg.owner)
+        added[paid + late] = leg.fallback_spread[late]
     return np.asarray(spreads + with_fallback * jibar.trade.gearing * added).round(DECIMALS)
 
 
@@ -141,8 +142,8 @@ def converted(jibar: SwapPricer[JibarSwap], method: Method) -> list[Conversion]:
     if on_jibar.all():
         return [Conversion(trade, "kept", value, value, 0.0)]
     first, unpaid = count - len(on_jibar), _unpaid(jibar)
-    stays = Part(jibar, first, change := first + int(on_jibar.argmin()))
-    rest = Part(jibar, change, count)
+    change = first + int(on_jibar.argmin())
+    stays, rest = Part(jibar, first, change), Part(jibar, change, count)
     spanned = rest.with_whole_fixed_periods.first < change
     others = _left_on_jibar(stays, unpaid, method, spanned=spanned)
     if spanned and _keeps_periods(rest, method) and (not method.clearing or method.clearing.keep_fixed_leg):

@@ -50,8 +50,10 @@ class Coupons:
 
     def _of_some_days(self, parts: Periods) -> Leg:
         """Of parts of periods, which have no lockout of their own."""
-        locked = isinstance(rules := self.batch.trade.rules, NoteConvention) and rules.lockout
-        return (replace(self, batch=self.batch.with_terms(lockout=0)) if locked else self).on_market(parts)
+        rules = self.batch.trade.rules
+        if isinstance(rules, NoteConvention) and rules.lockout:
+            return replace(self, batch=self.batch.with_terms(lockout=0)).on_market(parts)
+        return self.on_market(parts)
 
     @cached_property
     def leg(self) -> Leg:
@@ -147,7 +149,7 @@ class Coupons:
         return self._interest(self.leg, self.floored_rates, self.leg.status == FIXED)
 
     def accrued(self, days: Serials, is_ex: Flags) -> Floats:
-        """By note, the unpaid interest up to its day. Without a coupon, it is less that whole coupon.
+        """By note, the unpaid interest up to its day. Where it is ex coupon, that whole coupon is taken off.
 
         An overnight rate is compounded up to the day, until its period ends. A term rate, or its fallback, is the
         whole period's.

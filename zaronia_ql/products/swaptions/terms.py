@@ -133,6 +133,10 @@ class Swaption(Option[SwaptionConvention]):
             raise InputError(f"{self.tenor} is a FRA's notation, in months: write a swaption's units, as in 1Y5Y")
         if not self.forward_period and not self.effective_date:
             raise InputError("a swaption needs its expiry: write the tenor as 1Y5Y, or give effective_date")
+        return self
+
+    @model_validator(mode="after")
+    def _quote_and_outcome(self) -> "Swaption":
         if self.product == "wedge" and self.premium_bp is not None:
             raise InputError("a wedge's premium determines no volatility: give a volatility, or agreed_premium")
         if self.exercised == "yes" and len(self.parts) > 1:
@@ -143,7 +147,12 @@ class Swaption(Option[SwaptionConvention]):
             raise InputError("settlement_amount is for cash settlement: set settlement to cash")
         if self.settlement_amount and self.exercised == "no":
             raise InputError("it cannot both have a settlement_amount and have lapsed: keep one")
-        if not self.is_on_jibar and self.product.startswith("jibar"):  # which also refuses a swap that is left open
+        return self
+
+    @model_validator(mode="after")
+    def _has_its_swap(self) -> "Swaption":
+        swap = self.swap_rules  # reading it refuses any trade whose swap's terms are left to the parties
+        if self.product.startswith("jibar") and not isinstance(swap, JibarRules):
             raise InputError(f"{self.rules.name} is no convention for Jibar: use JIBAR-SWAPTION, or one based on it")
         return self
 
