@@ -461,3 +461,35 @@ def test_the_command_exits_with_1_on_a_break(cli, tmp_path):
         ["settled-1m", "2026-04-30", "payment_lag=0"]
     ]
     assert cli("reconcile", trades, theirs, *on, "--output", theirs).code == 2
+
+
+OWN_COLUMNS = [
+    {"book": "ZAR", "counterparty": "A bank", "Trader": "Jo", "Direction notes": "we pay"},
+    {"Leg": "Pay fixed"},
+    {"Leg Type": "Premium", "Leg Name": "USD"},
+    {"Director": "Jo", "Reset Rate": "TBC"},
+]
+
+
+def labelled(**own):
+    terms = {"id": "A", "product": "ois", "trade_date": "2023-03-15", "tenor": "2Y", "notional": 1e8, "rate": "5%"}
+    return pd.DataFrame([terms | {"side": "pay"} | own])
+
+
+@pytest.mark.filterwarnings("ignore:.*not used")
+@pytest.mark.parametrize("legs", [False, True])
+@pytest.mark.parametrize("own", OWN_COLUMNS, ids=", ".join)
+def test_our_own_report_agrees_whatever_columns_it_carries(own, legs, write):
+    book = labelled(**own)
+    flows = zq.cashflows(book, market(), legs=legs)
+    assert len(flows.loc[:, "error":].columns) == 1 + len(own)
+    for theirs in (flows, write("theirs.csv", flows.to_csv(index=False))):
+        assert causes(book, theirs) == set()
+
+
+@pytest.mark.filterwarnings("ignore:.*not used")
+def test_a_column_of_theirs_is_compared_unless_our_report_carried_it():
+    book = labelled(**{"Reset Rate": "TBC"})
+    flows = zq.cashflows(labelled(), market()).drop(columns="rate")
+    for trades, theirs in ((book, flows.drop(columns="error")), (labelled(), flows)):
+        assert set(zq.reconcile(trades, theirs.assign(**{"Reset Rate": 0.09}), market())["field"]) == {"rate"}

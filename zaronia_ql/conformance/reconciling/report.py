@@ -125,7 +125,8 @@ def reconcile(
     book = read_book(trades, (), party if is_fpml(trades) or not is_fpml(theirs) else None, convention)
     if repeated := [name for name, count in Counter(book.ids).items() if count > 1]:
         raise InputError(f"flows are matched by id, and several trades have {some(repeated, _MOST_NAMED)}: rename them")
-    other, (batched, failures) = read_theirs(theirs, book.ids, party), batches(book)
+    other = read_theirs(theirs, book, party)
+    batched, failures = batches(book)
     scope = _scope(other, tolerance, settled_only, (paid_from, paid_to))
     if market is None:
         traded = [from_serial(batch.timing.trade_date.max()) for batch in batched]

@@ -1,12 +1,15 @@
 """Reads another system's cash flows: net or by leg, a row a flow or a row a period."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from os import PathLike
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from zaronia_ql.books.book import Book
 from zaronia_ql.books.reading import is_fpml
 from zaronia_ql.conformance.reconciling.sheets import (
     CURRENCIES,
@@ -22,13 +25,16 @@ from zaronia_ql.conformance.reconciling.sheets import (
 )
 from zaronia_ql.dates.serials import Flags, Floats, Indices, as_serial
 from zaronia_ql.fpml.messages import read_fpml_flows
+from zaronia_ql.tables.finding import find_header
 from zaronia_ql.tables.layouts import layout
+from zaronia_ql.tables.mapping import IGNORE, Mapper, columns
 from zaronia_ql.tables.reader import TableLike, read_table
 from zaronia_ql.tables.table import Table
 from zaronia_ql.tables.units import Plausible
 from zaronia_ql.values.errors import InputError, key, notice, shown, some, warn
 from zaronia_ql.values.words import spellings, words
 
+_LAYOUT = layout("cash flows")
 _RATES = Plausible(0.00005, 0.24)
 _DESCRIPTIONS = ("kind", "leg", "direction")
 _AMOUNTS = ("amount", "fixed_amount", "floating_amount")
@@ -48,8 +54,9 @@ class Theirs(NamedTuple):
 def _described(table: Table) -> list[set[str]]:
     """By row, the words that we know in its kind, leg and direction."""
     known = words("cash flow") | {key(name): str(name) for name in (*spellings()["cash flow"], *CURRENCIES[1:-1])}
-    columns, meanings = [table.text(name) for name in _DESCRIPTIONS], dict[str | None, set[str]]({None: set()})
-    for name, cells in zip(_DESCRIPTIONS, columns, strict=True):
+    descriptions = [table.text(name) for name in _DESCRIPTIONS]
+    meanings: dict[str | None, set[str]] = {None: set()}
+    for name, cells in zip(_DESCRIPTIONS, descriptions, strict=True):
         texts = sorted(set(filter(None, cells)))
         for text in texts:
             parts = map(key, re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", text))
@@ -57,7 +64,7 @@ def _described(table: Table) -> list[set[str]]:
         if strange := [shown(text) for text in texts if not meanings[text]]:
             place = f"{table.name}, column {table.headers[name]}"
             notice(f"{place}: not understood: {some(strange, _MOST_NAMED)}. Those rows are matched by their figures")
-    return [set().union(*map(meanings.__getitem__, cells)) for cells in zip(*columns, strict=True)]
+    return [set().union(*map(meanings.__getitem__, cells)) for cells in zip(*descriptions, strict=True)]
 
 
 def _coded(described: list[set[str]], names: Sequence[str | None]) -> Indices:
@@ -130,9 +137,25 @@ def _by_leg(sheet: Sheet, own: dict[str, Floats], table: Table) -> tuple[Sheet, 
     return whole.take(whole.order), np.concatenate([rows[kept] for _, kept in parts])[whole.order]
 
 
-def read_theirs(source: TableLike, ids: Sequence[str], party: str | None) -> Theirs:
+def _header_row(source: TableLike) -> Iterable[object]:
+    if isinstance(source, str | PathLike):
+        path = Path(source).expanduser()
+        header = find_header(path, [_LAYOUT], Mapper(path))
+        return header.grid.rows[header.at]
+    return source.columns if isinstance(source, pd.DataFrame) else ()
+
+
+def _carried(source: TableLike, book: Book) -> list[str]:
+    """The book's own columns that stand after `error`, as `cashflows` puts them. Even a `Leg` there is only a label."""
+    names = [key(str(cell)) for cell in _header_row(source)] if book.others else []
+    after_error = names[names.index("error") + 1 :] if "error" in names else []
+    return [header for header in book.others if key(header) in after_error]
+
+
+def read_theirs(source: TableLike, book: Book, party: str | None) -> Theirs:
     given = pd.DataFrame(read_fpml_flows(source, party)) if is_fpml(source) else source
-    table = read_table(given, layout("cash flows"))
+    with columns(dict.fromkeys(_carried(given, book), IGNORE)):
+        table = read_table(given, _LAYOUT)
     table.require("id")
     names, described = table.text("id"), _described(table)
     dates: dict[str, Any] = {name: [*map(as_serial, table.dates(name))] for name in DATES}
@@ -140,7 +163,7 @@ def read_theirs(source: TableLike, ids: Sequence[str], party: str | None) -> The
     amounts = {name: table.amounts(name) for name in (*_AMOUNTS, "notional")}
     table.raise_problems()
     signed = _signed(table, {name: amounts[name][0] for name in _AMOUNTS}, described)
-    places = {name: at for at, name in enumerate(dict.fromkeys([*ids, *map(str, names)]))}
+    places = {name: at for at, name in enumerate(dict.fromkeys([*book.ids, *map(str, names)]))}
     sheet = Sheet.of(
         np.array([places[str(name)] for name in names], np.int64),
         kind=_coded(described, KINDS),
