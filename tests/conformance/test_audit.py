@@ -558,3 +558,11 @@ def test_what_it_cannot_judge_is_refused(given, convention, message):
 def test_another_index_under_a_named_table_is_a_row():
     on("2026-06-10")
     assert "index" in set(zq.audit(ois(ql.Sonia()), convention="ZAR-OIS")["field"])
+
+
+def test_a_list_of_equal_figures_is_the_same_trade_as_the_one_figure():
+    curve, _ = on("2026-06-10")
+    trade = zq.OIS(trade_date="2026-06-10", tenor="2Y", notionals=[N, N], rates=[0.08, 0.08], side="pay")
+    assert_conforms(ois(ql.Zaronia(curve)), trade)
+    with pytest.raises(AssertionError, match="its notional is 100000000, and the trade's is 100000000, 50000000"):
+        assert_conforms(ois(ql.Zaronia(curve)), trade.replace(notionals=[N, N / 2]))

@@ -21,7 +21,8 @@ HELPER_NOTIONAL = 1e6
 _SWAPS = {"ois": "ois", "jibar_swap": "jibar_swap", "term_swap": "bbsw_swap"}
 
 
-def _term(values: Sequence[float]) -> float | list[float]:
+def as_term(values: Sequence[float]) -> float | list[float]:
+    """One number, unless it changes from period to period."""
     return list(values) if len(set(values)) > 1 else values[0]
 
 
@@ -33,8 +34,8 @@ def _floating_terms(leg: Leg) -> Terms:
     floating = [each.floating for each in leg.coupons if each.floating and bool(each.overnight) == leg.is_overnight]
     if len({each.gearing() for each in floating}) > 1:
         raise InputError("its gearing changes")
-    terms = {"notional": _term(leg.notionals), "side": side_of(leg.direction)}
-    return terms | {"spread": _term([each.spread() for each in floating]), "gearing": floating[0].gearing()}
+    terms = {"notional": as_term(leg.notionals), "side": side_of(leg.direction)}
+    return terms | {"spread": as_term([each.spread() for each in floating]), "gearing": floating[0].gearing()}
 
 
 def _check_legs(position: Position) -> None:
@@ -62,7 +63,10 @@ def _swap(position: Position, table: Convention) -> Terms:
         return terms | {"notional": HELPER_NOTIONAL, "rate": probe(position.owner.quote().value) or 0.0}
     if not (fixed := position.fixed):
         return terms | {"rate": 0.0}
-    return terms | {"notional": _term(fixed.notionals), "rate": _term([each.plain.rate() for each in fixed.coupons])}
+    return terms | {
+        "notional": as_term(fixed.notionals),
+        "rate": as_term([each.plain.rate() for each in fixed.coupons]),
+    }
 
 
 def _caplet_vol(leg: Leg, strike: float) -> Terms:
@@ -77,7 +81,7 @@ def _caplet_vol(leg: Leg, strike: float) -> Terms:
 def _strikes(position: Position, leg: Leg) -> Iterator[tuple[str, list[float], int]]:
     """Each option's product and strikes, and whether it is bought. A leg that is not naked has sold its cap."""
     if isinstance(cap := position.owner, ql.CapFloor):
-        caps, floors, buys_cap = list(cap.capRates()), list(cap.floorRates()), True
+        caps, floors = list(cap.capRates()), list(cap.floorRates())
         signs = {"cap": 1, "floor": -1 if cap.type() == ql.CapFloor.Collar else 1}
     else:
         coupons = [each.capped for each in leg.coupons if each.capped]
@@ -91,7 +95,7 @@ def _caps(position: Position, table: CapRules) -> Iterator[Terms]:
     for leg in position.floating:
         terms, first = _floating_terms(leg), leg.coupons[0].capped
         for product, strikes, sign in _strikes(position, leg):
-            own = {"product": product, "rate": _term(strikes), "side": side_of(sign * leg.direction)}
+            own = {"product": product, "rate": as_term(strikes), "side": side_of(sign * leg.direction)}
             yield terms | own | {"convention": table} | _caplet_vol(leg, strikes[-1])
         if first and not first.nakedOption():
             swap = convention(f"{vars(table)['currency']}-OIS")

@@ -7,7 +7,7 @@ import QuantLib as ql
 
 from zaronia_ql.conformance.auditing.checks import Audit
 from zaronia_ql.conformance.auditing.findings import Terms
-from zaronia_ql.conformance.auditing.holdings import holdings, side_of
+from zaronia_ql.conformance.auditing.holdings import as_term, holdings, side_of
 from zaronia_ql.conformance.auditing.objects import Position, positions
 from zaronia_ql.dates.calendars import Holidays
 from zaronia_ql.dates.serials import from_serial
@@ -21,7 +21,10 @@ _FIGURES = ("notional", "rate", "spread", "gearing")
 
 def _figure(trade: AnyTrade, name: str) -> object:
     """By period, where the trade has it so. Without such a term, it is what leaves the rate as it is."""
-    return vars(trade).get(trade.by_period.get(name, name)) or vars(trade).get(name, 1.0 if name == "gearing" else 0.0)
+    terms = vars(trade)
+    if name in trade.by_period and (by_period := terms[trade.by_period[name]]):
+        return as_term(by_period)
+    return terms.get(name, 1.0 if name == "gearing" else 0.0)
 
 
 def _wanted(trade: AnyTrade) -> Iterator[Terms]:
@@ -53,7 +56,8 @@ def _differences(position: Position, held: list[Terms], trade: AnyTrade) -> Iter
     for hers, own in zip(held, wanted, strict=False):
         for name in (name for name in own if name in hers and own[name] is not None and name not in _hidden(position)):
             if name not in _FIGURES:
-                yield from [f"its {name} is {hers[name]}, and the trade's is {own[name]}"] * (hers[name] != own[name])
+                if hers[name] != own[name]:
+                    yield f"its {name} is {hers[name]}, and the trade's is {own[name]}"
             elif np.shape(hers[name]) != np.shape(own[name]) or not np.allclose(hers[name], own[name], 1e-12, 1e-14):
                 found, right = (", ".join(f"{each:.12g}" for each in np.ravel(terms[name])) for terms in (hers, own))
                 yield f"its {name} is {found}, and the trade's is {right}"
