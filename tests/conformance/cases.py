@@ -244,14 +244,14 @@ def european_swaptions():
 
 def term_swaps_and_caps():
     source = f"{AFMA}, section 3.12"
-    quarterly = Trades("AUD-SWAP-3M", source, "ois", 0.04)
+    quarterly = Trades("AUD-SWAP-3M", source, "bbsw_swap", 0.04)
     quarterly.dates("a stub, and rolls on the 29th", "2026-03-25 1M10M", PAID)
     quarterly.dates("spot over the August bank holiday", "2026-07-31 1Y", START)
     quarterly.dates("a start in the next month", "2027-09-30 1M10M", START)
     quarterly.dates("a roll past mid-month", "2026-02-13 3M1Y", PAID)
     quarterly.dates("an agreed payment lag", "2027-04-28 1M10M", PAID, payment_lag=2)
 
-    half_yearly = Trades("AUD-SWAP-6M", source, "ois", 0.04)
+    half_yearly = Trades("AUD-SWAP-6M", source, "bbsw_swap", 0.04)
     half_yearly.dates("a stub, and rolls on the 29th", "2027-05-26 1M20M", PAID)
     half_yearly.dates("spot over Labour Day", "2026-09-02 1M20M", START)
     half_yearly.dates("a start in the next month", "2026-11-27 3M2Y", START)

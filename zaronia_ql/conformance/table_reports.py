@@ -14,7 +14,7 @@ from zaronia_ql.books import reports
 from zaronia_ql.books.confirmations import confirmations
 from zaronia_ql.books.conversion import convert
 from zaronia_ql.conventions.base import Convention
-from zaronia_ql.conventions.linear import FXSwapConvention, IndexConvention, TermSwapConvention
+from zaronia_ql.conventions.linear import FXSwapConvention, IndexConvention
 from zaronia_ql.curves.meetings import steps
 from zaronia_ql.dates.calendars import business_calendar
 from zaronia_ql.dates.schedules import roll, schedule
@@ -22,7 +22,6 @@ from zaronia_ql.dates.serials import from_ql, to_ql
 from zaronia_ql.fixings.compounding import compound
 from zaronia_ql.fixings.fallback import fallback
 from zaronia_ql.market.market import Market
-from zaronia_ql.products.ois.terms import OIS
 from zaronia_ql.quantlib.indexes import make_index
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.periods import parse_tenor
@@ -32,15 +31,7 @@ Cells = Mapping[str, Any]
 """A report's cells, by column."""
 
 
-class _TermSwap(OIS):
-    """The swap that an AUD swaption delivers. It is no product, and the pricer of swaps takes any floating leg."""
-
-    convention_model = TermSwapConvention  # type: ignore[assignment]
-
-
 def _trade(table: Any, terms: Terms) -> Any:
-    if table.kind == "term_swap":
-        return _TermSwap(**terms, convention=table)
     if table.kind == "fallback":  # a trade takes this table only as a name or a file
         return {**terms, "cessation_date": table.cessation_date}
     return {**terms, "convention": table}
