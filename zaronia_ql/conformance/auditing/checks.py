@@ -135,13 +135,13 @@ class Audit:
             return starts.check_start(self.found, self.rules, dated.rolling, traded, start)
         return start
 
-    def _check_spans(self, every: list[LegDates], starts: set[int]) -> None:
+    def _check_spans(self, every: list[LegDates], right_starts: set[int]) -> None:
         """One leg that starts or ends apart from the other. Ends that only their rules adjust apart have their rows."""
         source, maker = "the legs of a swap run over the same dates", self.position.maker
         for dated in every:
             start, end, last = dated.days.item(0), dated.days.item(-1), max(each.days.item(-1) for each in every)
-            if start not in starts:
-                day = from_serial(max(starts))
+            if start not in right_starts:
+                day = from_serial(max(right_starts))
                 cells = f"{from_serial(start)} on the {dated.name} leg", str(day), source, mend("start", maker, day)
                 self.found.add(Finding("effective_date", *cells))
             elif last - end > _ADJUSTED:

@@ -74,7 +74,7 @@ def _check_rounding(found: Findings, row: str, rules: AcfrRules, coupons: list[C
                 return
 
 
-def _check_telescopic(found: Findings, coupons: list[Coupon], rules: AcfrRules) -> None:
+def _check_telescopic(found: Findings, coupons: list[Coupon]) -> None:
     """Such dates run for a few days from when the coupon was made."""
     for coupon in (each.overnight for each in coupons if each.overnight):
         days = np.array([day.serialNumber() for day in coupon.valueDates()])
@@ -113,7 +113,7 @@ def _check_overnight(found: Findings, table: DateRules, leg: Leg, name: str, rul
         elif not getattr(table, "compounds_spread", False):
             found.revealed.add("spread_method")
     _check_rounding(found, _row(table, name, "acfr_decimals"), rules, leg.coupons)
-    _check_telescopic(found, leg.coupons, rules)
+    _check_telescopic(found, leg.coupons)
 
 
 def _check_options(found: Findings, table: DateRules, leg: Leg) -> None:

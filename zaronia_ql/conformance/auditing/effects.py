@@ -94,8 +94,10 @@ def effects(
         try:
             if finding.terms is None:
                 raise InputError("no trade of ours has such a term")
-            before, value, faults = value, _value(held, faults.with_one(finding), market), faults.with_one(finding)
-            amounts.append(value - before)
+            with_it = faults.with_one(finding)
+            value_with_it = _value(held, with_it, market)
+            amounts.append(value_with_it - value)
+            faults, value = with_it, value_with_it
         except InputError as error:
             amounts.append(np.nan)
             notes.append(f"No effect is given for {finding.field}: {error}")

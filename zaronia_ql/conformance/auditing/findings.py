@@ -58,9 +58,8 @@ def mend(key: str, maker: Maker, value: object, **more: object) -> str:
 def differences(calendar: ql.Calendar, name: str, holidays: Holidays, first: int, last: int) -> Holidays:
     """The days of a span on which her calendar is not ours of this name."""
     span, closed = np.arange(first, last + 1), calendar.holidayList(to_ql(first), to_ql(last))
-    is_weekend = np.array(
-        [calendar.isWeekend(weekday or ql.Saturday) for weekday in range(7)]
-    )  # serial 0 is a Saturday
+    # Serial 0 is a Saturday, which is QuantLib's weekday 7.
+    is_weekend = np.array([calendar.isWeekend(weekday or ql.Saturday) for weekday in range(7)])
     hers = np.setdiff1d(span[~is_weekend[span % 7]], [day.serialNumber() for day in closed])
     ours = business_calendar(name, holidays).open_days(first, last)
     changes = {OPEN: np.setdiff1d(hers, ours), CLOSED: np.setdiff1d(ours, hers)}
@@ -137,8 +136,8 @@ class Findings:
         for by_leg in self._by_leg.values():
             if None in by_leg or len(by_leg) >= legs:
                 mends = ", ".join(dict.fromkeys(each.mend for each in by_leg.values()))
-                first, *_ = each_leg = [*by_leg.values()]
-                if on_index := next((each for each in each_leg if each.day_count_of), None):
+                first = next(iter(by_leg.values()))
+                if on_index := next((each for each in by_leg.values() if each.day_count_of), None):
                     first = on_index._replace(terms={"fixed_day_count": first.found} if "fixed" in by_leg else {})
                 rows.append(first._replace(mend=mends))
             else:

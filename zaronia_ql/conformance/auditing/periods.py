@@ -99,12 +99,13 @@ def read_periods(
     """
     known = {"business_day_convention": rule} if (rule := _own_rule(leg)) else {}
     rules = unchecked(rules, **known)
-    for timing, dates in (make(days) for make in (_by_tenor, _by_dates)[not by_tenor :]):
-        for count, (place, calendar) in itertools.product(
-            range(_MOST_CHANGES + 1), sorted(enumerate(calendars), key=lambda each: not each[0])
-        ):
-            for changes in _changes(rules, leg, count - bool(place)) if count >= bool(place) else ():
-                rolling = with_calendar(roll(unchecked(rules, **changes), holidays), calendar)
+    places = [*range(1, len(calendars)), 0]
+    for timings_of in (_by_tenor, _by_dates) if by_tenor else (_by_dates,):
+        timing, dates = timings_of(days)
+        for count, place in itertools.product(range(_MOST_CHANGES + 1), places):
+            rows_changed = count - 1 if place else count
+            for changes in _changes(rules, leg, rows_changed) if rows_changed >= 0 else ():
+                rolling = with_calendar(roll(unchecked(rules, **changes), holidays), calendars[place])
                 if (at := _giving(days, timing, rolling, leg)) is not None:
                     return Reading(known | changes, dates[at], place)
     return None

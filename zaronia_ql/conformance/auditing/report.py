@@ -104,8 +104,9 @@ def _table(given: Any) -> Convention | None:
 
 
 def _calendar_or_table(given: Any) -> Convention | str | None:
-    with suppress(InputError):
-        return calendar_name(given) if isinstance(given, str) else _table(given)
+    if isinstance(given, str):
+        with suppress(InputError):
+            return calendar_name(given)
     return _table(given)
 
 

@@ -71,7 +71,8 @@ def check_start(found: Findings, table: DateRules, hers: Roll, traded: int, star
     elif lag != hers.spot_lag:
         by_lag = mend("spot_lag", found.maker, table.spot_lag, start=in_quantlib(day)) + with_it
         found.check("spot_lag", lag, mend=by_lag, terms=terms)
-        found.notes += [f"If you give it a start in place of a lag, the mend is {how}."] * (by_lag != how)
+        if by_lag != how:
+            found.notes.append(f"If you give it a start in place of a lag, the mend is {how}.")
     elif rule != hers.forward_rule:
         row = "forward_convention" if hasattr(table, "forward_convention") else "business_day_convention"
         found.check(row, f"{rule} for the forward date", mend=how, terms=terms)

@@ -144,7 +144,8 @@ def _stale_days(trade: AnyTrade, ours: Sheet, theirs: Sheet, market: Snapshot) -
 
 def of_fixings(evidence: Evidence, market: Snapshot) -> Iterator[Suspect]:
     ours, suspects = evidence.ours, dict[tuple[str, date], list[int]]()
-    rows = evidence.rows(FIGURES[:2]) & (ours.status != PROJECTED) & (ours.leg != FIXED_LEG) & ours.has("accrual_start")
+    rows = evidence.rows(("rate", "amount")) & ours.has("accrual_start")
+    rows &= (ours.status != PROJECTED) & (ours.leg != FIXED_LEG)
     for batch in evidence.batches:
         for row in np.flatnonzero(rows & np.isin(ours.trade, batch.rows))[:, None]:
             with suppress(InputError):

@@ -88,7 +88,8 @@ def _apart(own: Floats, other: Floats) -> Floats:
 def _costs(own: Sheet, other: Sheet) -> Floats:
     """Of pairs of flows of one trade. It is infinite for two that cannot be one."""
     gaps = np.array([np.abs(getattr(own, name) - getattr(other, name)) for name in DATES])
-    stated, both = (np.array([other.has(name) & (not needs or own.has(name)) for name in DATES]) for needs in (0, 1))
+    stated = np.array([other.has(name) for name in DATES])
+    both = stated & np.array([own.has(name) for name in DATES])
     days = np.where(both, gaps, stated * _NO_SUCH_DATE).sum(axis=0) / np.maximum(stated.sum(axis=0), 1)
     reach = np.maximum((own.accrual_end - own.accrual_start) / 2, _NEAR_DAYS)
     is_near = (both & (gaps <= reach)).any(axis=0) | ~stated.any(axis=0)

@@ -16,7 +16,8 @@ LEGS = (None, "fixed", "floating", "net")
 CURRENCIES = (None, *choices(Currency), "another")
 STATUSES = (None, *_STATUSES)
 WORDS = {"kind": KINDS, "leg": LEGS, "currency": CURRENCIES, "status": STATUSES}
-INTEREST, FIXED_LEG, FLOATING_LEG, NET = KINDS.index("interest"), *range(1, len(LEGS))
+INTEREST = KINDS.index("interest")
+FIXED_LEG, FLOATING_LEG, NET = LEGS.index("fixed"), LEGS.index("floating"), LEGS.index("net")
 PROJECTED, SETTLED = STATUSES.index("projected"), STATUSES.index("fixed")
 
 DATES = ("accrual_start", "accrual_end", "payment_date")

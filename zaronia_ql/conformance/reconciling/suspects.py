@@ -27,7 +27,8 @@ Suspect = tuple[Change, Indices]
 PERIODS, PAYMENTS, FIGURES = DATES[:2], DATES[2:], ("rate", "amount", "status")
 _LAGS = range(6)
 _CALENDARS = ("ZAJO", "GBLO", "USNY", "USGS", "AUSY", "ZAJO+GBLO", "ZAJO+USNY", "ZAJO+USGS")
-
+_ROUNDED_RATE, _ROUNDED_AMOUNT = 2e-6, 1
+"""Rounding is suspected only where the rate or the amount differs by less."""
 
 _TERMS: dict[tuple[str, ...], dict[str, Sequence[Any]]] = {
     PAYMENTS: {
@@ -105,7 +106,7 @@ class Evidence:
 
 
 def _change(trade: AnyTrade, name: str, value: object) -> Iterator[Change]:
-    """None where the trade's table lacks the term, or already has that value."""
+    """Nothing where the trade's table lacks the term, or already has that value."""
     rules, cause = trade.rules, f"{name}={display(value)}"
     if name not in rules.computing_features() or not needed([(name, value)], unchecked(rules, **{name: value}), rules):
         return
@@ -132,7 +133,7 @@ def _roundings(trade: AnyTrade) -> Iterator[Change]:
 def of_terms(evidence: Evidence) -> Iterator[Suspect]:
     theirs, by_fields = evidence.theirs, {fields: evidence.trades(fields) for fields in _TERMS}
     within_rounding = evidence.rows(FIGURES) & (
-        (evidence.rate_gap < 2e-6) | (np.abs(theirs.amount - evidence.ours.amount) < 1)
+        (evidence.rate_gap < _ROUNDED_RATE) | (np.abs(theirs.amount - evidence.ours.amount) < _ROUNDED_AMOUNT)
     )
     habits = (
         (Change("their rate includes the spread", rework=reworks.rate_with_spread), "rate"),

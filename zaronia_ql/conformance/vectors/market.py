@@ -30,11 +30,8 @@ _NOTE = {"note": "illustrative"}
 
 def _fixings(index: str, seed: int) -> pd.DataFrame:
     """They include the as-of day's, which an overnight leg must not use."""
-    draw, level, calendar = (
-        Random(f"{seed} {index}"),
-        LEVELS[index],
-        business_calendar(index_convention(index).calendar),
-    )
+    draw, level = Random(f"{seed} {index}"), LEVELS[index]
+    calendar = business_calendar(index_convention(index).calendar)
     rate, rows = level, []
     for day in calendar.business_days(FIRST_TRADE - timedelta(31), AS_OF):
         rate += _PULL * (level - rate) + _DAILY_MOVE * (2 * draw.random() - 1)

@@ -69,7 +69,8 @@ def _rolls_back(trade: Dated) -> str | None:
 def _spanning(days: list[date], trade: Dated) -> date | None:
     """One of these days that moves a date of the trade."""
     dates = trade.dates
-    spans = [(trade.trade_date, dates.effective_date)] * (dates.effective_date - trade.trade_date < 7 * _DAY)
+    starts_at_spot = dates.effective_date - trade.trade_date < 7 * _DAY
+    spans = [(trade.trade_date, dates.effective_date)] if starts_at_spot else []
     spans += [(dates.roll_day, dates.end), *((each.end, each.payment) for each in dates.periods)]
     return next((day for day in days for first, last in spans if min(first, last) <= day <= max(first, last)), None)
 

@@ -26,6 +26,7 @@ _TRIES = 400
 _BOND: Row = {"coupon": "4.25%", "bond_maturity": date(2034, 6, 21)}
 _AROUND_A_RECORD_DATE = 8
 _LEVELS: dict[str, float] = {index_convention(index).currency: level for index, level in reversed(LEVELS.items())}
+"""By currency, the level of its first index."""
 
 
 def pick(draw: Random, among: Sequence[T]) -> T:
@@ -85,10 +86,12 @@ def _trade_date(draw: Random, aim: date, tenor: str) -> date:
 
 def _aimed(entry: Row, probe: Probe, draw: Random) -> Iterator[Row]:
     """As many as the entry asks for, where its trades can probe the rule at all."""
-    tenors, rolls = entry.get("stubs" if probe.needs_a_stub else "tenors"), dict[tuple[str, str], Roll | None]()
+    if not (tenors := entry.get("stubs" if probe.needs_a_stub else "tenors")):
+        return
+    rolls: dict[tuple[str, str], Roll | None] = {}
     seen, days = set[tuple[object, ...]](), None
-    for _ in range(_TRIES * entry["each"] if tenors else 0):
-        product, tenor = entry["products"][len(seen) % len(entry["products"])], pick(draw, tenors or ())
+    for _ in range(_TRIES * entry["each"]):
+        product, tenor = entry["products"][len(seen) % len(entry["products"])], pick(draw, tenors)
         row = plain_terms(draw, product, entry["currency"]) | entry.get("terms", {}) | {"tenor": tenor}
         if (product, tenor) not in rolls:
             sample = make_trade(row | {"trade_date": AS_OF})
