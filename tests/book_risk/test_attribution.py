@@ -223,3 +223,35 @@ def test_the_command_reads_both_dates_from_one_folder_and_totals(cli, write):
 def test_quotes_without_dates_are_remarked_on():
     with pytest.warns(zq.DataWarning, match="the quotes are the same on both dates"):
         zq.attribution(SWAP, market(START), market(END, "volatility"))
+
+
+def test_curves_without_dates_and_two_models_are_remarked_on():
+    nodes = pd.DataFrame({"curve": ["ZARONIA"], "date": ["2028-01-03"], "discount_factor": [0.83]})
+    with pytest.warns(zq.DataWarning, match="the curves are the same on both dates: .* a column as_of"):
+        zq.attribution(SWAP, *(zq.Market(day, curves=nodes, fixings=FIXINGS) for day in (START, END)))
+    with pytest.warns(zq.DataWarning, match="differ in use_as_of_fixing"):
+        zq.attribution(SWAP, flat(START, fixings=FIXINGS), flat(END, fixings=FIXINGS, use_as_of_fixing=True))
+
+
+def test_a_total_passes_its_trades_notes_on():
+    note = SWAP | {"id": "N1", "product": "frn", "trade_date": END, "rate": 0.01}
+    with pytest.warns(zq.DataWarning, match="within the totals, trade N1: its terms do not say what it cost"):
+        zq.attribution([SWAP, note], market(START), market(END, *MOVES), by="currency")
+
+
+@pytest.mark.parametrize(
+    "terms", [{"product": "cap", "premium_bp": 80.0}, {"product": "frn", "rate": 0.01, "all_in_price": 101.0}]
+)
+def test_a_price_for_both_dates_draws_a_warning(terms):
+    with pytest.warns(zq.DataWarning, match="is one day's, so its pnl misses the market's move"):
+        zq.attribution(SWAP | terms, market(START), market(END, *MOVES))
+
+
+@pytest.mark.parametrize("saved", [0, 1])
+def test_one_dates_curves_may_be_saved_and_the_others_quoted(saved):
+    cap, pair = SWAP | {"product": "cap", "normal_vol": 0.01}, [market(START), market(END, "rates", "basis")]
+    right = zq.attribution(cap, *pair).iloc[0]
+    pair[saved] = zq.Market(pair[saved].as_of, curves=pair[saved].nodes(), fixings=FIXINGS)
+    found = zq.attribution(cap, *pair).iloc[0]
+    assert found.pnl == pytest.approx(right.pnl) and found.rates == pytest.approx(right.rates, rel=0.02)
+    assert found.basis == pytest.approx(right.basis, rel=0.1) and abs(found.residual) < 1

@@ -149,6 +149,12 @@ def test_an_fx_shift_that_has_two_readings_is_refused(write, row, message):
         shifts(write, "zaronia_ois,,25", row)
 
 
+def test_meeting_0_is_not_taken_for_the_next():
+    swap = zq.OIS(trade_date="2026-05-27", tenor="1Y", notional=1e8, rate=0.07)
+    with pytest.raises(zq.InputError, match="meetings count from 1"):
+        zq.scenario_pnl(swap, zq.Market.example(), zq.Scenario(name="cut", shifts=[("mpc", 0, "-25bp")]))
+
+
 @pytest.mark.parametrize("meeting", [1, "2027-01-28"])
 def test_without_mpc_dates_it_shows_the_file_to_write_and_that_file_mends_it(meeting, write):
     swap = zq.OIS(trade_date="2026-12-24", tenor="1Y", notional=1e8, rate=0.07)

@@ -45,7 +45,7 @@ def test_an_own_column_never_takes_the_place_of_ours_and_stays_on_a_failed_row()
     with pytest.warns(zq.DataWarning, match="not used: .*, except to label the result"):
         values = zq.price(book, MARKET, errors="collect")
     assert list(values.trade_NPV) == [1, 2] and list(values.trade_error) == ["theirs", "too"]
-    assert list(values.error.notna()) == [False, True]
+    assert list(values.error.notna()) == [False, True] and values.trade_NPV.dtype == float
 
 
 def test_a_book_that_is_named_after_an_index_is_still_carried():
@@ -129,10 +129,10 @@ def test_a_desks_table_yields_to_a_rows_own_convention_and_overrides(desk, form)
 
 
 def test_it_fits_only_its_own_kind_and_currency_and_says_so(desk):
-    with pytest.warns(zq.DataWarning, match="DESK-OIS does not fit every trade: the others follow USD-OIS, ZAR-CAP"):
+    with pytest.warns(zq.DataWarning, match="fit no table of DESK-OIS, and follow USD-OIS, ZAR-CAP"):
         trades = zq.read_trades([SWAP, SWAP | {"currency": "USD"}, CAP], convention=desk)
     assert [each.rules.name for each in trades] == ["DESK-OIS", "USD-OIS", "ZAR-CAP"]
-    with pytest.raises(zq.InputError, match="DESK-OIS fits none of the trades, which follow ZAR-CAP"):
+    with pytest.raises(zq.InputError, match="no trade fits DESK-OIS, as they follow ZAR-CAP"):
         zq.price(CAP, MARKET, convention=desk)
 
 
@@ -141,7 +141,7 @@ def test_a_file_of_several_tables_gives_each_product_its_own(write):
     text = "".join(f'[{name}]\nbased_on = "{base}"\ncash_decimals = 0\n' for name, base in tables.items())
     fra, aud = SWAP | {"product": "jibar_fra", "tenor": "3x6"}, SWAP | {"product": "bbsw_swap"}
     book = [SWAP, CAP, CAP | {"product": "caplet", "tenor": "3M3M"}, fra, SWAP | {"product": "jibar_swap"}]
-    with pytest.warns(zq.DataWarning, match="the others follow AUD-SWAP-3M, JIBAR-SWAP"):
+    with pytest.warns(zq.DataWarning, match="and follow AUD-SWAP-3M, JIBAR-SWAP"):
         trades = zq.read_trades([*book, aud, aud | {"index": "BBSW6M"}], convention=write("desk.toml", text))
     assert [each.rules.name for each in trades] == ["OIS", "CAP", "CAP", "FRA", "JIBAR-SWAP", "AUD-SWAP-3M", "SIX"]
 

@@ -52,8 +52,10 @@ def test_an_override_is_validated_and_leaves_the_original():
 
 
 def test_a_spot_start_in_weeks_is_not_taken_for_none():
-    with pytest.raises(zq.InputError, match="spot_start_period: 2W is not whole months"):
-        zq.convention("AUD-CAP", spot_start_period="2W")
+    own = zq.convention("AUD-CAP", spot_start_period="2W")  # a stored one still opens
+    cap = zq.CapFloor(product="cap", trade_date="2026-05-27", tenor="1Y", notional=1, rate=0.04, convention=own)
+    with pytest.raises(zq.InputError, match="spot_start_period is 2W, not whole months"):
+        zq.schedule(cap)
 
 
 def test_a_users_own_toml(write):

@@ -272,3 +272,9 @@ def test_a_wedge_is_not_confirmed_to_pay_its_premium_on_an_added_holiday():
     parts = zq.confirmations(zq.Swaption(product="wedge", currency="AUD", **terms), holidays={"AUSY": ["2027-06-01"]})
     # The expiry moves to Wednesday 2 June, and the forward premium with it.
     assert parts[0].items["Fixed Rate Payer Payment Date"] == parts[1].items["Premium Payment Date"] == "2027-06-02"
+
+
+def test_one_underlying_for_every_length_takes_any_accrual_period():
+    terms = {"currency": "AUD", "trade_date": "2026-05-27", "tenor": "1Y2Y", "notional": 1e7, "rate": 0.04}
+    swaps = {"underlying": "AUD-OIS", "long_underlying": "AUD-OIS", "accrual_period": "3M"}
+    assert len(zq.schedule(zq.Swaption(product="payer_swaption", **terms, **swaps))) == 8

@@ -249,3 +249,10 @@ def test_a_price_that_would_settle_after_repayment_is_said_to_be_unused():
 def test_a_whole_coupon_in_place_of_the_margin_is_noticed():
     with pytest.warns(zq.DataWarning, match="rate of 8.1713% is taken as its margin"):
         zq.price(note(rate="8.1713%"), on("2026-04-15"))
+
+
+def test_half_a_cent_on_part_of_a_rounding_unit_rounds_up():
+    """A day at 7.0015% is 191.82 a million, and a quarter of that is 47.955."""
+    terms = {"trade_date": "2026-05-26", "tenor": "ON", "notional": 250_000, "rate": 0, "lookback": 0}
+    market = zq.Market("2026-05-28", fixings={"ZARONIA": {"2026-05-26": "7.0015%"}})
+    assert zq.cashflows(note(**terms, rounding_unit="1m", books_closed_days=0), market).amount[0] == 47.96

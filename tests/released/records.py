@@ -33,6 +33,7 @@ UNPINNED = ("version", "format_version", "title", "sources", "note", "reason", "
 MONEY = (
     *("npv", "amount", "notional", "premium", "value", "annuity", "settlement_value", "market_value", "model_value"),
     *("delta", "gamma", "vega", "theta", "pnl", "var", "expected_shortfall", "value_before", "value_after"),
+    *("accrued", "clean_value", "spread_delta", "new_trade", "carry", "rates", "basis", "fx", "volatility", "residual"),
 )
 
 
@@ -245,6 +246,15 @@ def hedge(given):
         return zq.hedge(given.named("ois", "ois-seasoned", "ccbs", "cap", "payer"), given.market)
 
 
+def attribution(given):
+    """From a day earlier, when the ZARONIA 1Y and 2Y quotes were 5bp lower."""
+    earlier = zq.Market.load("inputs/market", "2026-06-09")
+    for quote in (earlier.quote("zaronia_ois", tenor) for tenor in ("1Y", "2Y")):
+        quote.setValue(quote.value() - 0.0005)
+    with warnings.catch_warnings(action="ignore", category=zq.DataWarning):  # the volatilities stand still
+        return zq.attribution(given.quick, earlier, given.market)
+
+
 def marks(**options):
     return zq.jse_marks("inputs/jse", "2026-06-17", **options)
 
@@ -285,6 +295,8 @@ VALUED = {
         x.named("cap", "payer"), zq.Market.load("inputs/market", AS_OF, vols="inputs/smile.csv")
     ),
     "calibration": lambda x: zq.calibration(x.only("bermudan"), x.market),
+    "attribution": attribution,
+    "cashflows-legs": lambda x: zq.cashflows(x.named("ois-seasoned", "jibar-swap"), x.market, legs=True),
 }
 """The reports whose values are stored."""
 VALUES_ONLY = ("built", "smile", "convert-rate", "convert-swaps")
@@ -297,6 +309,8 @@ REPORTS = VALUED | {
     "averages": lambda x: zq.averages(FIXINGS, base_date="2026-05-04"),
     "jse_calibration_days": lambda x: zq.jse_calibration_days("2026-06-01", "2026-06-30"),
     "validate": lambda x: zq.validate(),
+    "audit": lambda x: zq.audit(zq.build(x.named("ois-overrides")[0], x.market), market=x.market),
+    "reconcile": lambda x: zq.reconcile("inputs/few.csv", "inputs/flows.csv", x.market),
     "Market.nodes": lambda x: x.market.nodes(),
     "Fixings.to_frame": lambda x: x.market.fixings().to_frame(),
     "Convention.table": lambda x: zq.convention("ZAR-OIS").table(),

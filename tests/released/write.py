@@ -80,6 +80,11 @@ BOOK = [  # id, product, tenor, rate, other terms
     ("jibar-floor", "jibar_floor", "1Y", "7.25%", {}),
     ("jibar-overrides", "jibar_swap", "1Y", "7.3%", {"fallback_spread": "20bp"}),
     ("jibar-own", "jibar_swap", "1Y", "7.3%", {"convention": "../saved/own.JIBAR-SWAP.toml"}),
+    ("jibar-payer", "jibar_payer_swaption", "1Y1Y", "7.4%", {"normal_vol": "95bp"}),
+    ("ois-legs", "ois", "2Y", "7%;7.2%", MAY | {"accrual_period": "3M", "fixed_accrual_period": "1Y", "gearing": 1.5}),
+    ("bbsw-overrides", "bbsw_swap", "2Y", "4.4%", {"payment_lag": 1}),
+    ("frn-overrides", "frn", "1Y", "95bp", {"trade_date": "2026-05-12", "clean_price": 100.1, "rounding_unit": "1m"}),
+    ("frn-own", "frn", "2Y", "80bp", {"floor_rate": "6.5%", "convention": "../saved/own.ZAR-FRN.toml"}),
 ]
 OWN = {
     "ZAR-OIS": {"payment_lag": 1},
@@ -89,6 +94,7 @@ OWN = {
     "ZAR-BERMUDAN": {"mean_reversion": "5%"},
     "AUD-BOND-OPTION": {"settlement_lag": 3},
     "JIBAR-SWAP": {"payment_lag": 1},
+    "ZAR-FRN": {"lookback": 2},
     "JSE-BOND-OPTIONS": {"delivery_lag": 2},
 }
 
@@ -103,6 +109,9 @@ COMMANDS = [
     *(f"{name} {FEW}" for name in ("price", "cashflows", "explain", "exercise", "convert")),
     *(f"risk {FEW} --show {measure}" for measure in ("delta", "vega", "gamma", "hedge")),
     *(f"scenarios {FEW} --parallel 25bp{more}" for more in ("", " --parallel 5bp --var 50%")),
+    *(f"{more} {FEW}" for more in ("price --by currency", "cashflows --legs", "convert --method clearing")),
+    f"attribution inputs/few.csv --market inputs/market --start 2026-06-09 --end {AS_OF}",
+    f"reconcile inputs/few.csv inputs/flows.csv {MARKET}",
     f"calibration inputs/book.csv {MARKET}",
     *(f"{name} inputs/few.csv" for name in ("schedule", "departures")),
     "confirm inputs/aud.csv --party Us --counterparty Them --master-agreement-date 2020-01-15",
@@ -204,6 +213,7 @@ def write_jse():
 
 
 def write_tables():
+    run(f"cashflows {FEW} -o inputs/flows.csv")
     for suffix in ("csv", "xlsx"):
         for kind in ("log_linear", "monotone_cubic"):
             run(f"curve {MARKET} --interpolation {kind} -o saved/curves.{kind}.{suffix}")

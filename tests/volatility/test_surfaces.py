@@ -198,3 +198,12 @@ def test_uneven_quotes_do_not_make_the_smile_swing():
     )
     vols = zq.price([trade("payer", "1Y5Y", f"ATM{k:+}bp") for k in range(-200, 201, 10)], market).normal_vol
     assert 0.0099 < vols.min() < vols.max() < 0.0108  # a plain spline would swing by 200bp
+
+
+def test_the_cube_takes_expiries_in_weeks_beside_months():
+    quotes = {"4W": 0.008, "1M": 0.0085, "78W": 0.011}
+    rows = [{"instrument": "swaption", "tenor": f"{each}x5Y", "normal_vol": vol} for each, vol in quotes.items()]
+    cube = zq.vol_handle(zq.Market.example(vols=rows), "swaption")
+    expiries = ql.Date(24, 6, 2026), ql.Date(29, 6, 2026), ql.Date(24, 11, 2027)
+    found = [cube.volatility(day, ql.Period("5Y"), 0.075) for day in expiries]
+    assert found == pytest.approx([*quotes.values()], abs=1e-6)

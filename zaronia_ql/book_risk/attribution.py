@@ -21,12 +21,14 @@ from zaronia_ql.market.blends import FACTORS, Blends
 from zaronia_ql.market.market import Market, inputs
 from zaronia_ql.market.snapshot import Snapshot
 from zaronia_ql.products.batch import Batch
+from zaronia_ql.products.protocol import Pricer
 from zaronia_ql.products.registry import pricer_of
 from zaronia_ql.products.results import Rows
 from zaronia_ql.values.errors import Errors, InputError, notice
 from zaronia_ql.volatility.quotes import VolQuote
 
 FIGURES = ("pnl", "new_trade", "carry", *FACTORS, "residual")
+_MODEL = ("interpolation", "sabr_beta", "use_as_of_fixing")
 _Vols = tuple[VolQuote, ...]
 
 
@@ -105,18 +107,41 @@ class _Change:
             each: (worth(frozenset([each])) - rolled + closing - worth(blends.moved - {each})) / 2
             for each in sorted(blends.moved)
         }
-        marks = " and ".join(name for name in batch.trade.marks if getattr(batch.trade, name) is not None)
-        note = f"its own {marks} stands for both dates" if marks else None
-        return _Parts(owner=batch.rows, pnl=pnl, residual=pnl - sum(parts.values()), note=note, **parts)
+        return _Parts(owner=batch.rows, pnl=pnl, residual=pnl - sum(parts.values()), note=_on_marks(after), **parts)
+
+
+def _on_marks(pricer: Pricer[Any]) -> str | None:
+    """One file has one day's marks. A volatility or spread can serve for another day, and a price cannot."""
+    if not (marks := [name for name in pricer.trade.marks if getattr(pricer.trade, name) is not None]):
+        return None
+    held = pricer.struck().trade
+    for name in (name for name in marks if getattr(held, name) is None):
+        notice(
+            f"a trade's own {name} is one day's, so its pnl misses the market's move and may count a payment as a "
+            "gain: give its volatility or market_spread instead"
+        )
+    return f"both dates use its own {' and '.join(marks)}"
+
+
+def _as_read(market: Snapshot) -> dict[str, object]:
+    """What each file gave. A spot rate alone may well stand still."""
+    quotes = [*map(market.quote, range(len(market.values)))]
+    return {
+        "quotes": quotes if market.data.places else [],
+        "curves": [(nodes.curve, nodes.dates[1:], nodes.discount_factors) for nodes in market.data.curves],
+        "vols": market.data.vols,
+    }
 
 
 def _check(start: Snapshot, end: Snapshot) -> None:
     if start.as_of > end.as_of:
         raise InputError(f"the start, {start.as_of}, is after the end, {end.as_of}: swap them")
-    quotes = [[*map(each.quote, range(len(each.values)))] for each in (start, end)]
-    for name, (before, after) in {"quotes": quotes, "vols": (start.data.vols, end.data.vols)}.items():
+    for (name, before), after in zip(_as_read(start).items(), _as_read(end).values(), strict=True):
         if before and before == after and start.as_of < end.as_of:
-            notice(f"the {name} are the same on both dates: if they moved, give each date's rows, with a column date")
+            column = "as_of" if name == "curves" else "date"
+            notice(f"the {name} are the same on both dates: give each date's own rows, with a column {column}")
+    for name in (name for name in _MODEL if getattr(start.data, name) != getattr(end.data, name)):
+        notice(f"the two markets differ in {name}, and its effect is in carry: give both the same")
 
 
 def attribution(

@@ -58,7 +58,7 @@ class Book:
     def product(self, row: int) -> str | None:
         return self.columns["product"].at(row) if self.columns else None
 
-    def listed(self, failures: Failures) -> str:
+    def listed(self, failures: Mapping[int, InputError | str]) -> str:
         """Each problem once, with the trades that have it. Missing fixings are one problem of the whole book."""
         gaps = [error for error in failures.values() if isinstance(error, MissingFixingsError)]
         missing = str(MissingFixingsError.joined(*gaps)) if gaps else ""

@@ -49,15 +49,15 @@ class Desk:
     def check(self, trades: Iterable[AnyTrade]) -> None:
         """Say which published tables are still followed. If no trade follows the desk's, that is a mistake."""
         rules = {trade.convention or trade.standard_convention: not trade.convention for trade in trades}
-        names = " or ".join(table.name for table in self._tables)
+        names = ", ".join(table.name for table in self._tables)
         left = ", ".join(sorted(str(name) for name, is_standard in rules.items() if is_standard))
         if not rules or rules.keys() & {*self._tables}:
             if left:
-                notice(f"{names} does not fit every trade: the others follow {left}")
+                notice(f"some trades fit no table of {names}, and follow {left}")
         elif left:
             raise InputError(
-                f"{names} fits none of the trades, which follow {left}: "
-                "base it on one of those, or check the trades' product and currency"
+                f"no trade fits {names}, as they follow {left}: "
+                "base a table on one of those, or check the trades' product and currency"
             )
         else:
             notice(f"{names} is not used, as every trade names its own convention")

@@ -18,7 +18,7 @@ from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.protocol import Pricer
 from zaronia_ql.products.registry import pricer_of
 from zaronia_ql.products.results import Rows
-from zaronia_ql.values.errors import Errors, Failures
+from zaronia_ql.values.errors import Errors, Failures, notice
 
 Columns = dict[str, Any]
 """An array or one shared value a column."""
@@ -77,7 +77,8 @@ def lay_out(book: Book, parts: list[tuple[Indices, Columns]], failures: Failures
     names = dict.fromkeys([*shape.first, *(name for _, each in parts for name in each if name not in last), *last])
     laid_out = {name: by_trade(book.ids) if name == "id" else _column(name, parts, order) for name in names}
     for header, own in book.others.items() if shape.carries else ():
-        laid_out[apart_from(header, [*laid_out])] = by_trade(own)
+        labels = by_trade(own)
+        laid_out[apart_from(header, [*laid_out])] = labels if str in set(map(type, own)) else labels.infer_objects()
     return book.noting(failures, pd.DataFrame(laid_out, copy=False))
 
 
@@ -85,6 +86,19 @@ def _in_groups(grouping: Grouping, batch: Batch[Any], cells: Columns) -> Columns
     """Of a report with a row a trade."""
     codes, names = grouping.of(batch)
     return cells | {"group": np.array(names, object)[codes], "trades": 1}
+
+
+def _pass_on_notes(book: Book, parts: list[tuple[Indices, Columns]]) -> None:
+    """A total has no row for what its trades' figures rest on."""
+    notes = {
+        int(row): note
+        for rows, cells in parts
+        if "note" in cells
+        for row, note in zip(rows, np.broadcast_to(cells["note"], len(rows)), strict=True)
+        if note
+    }
+    if notes:
+        notice(f"within the totals, {book.listed(notes)}")
 
 
 def tabulate(
@@ -113,7 +127,9 @@ def tabulate(
                 (batch.rows[owner[kept]], _in_groups(grouping, batch.take(owner[kept]), own) if is_totalled else own)
             )
     if is_totalled:
-        return grouping.totals([cells for _, cells in parts], failures, (), ("trades", *shape.totals))
+        totals = grouping.totals([cells for _, cells in parts], failures, (), ("trades", *shape.totals))
+        _pass_on_notes(book, parts)
+        return totals
     book.settle(failures, errors)
     return lay_out(book, parts, failures, shape)
 

@@ -66,7 +66,7 @@ def cashflows(
         paid_from: with `paid_to`, the first and last payment dates to list. Earlier payments then need no fixings.
     """
     (first, last), today = paid_between(paid_from, paid_to), serial(inputs(market).data.as_of)
-    columns = ("id", "kind", *["leg"] * legs, "currency", *_PERIOD, "status", "rate", "amount", "notional")
+    columns = ("id", "kind", *(["leg"] if legs else []), "currency", *_PERIOD, "status", "rate", "amount", "notional")
 
     def due(pricer: Pricer[Any]) -> list[Rows]:
         return [flows.paid_between(first, last) for flows in pricer.cashflows()]

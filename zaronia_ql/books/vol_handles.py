@@ -1,6 +1,7 @@
 """The market's surfaces as QuantLib volatility structures."""
 
 from collections.abc import Callable, Iterable
+from datetime import date
 from typing import Any, get_args
 
 import numpy as np
@@ -12,17 +13,19 @@ from zaronia_ql.conventions.registry import convention
 from zaronia_ql.curves.instruments import discount_curve
 from zaronia_ql.dates.calendars import QL_RULE
 from zaronia_ql.dates.day_counts import DAYS_IN_YEAR, TIME, day_counter
-from zaronia_ql.dates.serials import Floats, to_ql
+from zaronia_ql.dates.schedules import Roll
+from zaronia_ql.dates.serials import Floats, serial, to_ql
 from zaronia_ql.market.links import Link, Links
 from zaronia_ql.market.market import Market, live
 from zaronia_ql.market.snapshot import Snapshot
+from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.options.surfaces import MarketSurface
 from zaronia_ql.quantlib.guard import guarded
 from zaronia_ql.quantlib.indexes import make_index, ql_currency
 from zaronia_ql.quantlib.types import VolHandle, VolStructure
 from zaronia_ql.values.errors import choose
 from zaronia_ql.values.numbers import BASIS_POINT, MAX_RATE
-from zaronia_ql.values.periods import MAX_YEARS
+from zaronia_ql.values.periods import MAX_YEARS, Period
 from zaronia_ql.volatility.formulas import QL_MODEL
 from zaronia_ql.volatility.quotes import Family
 from zaronia_ql.volatility.smiles import CapletSurface, Surface, SwaptionCube
@@ -68,22 +71,29 @@ def _swap_index(swaption: Any, links: Links) -> ql.SwapIndex:
     )
 
 
+def _expiries(quoted: list[Batch[Any]], roll: Roll, as_of: date) -> tuple[list[ql.Period], list[int]]:
+    """The quoted ones and two later, as periods and as dates."""
+    timings = [
+        zip(each.timing.forward_months.tolist(), each.timing.forward_days.tolist(), strict=True) for each in quoted
+    ]
+    forwards = {Period(months, days) for each in timings for months, days in each}
+    periods = sorted(forwards | {Period(max(forwards).months + step * _MONTHS_IN_YEAR) for step in (1, 2)})
+    calendar = roll.forward_calendar
+    days = sorted({serial(calendar.adjust(each.after(as_of), roll.forward_rule)) for each in periods})
+    if not any(each.days for each in periods):
+        return [ql.Period(each.months, ql.Months) for each in periods], days
+    # QuantLib cannot order weeks against months, so all are then given in business days.
+    return [ql.Period(len(calendar.open_days(serial(as_of) + 1, day)), ql.Days) for day in days], days
+
+
 def _cube(surface: SwaptionCube, source: MarketSurface, links: Links) -> VolStructure:
     market, quoted = source.market, source.batches
     swaption = quoted[0].trade
     roll = swaption.roll(market.holidays)
-    forwards = {
-        (int(m), int(d))
-        for batch in quoted
-        for m, d in zip(batch.timing.forward_months, batch.timing.forward_days, strict=True)
-    }
-    expiries = sorted(ql.Period(months, ql.Months) if months else ql.Period(days, ql.Days) for months, days in forwards)
+    expiries, days = _expiries(quoted, roll, market.as_of)
     months = sorted({round(years * _MONTHS_IN_YEAR) for smiles in surface.smiles.values() for years in smiles})
-    # QuantLib needs two of each, and then runs flat beyond the last as we do.
-    expiries += [ql.Period(int(max(forwards)[0]) + step * _MONTHS_IN_YEAR, ql.Months) for step in (1, 2)]
-    months += [months[-1] + _MONTHS_IN_YEAR]
+    months += [months[-1] + _MONTHS_IN_YEAR]  # QuantLib needs two, and then runs flat beyond the last as we do
     lengths, rule = [ql.Period(each, ql.Months) for each in months], QL_RULE[roll.forward_rule]
-    days = [roll.forward_calendar.ql.advance(to_ql(market.as_of), each, rule).serialNumber() for each in expiries]
     offsets = _strike_grid(
         [np.zeros(1), *(smile.strikes for smiles in surface.smiles.values() for smile in smiles.values())]
     )

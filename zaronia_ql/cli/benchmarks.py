@@ -82,7 +82,7 @@ def benchmark(
 ) -> None:
     """Determine a SARB benchmark from transactions, by the draft methodology of June 2020."""
     from zaronia_ql.reference_rates.transactions import EXAMPLE_FOLDER
-    from zaronia_ql.tables.reader import VERSION_COLUMN
+    from zaronia_ql.tables.limits import VERSION_NAME
     from zaronia_ql.values.saved import FORMAT_VERSION
 
     check_plot(plot)
@@ -117,7 +117,7 @@ def benchmark(
         volumes = [f"{each}_volume" for each in percentiles]
         styles |= dict.fromkeys(("rate", *percentiles), published) | dict.fromkeys(volumes, MONEY)
         frame = result.rates.copy()
-        frame.insert(list(frame).index("error") + 1, VERSION_COLUMN, FORMAT_VERSION)  # newer columns follow it
+        frame.insert(list(frame).index("error") + 1, VERSION_NAME, FORMAT_VERSION)  # newer columns follow it
         sheets = {"breakdown": result.breakdown} if output else None
         title = "fixings" if output else "benchmark"  # by that name a workbook's sheet is read back as fixings
         emit(title, frame, form, output, inputs=inputs, styles=styles, minor=[*_MINOR, *volumes], sheets=sheets)

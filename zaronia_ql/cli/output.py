@@ -146,7 +146,7 @@ def emit(
             raise InputError(f"{output} is one of this command's inputs: write to another file")
         formats = {column: style.workbook for column, style in (_STYLES | dict(styles or {})).items()}
         writer.write(output, {name: frame, **(sheets or {})}, formats)
-        say(f"Wrote {len(frame):,} rows to {output}")
+        say(f"Wrote {len(frame):,} row{'s' * (len(frame) != 1)} to {output}")
     if form != Format.table:
         text = writer.to_csv(frame) if form == Format.csv else writer.to_json(frame)
         sys.stdout.flush()

@@ -153,7 +153,7 @@ def attribution(
         o.load_market(market, day, False, interpolation=interpolation.value, **options) for day in (start, end)
     )
     result = zq.attribution(trades, first, last, by=by, errors="collect", party=party, convention=convention)
-    main = [str(result.columns[0]), "currency", "pnl", "residual"]
+    main = [str(result.columns[0]), "currency", *FIGURES]
     emit(
         "attribution",
         result,

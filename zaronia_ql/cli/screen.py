@@ -55,9 +55,8 @@ def _fitting(columns: Sequence[Column], room: int, main: Sequence[str], minor: C
     """First the `main` ones in their order, then from the left, and last those that say least."""
 
     def rank(column: Column) -> tuple[bool, bool, int]:
-        is_main = column.name in main
-        repeats = column.constant is not None and not (is_main and column.is_number)
-        return column.name in minor, repeats, main.index(column.name) if is_main else len(main)
+        place = main.index(column.name) if column.name in main else len(main)
+        return column.name in minor, column.constant is not None, place
 
     kept: list[Column] = []
     for column in sorted(columns, key=rank):
@@ -90,9 +89,7 @@ def _left_out(columns: Sequence[Column], first: Column) -> list[str]:
     lines = [
         f"Note on {some([*dict.fromkeys(labels)], _MOST_NAMED)}: {note}." for note, labels in notes.items() if note
     ]
-    names = [
-        f"{each.name} (all {each.constant})" if each.constant and each.name != "note" else each.name for each in columns
-    ]
+    names = [f"{each.name}={each.constant}" if each.constant and each.name != "note" else each.name for each in columns]
     return [
         *some(lines, _MOST_NAMED, "\n").splitlines(),
         f"Left out to fit: {', '.join(names)}. A pipe or --output FILE has all.",

@@ -3,8 +3,6 @@
 from datetime import time
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator
-
 from zaronia_ql.conventions.base import DESCRIBES
 from zaronia_ql.conventions.options import (
     CapRules,
@@ -17,9 +15,7 @@ from zaronia_ql.conventions.options import (
 )
 from zaronia_ql.conventions.rules import TermRules
 from zaronia_ql.conventions.vocabulary import BusinessDayRule, CalendarName, Currency
-from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.fields import BusinessDays, Decimals, PeriodText, Whole, one_of
-from zaronia_ql.values.periods import parse_period
 
 _SettlementStyle = Literal["in_arrears", "in_advance"]
 _STYLES = {"arrears": "in_arrears", "advance": "in_advance", "discounted_in_advance": "in_advance"}
@@ -28,17 +24,11 @@ _CallStyle = Literal["bermudan", "american"]
 _AtTheMoney = Literal["spot", "forward"]
 
 
-def _in_months(period: str) -> str:
-    if parse_period(period).days:
-        raise InputError(f"{period} is not whole months, such as 0M or 3M: put it in the tenor, as in {period}x1Y")
-    return period
-
-
 class TermCapConvention(CapRules, TermRules):
     """A cap, floor or collar on a term rate, which is fixed when its period starts."""
 
     kind: Literal["term_cap"] = "term_cap"
-    spot_start_period: Annotated[PeriodText, AfterValidator(_in_months)]
+    spot_start_period: PeriodText
     """The forward period of a trade whose tenor names none."""
     settlement_style: SettlementStyle
     """Whether a period pays at its end, or pays the discounted amount at its start."""

@@ -68,7 +68,9 @@ class DateRules(Convention):
     @property
     def default_forward_months(self) -> int:
         """The forward period of a tenor that names none."""
-        return parse_period(vars(self).get("spot_start_period", "0M")).months
+        if (period := parse_period(vars(self).get("spot_start_period", "0M"))).days:
+            raise InputError(f"spot_start_period is {period}, not whole months: put it in the tenor, as in {period}x1Y")
+        return period.months
 
     @property
     def shared_months(self) -> int:

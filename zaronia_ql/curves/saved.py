@@ -19,7 +19,8 @@ from zaronia_ql.legs.nodes import Nodes
 from zaronia_ql.tables.dated import on_date, says_illustrative
 from zaronia_ql.tables.doubts import by_row, check_title, in_currency, settle
 from zaronia_ql.tables.layouts import layout
-from zaronia_ql.tables.reader import VERSION_COLUMN, TableLike, read_unsettled
+from zaronia_ql.tables.limits import VERSION_NAME
+from zaronia_ql.tables.reader import TableLike, read_unsettled
 from zaronia_ql.values.errors import InputError, choose, warn_of
 from zaronia_ql.values.numbers import parse_number
 from zaronia_ql.values.saved import FORMAT_VERSION
@@ -114,4 +115,4 @@ def node_table(curves: Iterable[Built], as_of: date, *, illustrative: bool) -> p
     frame = frame.astype({"quote": float, "repriced": float})
     dates = {name: pd.to_datetime(frame[name]) for name in ("date", "start", "end")}
     note = {"note": "illustrative"} if illustrative else {}
-    return frame.assign(**dates, as_of=pd.Timestamp(as_of), **{VERSION_COLUMN: FORMAT_VERSION}, **note)
+    return frame.assign(**dates, as_of=pd.Timestamp(as_of), **{VERSION_NAME: FORMAT_VERSION}, **note)

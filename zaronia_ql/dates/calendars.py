@@ -11,7 +11,18 @@ from QuantLib import Calendar as QLCalendar
 
 from zaronia_ql.conventions.vocabulary import calendar_name
 from zaronia_ql.dates import australia, zajo
-from zaronia_ql.dates.serials import DAY_OF_MONTH, MONTH, MONTH_END, SPAN, Flags, Indices, Serials, from_serial, serial
+from zaronia_ql.dates.serials import (
+    DAY_OF_MONTH,
+    MONTH,
+    MONTH_END,
+    SPAN,
+    Flags,
+    Indices,
+    Serials,
+    from_serial,
+    is_weekday,
+    serial,
+)
 from zaronia_ql.values.days import DateLike, parse_date
 from zaronia_ql.values.errors import runs, some
 
@@ -64,7 +75,7 @@ class Calendar:
     def __init__(self, name: str, holidays: frozenset[int], opened: Iterable[int] = ()) -> None:
         self.name = name
         self.holidays = holidays
-        self.open: Flags = np.arange(SPAN) % 7 > 1  # serial 0 is a Saturday
+        self.open: Flags = is_weekday(np.arange(SPAN))
         self.open[list(holidays)] = False
         self.open[list(opened)] = True
         self._days = np.flatnonzero(self.open)

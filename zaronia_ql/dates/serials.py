@@ -34,6 +34,10 @@ def from_serial(number: int) -> date:
     return date.fromordinal(int(number) + _ZERO)
 
 
+def is_weekday(days: Serials | int) -> Flags:
+    return np.asarray(days % 7 > 1)  # serial 0 is a Saturday
+
+
 def to_datetime64(serials: Serials) -> NDArray[np.datetime64]:
     return (serials + _ZERO_64.astype(np.int64)).astype("datetime64[D]")
 
@@ -77,5 +81,5 @@ def paid_between(first: DateLike, last: DateLike) -> tuple[int, int]:
     """A range of payment dates, which is open at an end that is None."""
     start, end = (edge if day is None else serial(parse_date(day)) for day, edge in ((first, 0), (last, SPAN)))
     if start > end:
-        raise InputError(f"the payments from {from_serial(start)} to {from_serial(end)} are none: swap the dates")
+        raise InputError(f"the first payment date, {from_serial(start)}, is after the last: swap the dates")
     return start, end

@@ -62,9 +62,14 @@ class Blends:
     end_vols: tuple[VolQuote, ...]
     _made: dict[frozenset[str], Snapshot] = field(default_factory=dict)
 
+    @cached_property
+    def _needed(self) -> set[str]:
+        """A curve may be given on one date, and built on others on the other."""
+        return self.start.behind(self.curves) | self.end.behind(self.curves)
+
     def _inputs(self, market: Snapshot, vols: tuple[VolQuote, ...], as_curves: Collection[str] = ()) -> _Inputs:
         """A curve that is not built from quotes keeps its zero rate to each term."""
-        needed, later = market.behind(self.curves), self.end.today - market.today
+        needed, later = self._needed, self.end.today - market.today
         curves, quotes = {}, {factor: set[MarketQuote]() for factor in FACTORS}
         for name in needed & {*market.own_curves, *market.data.given, *as_curves}:
             curve = market.curve(name)
@@ -79,7 +84,7 @@ class Blends:
     def _before(self) -> _Inputs:
         """So does a curve whose quotes build none on the later date, as Jibar's once it has ceased."""
         as_curves: list[str] = []
-        for name in (name for name in CURVES if name in self.start.behind(self.curves)):
+        for name in (name for name in CURVES if name in self._needed):
             inputs = self._inputs(self.start, self.start_vols, as_curves)
             if _has(self.start, name) and not _has(self._snapshot(dict.fromkeys(FACTORS, inputs)), name):
                 as_curves.append(name)

@@ -32,7 +32,6 @@ from zaronia_ql.values.errors import InputError, key, warn
 from zaronia_ql.values.numbers import clean
 
 TableLike = pd.DataFrame | str | PathLike[str]
-VERSION_COLUMN = limits.VERSION_NAME
 
 
 def _grid(placing: Placing, left: list[tuple[Given, Match | None]]) -> list[tuple[Given, Heading]]:

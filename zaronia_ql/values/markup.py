@@ -22,7 +22,8 @@ def html_table(
 ) -> str:
     """A table with notes below it. `colours` picks out cells by their text."""
     styles = {text: f";font-weight:bold;color:{colour}" for text, colour in (colours or {}).items()}
-    title = f'<caption style="caption-side:top;text-align:left;font-weight:bold">{html.escape(caption)}</caption>'
+    look = "caption-side:top;text-align:left;font-weight:bold;white-space:nowrap"
+    title = f'<caption style="{look}">{html.escape(caption)}</caption>'
     body = "".join(_row("td", row, styles) for row in rows)
     below = f"<p>{'<br>'.join(map(html.escape, notes))}</p>" if notes else ""
     table = f"<table>{title}<thead>{_row('th', header, {})}</thead><tbody>{body}</tbody></table>"

@@ -70,11 +70,13 @@ def _swap(position: Position, table: Convention) -> Terms:
 
 
 def _caplet_vol(leg: Leg, strike: float) -> Terms:
-    """Her own, for the last caplet. Without one, the market's are used."""
+    """Her own, for the last caplet. Without one, or with a shifted one, the market's are used."""
     coupon = leg.coupons[-1].capped
     pricer = coupon and coupon.pricer() and ql.as_overnight_indexed_coupon_pricer(coupon.pricer())
     vols = pricer and pricer.capletVolatility()
-    vol = probe(lambda: vols.volatility(coupon.fixingDate(), strike, True)) if vols else None
+    vol = (
+        probe(lambda: vols.volatility(coupon.fixingDate(), strike, True)) if vols and not vols.displacement() else None
+    )
     return {"normal_vol" if vols.volatilityType() == ql.Normal else "black_vol": vol} if vol else {}
 
 

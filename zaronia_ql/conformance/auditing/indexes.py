@@ -15,7 +15,7 @@ from zaronia_ql.conventions.registry import published
 from zaronia_ql.conventions.vocabulary import Centre, calendar_name
 from zaronia_ql.dates import zajo
 from zaronia_ql.dates.calendars import Holidays, business_calendar
-from zaronia_ql.dates.serials import LAST, serial
+from zaronia_ql.dates.serials import LAST, is_weekday, serial
 from zaronia_ql.tables.labels import of_cell
 from zaronia_ql.values.errors import InputError
 from zaronia_ql.values.periods import Period
@@ -75,7 +75,7 @@ def _nearest(calendar: ql.Calendar, holidays: Holidays) -> str:
     names: list[str] = [*get_args(Centre), *sorted(joint - {*get_args(Centre)})]
     wrong = {name: len(differences(calendar, name, holidays, *ALL_DAYS)) for name in names}
     best = min(names, key=wrong.__getitem__)
-    closed = sum(day % 7 > 1 for day in business_calendar(best).holidays)
+    closed = sum(map(is_weekday, business_calendar(best).holidays))
     return best if wrong[best] <= (1 - _RECOGNISED) * closed else names[0]
 
 

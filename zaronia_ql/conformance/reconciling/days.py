@@ -20,7 +20,7 @@ from zaronia_ql.conventions.options import CapRules
 from zaronia_ql.conventions.rules import AcfrRules, TermRules
 from zaronia_ql.dates.calendars import CLOSED, OPEN, Calendar
 from zaronia_ql.dates.day_counts import year_fractions
-from zaronia_ql.dates.serials import Flags, Indices, from_serial
+from zaronia_ql.dates.serials import Flags, Indices, from_serial, is_weekday
 from zaronia_ql.fixings.acfr import basis, observations
 from zaronia_ql.legs.leg import floating_leg
 from zaronia_ql.market.snapshot import Snapshot
@@ -72,7 +72,7 @@ def of_holidays(evidence: Evidence, market: Snapshot, explained: Indices) -> Ite
         if (own := rows & np.isin(ours.trade, batch.rows)).any():
             days = np.concatenate([getattr(ours, name)[own & ours.has(name)] for name in DATES])
             holidays = np.array(sorted(_calendar(batch.trade, market).holidays))
-            between = (holidays >= days.min() - _REACH) & (holidays <= days.max() + _REACH) & (holidays % 7 > 1)
+            between = (holidays >= days.min() - _REACH) & (holidays <= days.max() + _REACH) & is_weekday(holidays)
             for day in holidays[between].tolist():
                 yield from _both_ways("their calendar lacks", OPEN, day, _near(evidence, day, own))
 

@@ -15,7 +15,7 @@ from zaronia_ql.conformance.vectors.ties import rounding_trades
 from zaronia_ql.conformance.vectors.trades import bond_options, dated_trades
 from zaronia_ql.conventions.vocabulary import Centre
 from zaronia_ql.dates.calendars import business_calendar
-from zaronia_ql.dates.serials import from_serial, serial
+from zaronia_ql.dates.serials import from_serial, is_weekday, serial
 from zaronia_ql.market.market import Market
 from zaronia_ql.tables.limits import VERSION_NAME
 from zaronia_ql.tables.writer import to_csv, write_folder
@@ -52,7 +52,7 @@ class TestSet:
     def calendars(self) -> pd.DataFrame:
         first, last = serial(date(FIRST_TRADE.year - 1, 12, 1)), serial(self.expected["payment_date"].max().date())
         days = ((name, day) for name in get_args(Centre) for day in sorted(business_calendar(name).holidays))
-        rows = [(name, from_serial(day)) for name, day in days if first <= day <= last and day % 7 > 1]
+        rows = [(name, from_serial(day)) for name, day in days if first <= day <= last and is_weekday(day)]
         return pd.DataFrame(rows, columns=["calendar", "date"])
 
 

@@ -13,7 +13,7 @@ from zaronia_ql.legs.leg import EVER, Leg, floating_leg, on_market
 from zaronia_ql.legs.periods import Accruals, Periods
 from zaronia_ql.legs.problems import Problems
 from zaronia_ql.legs.rates import FIXED
-from zaronia_ql.legs.rounding import RELATIVE_ERROR, Place, rounded
+from zaronia_ql.legs.rounding import RELATIVE_ERROR, Place, as_written, rounded
 from zaronia_ql.legs.stacks import on_first, pick, placed
 from zaronia_ql.market.snapshot import Snapshot
 from zaronia_ql.products.batch import Batch
@@ -141,7 +141,7 @@ class Coupons:
         size = (unit * periods.fraction)[fixed]
         error = RELATIVE_ERROR * size * (np.abs(rate) + np.abs(margin))[fixed]
         per_unit = rounded(size * (rate + margin)[fixed], rules.cash_decimals, error, exactly)
-        amounts[..., fixed] = (per_unit * (periods.notional / unit)[fixed]).round(rules.cash_decimals)
+        amounts[..., fixed] = as_written(per_unit * (periods.notional / unit)[fixed], rules.cash_decimals)
         return amounts
 
     @cached_property

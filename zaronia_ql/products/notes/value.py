@@ -21,6 +21,7 @@ from zaronia_ql.products.options.value import EXTRAPOLATED
 from zaronia_ql.products.protocol import Pricer
 from zaronia_ql.products.results import Flows, PeriodRows, Texts, Value, add_note
 from zaronia_ql.values.errors import notice
+from zaronia_ql.values.fields import MAX_SPREAD
 from zaronia_ql.volatility.quotes import VolQuote
 
 _PAR = 100
@@ -119,7 +120,9 @@ class Notes(Pricer[FloatingRateNote]):
         is_redeemed = payments.total(payments.day) == 0
         self.problems.where(
             np.isnan(spread) & ~is_redeemed,
-            lambda at: f"no market spread within 20% gives a price of {price[at]:g}: write it per 100 of nominal",
+            lambda at: (
+                f"no market spread within {MAX_SPREAD:.0%} gives a price of {price[at]:g}: write it per 100 of nominal"
+            ),
         )
         return np.where(is_redeemed, numbers["rate"], spread)
 

@@ -50,7 +50,7 @@ def one_or_more(rates: object) -> object:
 
 def underlying_rules(rules: UnderlyingRules, length: Period) -> SwapConvention:
     """The convention of an option's swap of this length, with the rows that the option's table gives it."""
-    choices = [convention(name) for name in (rules.underlying, rules.long_underlying) if name]
+    choices = [convention(name) for name in dict.fromkeys((rules.underlying, rules.long_underlying)) if name]
     if not all(
         isinstance(each, OISConvention | TermSwapConvention) and each.currency == rules.currency for each in choices
     ):
