@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -12,6 +13,8 @@ from zaronia_ql.cli import main
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=100, database=None)
 settings.load_profile("seeded")
 
+STYLE = re.compile(r"\x1b\[[0-3]m")
+"""Bold, dim and italic, which tables have on a terminal."""
 PUBLIC_DATA = Path(__file__).parents[2] / "shared" / "data"
 
 
@@ -61,7 +64,8 @@ def cli(capsys, monkeypatch):
     def run(*arguments):
         with pytest.raises(SystemExit) as exit_:
             main([str(each) for each in arguments])
-        return Run(exit_.value.code, *capsys.readouterr())
+        out, err = capsys.readouterr()
+        return Run(exit_.value.code, STYLE.sub("", out), err)
 
     return run
 
@@ -73,7 +77,7 @@ def terminal(capsys, monkeypatch):
     def of_width(width):
         monkeypatch.setattr(type(sys.stdout), "isatty", lambda _: True)
         monkeypatch.setenv("COLUMNS", str(width))
-        monkeypatch.setenv("TTY_COMPATIBLE", "0")
+        monkeypatch.setenv("NO_COLOR", "1")
 
     return of_width
 

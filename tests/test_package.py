@@ -1,3 +1,5 @@
+import re
+
 import zaronia_ql as zq
 
 
@@ -12,7 +14,7 @@ help(zq.OIS)
 zq.OIS(trade_date="2026-05-27", tenor="1Y", notional=1, rate=0)
 help(zq.OIS)
 """
-    signatures = [line for line in python(code).splitlines() if "OIS(*" in line]
+    signatures = re.findall(r"OIS\( ?\*.*?\*\*\w+", " ".join(python(code).replace("|", " ").split()))
     assert len(signatures) == 2
     assert all("product='ois'" in line and "spread=0.0, notionals=()" in line and "**" in line for line in signatures)
 

@@ -367,6 +367,23 @@ def test_a_capped_leg_shows_its_pricers_decay():
     assert list(zq.audit(capped(index, True, dailyCapFloor=True))["mend"]) == ["dailyCapFloor=False"]
 
 
+def test_a_shifted_volatility_is_not_taken_for_blacks():
+    curve, _ = on("2026-06-10")
+    curves, quotes = (
+        dict.fromkeys(("ZARONIA", "ZAR_USD_CSA"), curve),
+        [{"instrument": "cap", "tenor": "2Y", "normal_vol": 0.01}],
+    )
+    late, right = (capped(zq.index("ZARONIA", curve), True, paymentLag=lag) for lag in (9, 2))
+    gap = ql.CashFlows.npv(late, curve, False) - ql.CashFlows.npv(right, curve, False)
+    shifted = ql.ConstantOptionletVolatility(
+        0, ql.NullCalendar(), ql.Following, 0.01, ACT365, ql.ShiftedLognormal, 0.93
+    )
+    handle = ql.OptionletVolatilityStructureHandle(shifted)  # which is about 100bp of Normal volatility
+    ql.setCouponPricer(late, ql.BlackCompoundingOvernightIndexedCouponPricer(handle, True))
+    market = zq.Market("2026-06-10", curves=curves, vols=quotes)
+    assert zq.audit(late, market=market)["effect"][0] == pytest.approx(gap, rel=0.01)
+
+
 @pytest.mark.parametrize(
     "settings", [{}, {"nominal": -N}, {"nakedOption": False}, {"floors": [0.06]}, {"caps": [], "floors": [0.07]}]
 )

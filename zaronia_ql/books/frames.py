@@ -39,7 +39,7 @@ def _column(name: str, parts: list[tuple[Indices, Columns]], order: Indices | No
         first += len(rows)
     values = values if order is None else values[order]
     if is_date:
-        return np.where(values > 0, to_datetime64(values), np.datetime64("NaT")).astype("datetime64[s]")
+        return np.where(values > 0, to_datetime64(values), np.datetime64("NaT", "D")).astype("datetime64[s]")
     return pd.array(values, "Int64") if name == "days" else pd.Series(values, dtype=kind, copy=False)
 
 

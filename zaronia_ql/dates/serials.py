@@ -59,7 +59,8 @@ SPAN = serial(date(LAST_YEAR, 12, 31)) + 1
 _FIRST_MONTH = np.datetime64("1899-12")
 MONTH = (to_datetime64(np.arange(SPAN)).astype("datetime64[M]") - _FIRST_MONTH).astype(np.int64)
 """Each serial's month, counted from December 1899."""
-_MONTH_START = ((_FIRST_MONTH + np.arange(MONTH[-1] + 2)).astype("datetime64[D]") - _ZERO_64).astype(np.int64)
+_MONTHS = _FIRST_MONTH + np.arange(MONTH[-1] + 2).astype("timedelta64[M]")
+_MONTH_START = (_MONTHS.astype("datetime64[D]") - _ZERO_64).astype(np.int64)
 DAY_OF_MONTH = np.arange(SPAN) - _MONTH_START[MONTH] + 1
 MONTH_END = _MONTH_START[MONTH + 1] - 1
 
