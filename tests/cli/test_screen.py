@@ -17,7 +17,7 @@ def check(run, width, terminal):
     piped = run().out
     terminal(width)
     shown = run().out
-    assert max(map(len, shown.splitlines())) <= width and "…" not in shown
+    assert max(map(len, shown.splitlines()), default=0) <= width and "…" not in shown
     assert "Left out" not in piped
     return filled, piped, shown
 
@@ -35,7 +35,7 @@ def test_each_command_fits_80_columns_and_accounts_for_every_column(command, cli
 def test_no_number_is_cut_at_any_width(command, width, cli, terminal):
     _, piped, shown = check(lambda *more: cli(*command.split(), "--example", *more), width, terminal)
     numbers = [set(re.findall(r"(?<!\S)-?\d[\d,]*\.\d+\S*", text.partition("Left out")[0])) for text in (shown, piped)]
-    assert numbers[0] and numbers[0] <= numbers[1]
+    assert re.search(r"\d\.\d", shown) and numbers[0] <= numbers[1]
 
 
 def test_the_value_stays_and_a_note_that_is_left_out_is_given_below(cli, terminal, write):

@@ -61,6 +61,8 @@ def plain(value):
         return [plain(each) for each in (sorted(value) if isinstance(value, frozenset) else value)]
     if isinstance(value, Enum):
         return value.value
+    if repr(value) == "<factory>":  # a dataclass's default, as its signature has it
+        return None
     if hasattr(value, "tolist"):
         return plain(value.tolist())
     if pd.isna(value):

@@ -55,7 +55,8 @@ def test_functions_and_classes_take_the_same_calls(release):
 @each("conventions")
 def test_convention_has_the_same_names_and_values(release, name):
     old = dict(stored(release, "interface")["conventions"][name])
-    assert {zq.convention(alias).name for alias in (name, *old.pop("aliases"))} == {name}
+    found = {zq.convention(alias).name for alias in (name, *old.pop("aliases"))}
+    assert found - {old.get("swap")} == {name}  # ISDA's name for an index is also its swap's
     assert list(changes(old, records.plain(zq.convention(name)))) == []
 
 
