@@ -55,6 +55,13 @@ def test_a_single_wide_row_is_turned_on_its_side(cli, terminal):
     assert ["ytm", "8.50000%"] in [line.split() for line in shown.splitlines()] and "Left out" not in shown
 
 
+def test_a_dumb_terminal_has_its_own_width_too(cli, terminal, monkeypatch):
+    terminal(120)
+    usual = cli("price", "--example").out
+    monkeypatch.setenv("TERM", "dumb")
+    assert cli("price", "--example").out == usual
+
+
 def test_help_groups_the_commands_by_job(cli):
     shown = cli("--help").out
     assert re.search(r"(?s)Value a book.*price.*attribution.*Check conformance.*reconcile", shown)

@@ -114,7 +114,7 @@ def show(columns: Sequence[Column], title: str | None, main: Sequence[str], mino
         )
     for row in zip(*(column.cells for column in shown), strict=True):
         table.add_row(*map(Text, row))
-    console = Console(width=max(room, _span(widths)))
+    console = Console(width=max(room, _span(widths)), height=1)  # without a height, a dumb terminal is 80 wide
     if title:
         console.print(Text(title, "italic"), soft_wrap=True)
     console.print(table)
