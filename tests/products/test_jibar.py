@@ -1,5 +1,6 @@
 """Jibar swaps, FRAs and caps across cessation, their curve, and their conversion. Market data is illustrative."""
 
+import json
 import math
 from datetime import date
 from decimal import Decimal
@@ -267,6 +268,30 @@ def test_a_trade_that_fails_keeps_its_row():
     found = zq.convert([swap(id="a"), swap(id="b", trade_date="2027-03-01")], market("2027-01-08"), errors="collect")
     assert list(found.id) == ["a-fixed", "a", "b"]
     assert "after the as-of date" in found.error[2]
+
+
+def convention_file(write, name, without):
+    rows = zq.convention(name).model_dump(mode="json", exclude={"version", "name", "aliases", "sources", without})
+    return write("own.toml", "[OWN]\n" + "".join(f"{k} = {json.dumps(v)}\n" for k, v in rows.items() if v is not None))
+
+
+@pytest.mark.parametrize("row", ["payment_calendar", "spot_calendar"])
+def test_conversion_does_not_fill_a_row_that_an_own_convention_leaves_unset(write, row):
+    own = convention_file(write, "USD-OIS", without=row)
+    trade = zq.OIS(trade_date="2026-05-27", tenor="9M", notional=1e9, rate=0.02, convention=own)
+    with pytest.raises(zq.InputError, match=f"a row cannot say that {row} is not set"):
+        zq.convert(trade, zq.Market.example())
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "row"),
+    [(zq.Swaption, "ZAR-SWAPTION", "mean_reversion"), (zq.BermudanSwaption, "ZAR-BERMUDAN", "cash_settlement_lag")],
+)
+def test_conversion_keeps_a_trade_whose_convention_lacks_a_later_row(write, kind, name, row):
+    product = {"product": "payer_swaption"} if kind is zq.Swaption else {"option_type": "payer"}
+    terms = {"trade_date": "2026-05-27", "tenor": "1Y3Y", "notional": 1e8, "rate": 0.07, **product}
+    trade, now = kind(**terms, convention=convention_file(write, name, without=row)), zq.Market.example()
+    assert zq.price(zq.convert(trade, now), now).npv[0] == zq.price(trade, now).npv[0] > 0
 
 
 def test_a_fixed_payment_that_is_still_due_needs_no_curve():

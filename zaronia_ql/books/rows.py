@@ -13,6 +13,8 @@ from zaronia_ql.values.numbers import exact
 
 _ALWAYS = ("id", "product", "trade_date", "notional", "rate", "side")
 _RATES = ("rates", "spreads", "floor_rates")
+_ADDED = ("mean_reversion", "cash_settlement_lag")
+"""Rows that a convention of release 0.1.0 may lack. Its trades take the standard's."""
 
 
 def _cell(name: str, value: object) -> object:
@@ -35,9 +37,8 @@ def as_row(trade: AnyTrade) -> dict[str, Any]:
     if isinstance(trade.convention, Convention):
         standard = lookup(trade.standard_convention, Convention)
         own = {name: getattr(trade.rules, name, None) for name in standard.computing_features()}
-        # An older file has no source for a row that was added since, and the trade then takes the standard's.
-        stated = {name: value for name, value in own.items() if value is not None or name in dict(trade.rules.sources)}
-        changes = {name: value for name, value in stated.items() if value != getattr(standard, name)}
+        lacking = {name for name in _ADDED if own.get(name) is None and name not in dict(trade.rules.sources)}
+        changes = {name: own[name] for name in own if name not in lacking and own[name] != getattr(standard, name)}
         if terms.pop("convention").kind != standard.kind:
             raise InputError(f"a row cannot hold the convention {trade.rules.name}: leave this trade out")
     usual = lookup(terms.get("convention") or trade.standard_convention, Convention)
