@@ -78,7 +78,8 @@ class _Change:
 
     def of_new(self, batch: Batch[Any]) -> list[_Parts]:
         worth = self._noting(batch, "", partial(self._closing, batch, self.end))
-        note = None if batch.trade.says_its_cost else "its terms do not say what it cost, so its whole value counts"
+        knows_cost = pricer_of(batch, self.end, Problems()).knows_cost()
+        note = None if knows_cost else "its terms do not say what it cost, so its whole value counts"
         return [] if worth is None else [_Parts(owner=batch.rows, pnl=worth, new_trade=worth, note=note)]
 
     def of_held(self, batch: Batch[Any]) -> list[_Parts]:
@@ -112,7 +113,7 @@ class _Change:
 
 def _on_marks(pricer: Pricer[Any]) -> str | None:
     """One file has one day's marks. A volatility or spread can serve for another day, and a price cannot."""
-    if not (marks := [name for name in pricer.trade.marks if getattr(pricer.trade, name) is not None]):
+    if not (marks := [name for name in pricer.marks if getattr(pricer.trade, name) is not None]):
         return None
     held = pricer.struck().trade
     for name in (name for name in marks if getattr(held, name) is None):

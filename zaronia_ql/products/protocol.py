@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Generic, Literal, NamedTuple, TypeVar, get_args
+from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeVar, get_args
 
 import numpy as np
 import pandas as pd
@@ -55,6 +55,9 @@ class Pricer(ABC, Generic[T]):
 
     A trade that cannot be valued is noted in `problems`, and its numbers are dropped. An `InputError` fails them all.
     """
+
+    marks: ClassVar[tuple[str, ...]] = ()
+    """The terms that give the as-of date's market for a trade, and are no part of the deal."""
 
     batch: Batch[T]
     market: Snapshot
@@ -122,6 +125,10 @@ class Pricer(ABC, Generic[T]):
     def proceeds(self) -> list[Flows]:
         """Its `cashflows` in its own currency, with anything else that they deliver at its value."""
         return self.cashflows()
+
+    def knows_cost(self) -> bool:
+        """Whether any price that was paid for a trade is among its cash flows."""
+        return True
 
     def check(self) -> None:
         """Note whatever keeps a trade from having a value."""

@@ -85,8 +85,6 @@ class Trade(Frozen, Generic[C]):
     """The terms in which such trades may differ, beside their dates."""
     by_period: ClassVar[dict[str, str]] = {}
     """For each term that may change from period to period, the field that lists its values."""
-    marks: ClassVar[tuple[str, ...]] = ()
-    """The terms that give the as-of date's market for this trade, and are no part of the deal."""
 
     version: Version = FORMAT_VERSION
     product: str
@@ -208,11 +206,6 @@ class Trade(Frozen, Generic[C]):
     def quote_format(self) -> str | None:
         """The term that holds the trade's own volatility or premium, if it carries one."""
         return None
-
-    @property
-    def says_its_cost(self) -> bool:
-        """Whether any price that was paid for it is among its cash flows."""
-        return True
 
     @property
     def valued_alone(self) -> bool:

@@ -32,7 +32,6 @@ class BondOption(Option[TreasuryOptionConvention]):
     convention_model = TreasuryOptionConvention
     default_currency = "AUD"
     in_arrays = False
-    marks = (*Option.marks, "bond_yield", "repo_rate")
 
     product: Literal["bond_call", "bond_put"]
     coupon: Annotated[Rate, Field(ge=0)]

@@ -46,6 +46,8 @@ class Exercise(Rows):
 class BondOptionPricer(OptionPricer[BondOption]):
     """One trade."""
 
+    marks = (*OptionPricer.marks, "bond_yield", "repo_rate")
+
     @classmethod
     def schedule(cls, batch: Batch[BondOption], holidays: Holidays, problems: Problems) -> list[PeriodRows]:
         trade, expiry = batch.trade, batch.trade.expiry(holidays)

@@ -27,7 +27,6 @@ class FloatingRateNote(DatedTrade[NoteConvention | JibarNoteConvention]):
 
     convention_model = NoteRules
     numbers = (*DatedTrade.numbers, *QUOTES, "normal_vol")
-    marks = (*QUOTES, "normal_vol")
 
     product: Literal["frn"] = "frn"
     market_spread: Spread | None = None
@@ -68,10 +67,6 @@ class FloatingRateNote(DatedTrade[NoteConvention | JibarNoteConvention]):
     @property
     def quote_format(self) -> str | None:
         return None if self.normal_vol is None else "normal_vol"
-
-    @property
-    def says_its_cost(self) -> bool:
-        return False
 
     def _departures(self) -> Iterator[Departure]:
         yield from super()._departures()

@@ -15,7 +15,7 @@ from zaronia_ql.legs.stacks import placed
 from zaronia_ql.products.batch import Batch
 from zaronia_ql.products.notes.coupons import NO_VOLATILITY, Coupons
 from zaronia_ql.products.notes.pricing import Payments
-from zaronia_ql.products.notes.terms import FloatingRateNote
+from zaronia_ql.products.notes.terms import QUOTES, FloatingRateNote
 from zaronia_ql.products.options.strips import OPTIONLET_WIDTH
 from zaronia_ql.products.options.value import EXTRAPOLATED
 from zaronia_ql.products.protocol import Pricer
@@ -41,6 +41,8 @@ class NoteValue(Value):
 
 
 class Notes(Pricer[FloatingRateNote]):
+    marks = (*QUOTES, "normal_vol")
+
     @classmethod
     def schedule(cls, batch: Batch[FloatingRateNote], holidays: Holidays, problems: Problems) -> list[PeriodRows]:
         return [PeriodRows.of(batch.periods(batch.trade.rules.day_count, holidays, problems)[1])]
@@ -138,6 +140,9 @@ class Notes(Pricer[FloatingRateNote]):
 
     def npv(self) -> Floats:
         return self.trade.sign * self.held.all_in(self.market_spread) + 0.0
+
+    def knows_cost(self) -> bool:
+        return False
 
     def accrued(self) -> Floats:
         return self.trade.sign * self.coupons.accrued(self.today, self.forgone)

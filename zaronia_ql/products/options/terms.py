@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime, time
-from typing import Annotated, Any, ClassVar, TypeVar
+from typing import Annotated, Any, TypeVar
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -34,7 +34,6 @@ class Option(Trade[R]):
     """An option may carry one quote, which then counts in place of the market's volatilities."""
 
     numbers = (*Trade.numbers, *QUOTE_FORMATS, "agreed_premium")
-    marks: ClassVar[tuple[str, ...]] = QUOTE_FORMATS
 
     black_vol: BlackVol | None = None
     """A flat log-normal volatility, as in `15%`."""
@@ -72,10 +71,6 @@ class Option(Trade[R]):
     @property
     def quote_format(self) -> str | None:
         return next((name for name in QUOTE_FORMATS if getattr(self, name) is not None), None)
-
-    @property
-    def says_its_cost(self) -> bool:
-        return self.agreed_premium is not None
 
     @property
     def buys_and_sells(self) -> bool:

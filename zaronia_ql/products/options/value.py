@@ -4,7 +4,7 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from datetime import datetime, time
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -21,7 +21,7 @@ from zaronia_ql.products.protocol import Pricer
 from zaronia_ql.products.results import Flows, Texts, Value
 from zaronia_ql.products.swaps.value import Paid, settled
 from zaronia_ql.values.numbers import BASIS_POINT
-from zaronia_ql.volatility.quotes import VolQuote
+from zaronia_ql.volatility.quotes import QUOTE_FORMATS, VolQuote
 
 O = TypeVar("O", bound=Option[Any])  # noqa: E741
 STAND_IN_VOLS = "ZARONIA's volatilities stand in for Jibar's"
@@ -61,6 +61,8 @@ def on_the_clock(days: Serials, clock: time | None, zone: str) -> Texts:
 
 
 class OptionPricer(Pricer[O]):
+    marks: ClassVar[tuple[str, ...]] = QUOTE_FORMATS
+
     @property
     @abstractmethod
     def premium_dates(self) -> Serials: ...
@@ -102,6 +104,9 @@ class OptionPricer(Pricer[O]):
             return np.zeros(len(self.batch))
         leg = to_date(swaps.leg, floating_leg(swaps.rules, self.market.holidays), self.market)
         return leg.total(swaps._replace(leg=leg).paid()[0].amounts)
+
+    def knows_cost(self) -> bool:
+        return self.trade.agreed_premium is not None
 
     def undecided(self, chosen: Flags) -> list[Batch[O]]:
         """The batch in parts, where the chosen trades no longer say how they ended."""
