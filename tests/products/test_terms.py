@@ -22,6 +22,14 @@ def test_a_trade_goes_through_json_and_pickle(more):
         assert (copy, copy.rules, hash(copy)) == (swap, swap.rules, hash(swap))
 
 
+@pytest.mark.filterwarnings("error")
+def test_pricing_leaves_a_trade_with_its_own_convention_as_easy_to_save():
+    swap = zq.OIS(**TERMS, convention=zq.convention("ZAR-OIS", lookback=4))
+    before = swap.model_dump_json()
+    zq.price(swap, zq.Market.example())
+    assert swap.model_dump_json() == before
+
+
 @pytest.mark.parametrize(
     ("more", "message"),
     [

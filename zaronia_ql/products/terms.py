@@ -105,7 +105,7 @@ class Trade(Frozen, Generic[C]):
     side: Side = "long"
     currency: Currency | None = None
     """Picks the standard convention. ZAR by default."""
-    convention: Annotated[str | SerializeAsAny[Convention] | None, BeforeValidator(_own_or_name)] = None
+    convention: Annotated[SerializeAsAny[str | Convention | None], BeforeValidator(_own_or_name)] = None
     """A convention, its name or its TOML file, in place of the standard one."""
     overrides: tuple[tuple[str, Any], ...] = ()
     """Changes to the convention, for this trade alone."""
