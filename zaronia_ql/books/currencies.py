@@ -11,14 +11,14 @@ from zaronia_ql.tables.cells import Cell, Coded, coded_rows
 from zaronia_ql.tables.doubts import currency_in_title
 from zaronia_ql.tables.labels import of_cell
 from zaronia_ql.tables.table import Table, as_text
-from zaronia_ql.values.errors import InputError, key, warn
-from zaronia_ql.values.words import words
+from zaronia_ql.values.errors import InputError, warn
+from zaronia_ql.values.words import currency_code
 
 _SOURCES = ("currency", "notional_currency", "index", "convention")
 
 
 def _code(cell: Cell) -> str | None:
-    return None if cell is None else words("currency").get(key(cell), as_text(cell).upper())
+    return None if cell is None else currency_code(as_text(cell))
 
 
 def read_currencies(table: Table, products: Coded, find: Callable[[Cell], Convention]) -> tuple[Coded, Coded]:

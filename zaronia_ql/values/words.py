@@ -26,6 +26,11 @@ def named(kind: str, text: object, what: str | None = None) -> str:
     return words(kind).get(key(text)) or choose(what or kind, text, spellings()[kind])
 
 
+def currency_code(text: str) -> str:
+    """The code for a word such as `sterling`. Other text is taken as a code, for its reader to check."""
+    return words("currency").get(key(text), text.upper())
+
+
 def is_missing(cell: object) -> bool:
     """A blank, or a publisher's mark for no value."""
     return cell is None or (isinstance(cell, str) and cell.upper() in _missing())

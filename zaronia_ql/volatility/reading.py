@@ -18,7 +18,7 @@ from zaronia_ql.tables.tenors import warn_of_two_readings
 from zaronia_ql.tables.units import BLACK_VOL, NORMAL_VOL, is_near_zero, rate_level
 from zaronia_ql.values.errors import InputError, key, unknown, warn_of
 from zaronia_ql.values.periods import parse_period, parse_tenor, respelt
-from zaronia_ql.values.words import words
+from zaronia_ql.values.words import currency_code, words
 from zaronia_ql.volatility.offsets import fill_offsets
 from zaronia_ql.volatility.quotes import QUOTE_FORMATS, VolQuote
 from zaronia_ql.volatility.shapes import fill_from_title, say_which_way_round, take_expiries
@@ -67,8 +67,7 @@ def _tenor(expiry: str | None, tenor: str) -> str:
 
 
 def _currencies(table: Table) -> list[str]:
-    """Each row's code, also where the cell has a word such as `sterling`."""
-    return [words("currency").get(key(each), (each or "ZAR").upper()) for each in table.text("currency")]
+    return [currency_code(each or "ZAR") for each in table.text("currency")]
 
 
 def _table(source: TableLike | list[Mapping[str, object]], as_of: date) -> Table:

@@ -32,7 +32,7 @@ from zaronia_ql.tables.reader import TableLike, read_table
 from zaronia_ql.tables.table import Table
 from zaronia_ql.tables.units import Plausible
 from zaronia_ql.values.errors import InputError, key, notice, shown, some, warn
-from zaronia_ql.values.words import spellings, words
+from zaronia_ql.values.words import currency_code, spellings, words
 
 _LAYOUT = layout("cash flows")
 _RATES = Plausible(0.00005, 0.24)
@@ -73,11 +73,11 @@ def _coded(described: list[set[str]], names: Sequence[str | None]) -> Indices:
 
 def _currencies(table: Table, described: list[set[str]], in_cells: dict[str, dict[int, str]]) -> Indices:
     """`in_cells` has those written beside each column's amounts. A row that names two has another than ours."""
-    codes, known = _coded(described, CURRENCIES), words("currency")
+    codes = _coded(described, CURRENCIES)
     in_headers = [table.hint(name).currency for name in in_cells]
     for row, cell in enumerate(table.text("currency")):
         beside = [own.get(row) or header for own, header in zip(in_cells.values(), in_headers, strict=True)]
-        if names := {known.get(key(name), name.upper()) for name in (cell, *beside) if name}:
+        if names := {currency_code(name) for name in (cell, *beside) if name}:
             name = names.pop()
             codes[row] = CURRENCIES.index(name) if name in CURRENCIES and not names else len(CURRENCIES) - 1
     return codes
