@@ -80,15 +80,18 @@ class Blends:
                 quotes[_OF_KIND[kind.kind]].update(_rolled(market.quote(at), market, self.end))
         return _Inputs(quotes, curves, vols)
 
+    def _carried(self, *as_curves: str) -> _Inputs:
+        """So does a curve whose quotes build none on the later date, as Jibar's once it has ceased."""
+        inputs = self._inputs(self.start, self.start_vols, as_curves)
+        rolled = self._snapshot(dict.fromkeys(FACTORS, inputs))
+        for name in (name for name in CURVES if name in self._needed and name not in as_curves):
+            if _has(self.start, name) and not _has(rolled, name):
+                return self._carried(*as_curves, name)
+        return inputs
+
     @cached_property
     def _before(self) -> _Inputs:
-        """So does a curve whose quotes build none on the later date, as Jibar's once it has ceased."""
-        as_curves: list[str] = []
-        for name in (name for name in CURVES if name in self._needed):
-            inputs = self._inputs(self.start, self.start_vols, as_curves)
-            if _has(self.start, name) and not _has(self._snapshot(dict.fromkeys(FACTORS, inputs)), name):
-                as_curves.append(name)
-        return self._inputs(self.start, self.start_vols, as_curves)
+        return self._carried()
 
     @cached_property
     def _after(self) -> _Inputs:
