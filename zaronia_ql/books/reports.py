@@ -71,10 +71,8 @@ def cashflows(
     def due(pricer: Pricer[Any]) -> list[Rows]:
         return [flows.paid_between(first, last) for flows in pricer.cashflows()]
 
-    book, shape = (
-        read_book(trades, (), party, convention, carried=True),
-        Shape(columns, sort_by="payment_date", carries=True),
-    )
+    book = read_book(trades, (), party, convention, carried=True)
+    shape = Shape(columns, sort_by="payment_date", carries=True)
     return report(book, market, due, shape, errors, paid_after=min(first - 1, today), by_leg=legs)
 
 
